@@ -1,0 +1,32 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const HOW_TO_GET_FLINK = `Flink was not found. Install Java 17, then run
+  micromamba create -y -p .cache/flink -c conda-forge --no-deps apache-flink-libraries=2.2.0
+or set FLINK to such a folder, or to an unpacked Flink 2.2.`;
+
+/** Compiles a Java file against Flink. Gives `undefined` if Flink or Java is missing. */
+export function compileForFlink(source) {
+  const home = process.env.FLINK ?? fileURLToPath(new URL('../.cache/flink', import.meta.url));
+  const lib = [join(home, 'pyflink', 'lib'), join(home, 'lib')].find(existsSync);
+  const jars = lib ? readdirSync(lib).filter((name) => /^(flink-dist|log4j).*\.jar$/.test(name)) : [];
+  if (!jars.length) return;
+
+  const folder = mkdtempSync(join(tmpdir(), 'flink-'));
+  process.on('exit', () => rmSync(folder, { recursive: true }));
+  const classPath = [...jars.map((name) => join(lib, name)), folder].join(delimiter);
+  const options = { encoding: 'utf8', stdio: 'pipe', maxBuffer: Infinity };
+  try {
+    execFileSync('javac', ['-proc:none', '-cp', classPath, '-d', folder, source], options);
+  } catch (error) {
+    if (error.code === 'ENOENT') return;
+    throw error;
+  }
+  return {
+    folder,
+    run: (...args) => execFileSync('java', ['-Xmx6g', '-cp', classPath, ...args.map(String)], options),
+  };
+}

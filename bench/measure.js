@@ -1,0 +1,41 @@
+import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+
+/** Calls an export of a module in `bench/` in a new process, so that nothing else has shaped its JIT or heap. */
+export function isolated(module, name, args = [], flags = []) {
+  const child = fileURLToPath(new URL('child.js', import.meta.url));
+  const call = JSON.stringify([module, name, args]);
+  const options = { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] };
+  return JSON.parse(execFileSync(process.execPath, ['--expose-gc', ...flags, child, call], options));
+}
+
+/** The least time of some runs, in seconds. */
+export function bestOf(runs, work) {
+  let best = Infinity;
+  for (let run = 0; run < runs; run++) {
+    globalThis.gc();
+    const began = performance.now();
+    work();
+    best = Math.min(best, (performance.now() - began) / 1000);
+  }
+  return best;
+}
+
+export function liveBytes() {
+  globalThis.gc();
+  globalThis.gc();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
+}
+
+export const millions = (perSecond) => (perSecond ? `${(perSecond / 1e6).toFixed(2)} M` : '-');
+
+export const ratio = (a, b) => (b ? `${(a / b).toFixed(a / b < 10 ? 2 : 0)} ×` : '-');
+
+export function printTable(title, header, rows) {
+  const widths = header.map((_, i) => Math.max(...[header, ...rows].map((row) => String(row[i]).length)));
+  const line = (row) => `| ${row.map((cell, i) => String(cell).padEnd(widths[i])).join(' | ')} |`;
+  console.log(
+    [`\n${title}\n`, line(header), line(widths.map((n) => '-'.repeat(n))), ...rows.map(line)].join('\n'),
+  );
+}

@@ -1,0 +1,75 @@
+// This package beside Flink, plain RxJS and a hand-written loop.
+import assert from 'node:assert';
+import { fileURLToPath } from 'node:url';
+import { compileForFlink, HOW_TO_GET_FLINK } from './flink.js';
+import { bestOf, isolated, millions, printTable, ratio } from './measure.js';
+import { eventsOf, workloads } from './workloads.js';
+
+const rows = {
+  'tumbling, 1,000 keys': workloads.tumbling,
+  'tumbling, 1,000,000 keys': workloads.manyKeys,
+  'sliding, 60 windows an element': workloads.sliding,
+  sessions: workloads.sessions,
+  "tumbling, a user's trigger": { ...workloads.tumbling, ownTrigger: true },
+};
+
+export async function time(contestant, workload, runs = 3) {
+  const { run } = await import(`./contestants/${contestant}.js`);
+  const forEachEvent = eventsOf(workload);
+  let tally;
+  const seconds = bestOf(runs, () => {
+    tally = { results: 0, total: 0 };
+    run(workload, forEachEvent, (sum) => {
+      tally.results++;
+      tally.total += sum;
+    });
+  });
+  return { eventsPerSecond: workload.events / seconds, ...tally };
+}
+
+/** All rows in one process, after other pipelines have shown the JIT their shapes. */
+export async function timeMixed() {
+  const { warmUp } = await import('./features.js');
+  warmUp();
+  for (const workload of Object.values(rows)) await time('package', { ...workload, events: 200_000 }, 1);
+  const timings = [];
+  for (const workload of Object.values(rows)) timings.push(await time('package', workload));
+  return timings;
+}
+
+export function report() {
+  const flink = compileForFlink(fileURLToPath(new URL('Bench.java', import.meta.url)));
+  if (!flink) console.log(`\n${HOW_TO_GET_FLINK}\nGoing on without it.`);
+  const timeFlink = ({ type, events, keys, size, slide = size }) =>
+    flink && JSON.parse(flink.run('Bench', type, events, keys, size, slide).match(/^{.*}$/m)[0]);
+
+  const mixed = isolated('speed.js', 'timeMixed');
+  const table = Object.entries(rows).map(([name, workload], i) => {
+    const ours = isolated('speed.js', 'time', ['package', workload]);
+    const others = [
+      timeFlink(workload),
+      isolated('speed.js', 'time', ['by-hand', workload]),
+      isolated('speed.js', 'time', ['group-by', workload, 1], ['--max-old-space-size=8000']),
+    ];
+    for (const other of [mixed[i], ...others].filter(Boolean)) {
+      assert.deepEqual(
+        [other.results, other.total],
+        [ours.results, ours.total],
+        `${name}: the results differ`,
+      );
+    }
+    const [speed, ...speeds] = [ours, ...others].map((timing) => timing?.eventsPerSecond);
+    const inMixed = mixed[i].eventsPerSecond;
+    const mixedCell = `${millions(inMixed)}, ${ratio(inMixed, speeds[0])}`;
+    return [name, millions(speed), ...speeds.map((other) => ratio(speed, other)), mixedCell];
+  });
+  const header = [
+    'workload',
+    'events/s',
+    'to Flink',
+    'to a hand loop',
+    'to groupBy',
+    'mixed process, to Flink',
+  ];
+  printTable('Speed (all give the same results)', header, table);
+}

@@ -1,0 +1,35 @@
+import type { OperatorFunction } from 'rxjs';
+import type { Aggregator, NeedsElements } from '../src/aggregators/aggregator';
+import { toAggregator } from '../src/aggregators/record';
+import type { Timed } from '../src/notifications';
+import type { WindowResult } from '../src/window';
+import type { IfMayBeEmpty } from './may-be-empty';
+import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './stage';
+
+/** One signature for both forms: overloads would break the inference of the selectors. */
+type Aggregation<T, A, V> = Aggregator<T, A, V> | { [P in keyof V]: Aggregator<T, unknown, V[P]> };
+
+/** The value `V` of the aggregation `G` where a window may be empty. */
+type OrEmpty<G, V> = G extends NeedsElements
+  ? V | undefined
+  : G extends Aggregator<never, unknown, unknown>
+    ? V
+    : { [P in keyof V]: G[P & keyof G] extends NeedsElements ? V[P] | undefined : V[P] };
+
+/**
+ * Aggregates each window as its elements come: one accumulator a window, and no elements kept.
+ *
+ * ```text
+ * in   2@1  3@4  W9                     aggregateWindow(sumOf((n) => n))
+ * out            [0,10) = 5   W9
+ * ```
+ *
+ * @example
+ * aggregateWindow({ requests: countOf(), slowest: maxOf((request) => request.ms) });
+ */
+export function aggregateWindow<R extends ElementsResult, A, V, G = unknown>(
+  aggregator: Aggregation<NoInfer<ElementOf<R>>, A, V> & G,
+): OperatorFunction<Timed<R>, Timed<WindowResult<R['key'], IfMayBeEmpty<R, OrEmpty<G, V>, V>>>> {
+  const combined = toAggregator(aggregator);
+  return refine('aggregateWindow', INCREMENTAL_FUNCTION, () => ({ aggregator: combined }));
+}

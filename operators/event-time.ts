@@ -1,0 +1,27 @@
+import type { OperatorFunction } from 'rxjs';
+import type { StreamSignal, Timed } from '../src/notifications';
+import { eventTimeMachine, type WatermarkOptions } from '../src/time/event-time';
+import type { TimestampLike } from '../src/time/timestamp';
+import { drive, type ClockOptions } from './driver';
+
+/** Options of {@link eventTime}. */
+export interface EventTimeOptions<T> extends WatermarkOptions<T>, ClockOptions {}
+
+/**
+ * Stamps each value with the time at which it happened, and emits watermarks as that time moves on.
+ *
+ * ```text
+ * in   10           7      12              eventTime((n) => n, { outOfOrder: 3 })
+ * out  10@10  W6    7@7    12@12  W8
+ * ```
+ *
+ * @example
+ * eventTime((click) => click.at, { outOfOrder: '5s', idleAfter: '10s' });
+ */
+export function eventTime<T>(
+  timestampOf: (value: T) => TimestampLike | null | undefined,
+  options: EventTimeOptions<NoInfer<T>> = {},
+): OperatorFunction<T | StreamSignal, Timed<T>> {
+  const createMachine = eventTimeMachine(timestampOf, options);
+  return (source) => drive<T | StreamSignal, Timed<T>>(source, createMachine, options);
+}

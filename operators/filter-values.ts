@@ -1,0 +1,34 @@
+import type { MonoTypeOperatorFunction, OperatorFunction } from 'rxjs';
+import { checkFunction } from '../src/checks';
+import { checkTimed, type Timed } from '../src/notifications';
+import { drive } from './driver';
+
+/**
+ * `filter` for a timed stream: keeps the elements whose value passes, and all signals.
+ *
+ * ```text
+ * in   2@1  W5  3@7                     filterValues((n) => n > 2)
+ * out       W5  3@7
+ * ```
+ *
+ * @example
+ * filterValues((result) => result.timing === 'onTime');
+ */
+export function filterValues<T, S extends T>(
+  predicate: (value: T, timestamp: number) => value is S,
+): OperatorFunction<Timed<T>, Timed<S>>;
+export function filterValues<T>(
+  predicate: (value: T, timestamp: number) => boolean,
+): MonoTypeOperatorFunction<Timed<T>>;
+export function filterValues<T>(
+  predicate: (value: T, timestamp: number) => boolean,
+): MonoTypeOperatorFunction<Timed<T>> {
+  checkFunction(predicate, 'predicate');
+  return (source) =>
+    drive<Timed<T>, Timed<T>>(source, (host) => ({
+      next(input) {
+        checkTimed(input, 'filterValues');
+        if (input.kind !== 'element' || predicate(input.value, input.timestamp)) host.emit(input);
+      },
+    }));
+}

@@ -1,0 +1,54 @@
+export { flush, isFlush, isStamped, isWatermark, stamped, watermark } from '../src/notifications';
+export type { Flush, Stamped, StreamSignal, Timed, Watermark } from '../src/notifications';
+export type { Sink } from '../src/sink';
+export type { LateElement, TimeKind, TimeWindow, WindowResult } from '../src/window';
+export type { ClockOptions } from './driver';
+
+export type { Duration } from '../src/time/duration';
+export type { InvalidTimestamp } from '../src/time/event-time';
+export type { TimestampLike } from '../src/time/timestamp';
+export { eventTime, type EventTimeOptions } from './event-time';
+export { filterValues } from './filter-values';
+export { flushOn } from './flush-on';
+export { ingestionTime } from './ingestion-time';
+export { mapValues } from './map-values';
+export { values } from './values';
+
+export type { WindowContext } from '../src/engine/process';
+export { aggregateWindow } from './aggregate-window';
+export { allowedLateness } from './allowed-lateness';
+export { foldWindow } from './fold-window';
+export { keyedWindow } from './keyed-window';
+export { lateSideOutput } from './late-side-output';
+export { processWindow } from './process-window';
+export { reduceWindow } from './reduce-window';
+export { windowAll } from './window-all';
+export { withEvictor } from './with-evictor';
+export { withTrigger } from './with-trigger';
+
+export type { Assigner } from '../src/assigners/assigner';
+export { countWindow } from '../src/assigners/count-window';
+export { globalWindow } from '../src/assigners/global-window';
+export { session } from '../src/assigners/session';
+export { sliding } from '../src/assigners/sliding';
+export { tumbling } from '../src/assigners/tumbling';
+
+export { continuousEventTimeTrigger, continuousProcessingTimeTrigger } from '../src/triggers/continuous';
+export { countTrigger } from '../src/triggers/count';
+export { deltaTrigger } from '../src/triggers/delta';
+export { neverTrigger } from '../src/triggers/never';
+export { purging } from '../src/triggers/purging';
+export type { Trigger, TriggerContext, TriggerResult } from '../src/triggers/trigger';
+export { eventTimeTrigger, processingTimeTrigger } from '../src/triggers/window-end';
+
+export { countEvictor } from '../src/evictors/count';
+export { deltaEvictor } from '../src/evictors/delta';
+export type { Evictor, EvictorContext } from '../src/evictors/evictor';
+export { timeEvictor } from '../src/evictors/time';
+
+export type { Aggregator } from '../src/aggregators/aggregator';
+export { countOf } from '../src/aggregators/count';
+export { maxOf, minOf } from '../src/aggregators/extreme';
+export { meanOf } from '../src/aggregators/mean';
+export { maxBy, minBy, topK } from '../src/aggregators/ranked';
+export { sumOf } from '../src/aggregators/sum';

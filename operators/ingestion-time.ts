@@ -1,0 +1,26 @@
+import type { OperatorFunction } from 'rxjs';
+import type { StreamSignal, Timed } from '../src/notifications';
+import { toMillis, type Duration } from '../src/time/duration';
+import { ingestionTimeMachine } from '../src/time/ingestion-time';
+import { drive, type ClockOptions } from './driver';
+
+/**
+ * Stamps each value with the clock, and emits watermarks as the clock moves on, so that event-time windows can follow.
+ * With an `interval`, watermarks come only at its multiples.
+ *
+ * ```text
+ * clock  3      10     14     20           ingestionTime({ interval: 10 })
+ * in     a             b
+ * out    a@3    W9     b@14   W19
+ * ```
+ *
+ * @example
+ * clicks$.pipe(ingestionTime(), windowAll(tumbling('1s')));
+ */
+export function ingestionTime<T>(
+  options: ClockOptions & { interval?: Duration } = {},
+): OperatorFunction<T | StreamSignal, Timed<T>> {
+  const interval = options.interval === undefined ? undefined : toMillis(options.interval, 'interval', 1);
+  return (source) =>
+    drive<T | StreamSignal, Timed<T>>(source, (host) => ingestionTimeMachine(host, interval), options);
+}

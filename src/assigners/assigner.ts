@@ -1,0 +1,30 @@
+import { checkOneOf } from '../checks';
+import type { Evictor } from '../evictors/evictor';
+import type { Trigger } from '../triggers/trigger';
+import type { TimeKind, TimeWindow } from '../window';
+
+/** Says which windows an element belongs to. */
+export interface Assigner<T = unknown> {
+  /** `timestamp` is the element's event time, or the clock for processing-time windows. */
+  assignWindows(value: T, timestamp: number): readonly TimeWindow[];
+  /** What closes the windows. Default `'event'`; `'none'` is for windows that never end. */
+  readonly time?: TimeKind | 'none';
+  /** Whether a key's windows merge when they overlap or touch. */
+  readonly merges?: boolean;
+  /** Without one, a window fires at its end. */
+  readonly defaultTrigger?: Trigger<T>;
+  readonly defaultEvictor?: Evictor<T>;
+  /** Shown in errors, and part of a checkpoint's fingerprint. */
+  readonly name?: string;
+}
+
+/** Options of the assigners that work in either kind of time. */
+export interface AssignerOptions {
+  /** Default `'event'`. */
+  time?: TimeKind;
+}
+
+export function timeOf({ time = 'event' }: AssignerOptions): TimeKind {
+  checkOneOf(time, 'time', ['event', 'processing']);
+  return time;
+}

@@ -1,0 +1,41 @@
+import type { Slicing } from '../engine/extension';
+import { checkWindowsPerElement } from '../limits';
+import { floorTo, toMillis, type Duration } from '../time/duration';
+import type { TimeWindow } from '../window';
+import { timeOf, type Assigner, type AssignerOptions } from './assigner';
+
+/** Options of the assigners whose windows repeat with a period. */
+export interface PeriodicOptions extends AssignerOptions {
+  /** Shifts the windows from the multiples of their period. Default 0. */
+  offset?: Duration;
+}
+
+/** An assigner whose windows are the same for all keys and elements. */
+export function gridAssigner(
+  name: string,
+  slicing: Slicing & Required<Pick<Slicing, 'windowAfter'>>,
+  options: AssignerOptions,
+): Assigner {
+  const { windowAfter } = slicing;
+  function assignWindows(_: unknown, timestamp: number): TimeWindow[] {
+    const windows: TimeWindow[] = [];
+    for (let window = windowAfter(timestamp); window.start <= timestamp; window = windowAfter(window.end)) {
+      checkWindowsPerElement(windows.push(window));
+    }
+    return windows;
+  }
+  return { name, time: timeOf(options), assignWindows: Object.assign(assignWindows, { slicing }) };
+}
+
+export function offsetOf({ offset = 0 }: PeriodicOptions, period: number): number {
+  const millis = toMillis(offset, 'offset');
+  return millis - floorTo(millis, period);
+}
+
+/** The first window that ends after a time, of those that start every `slide`. */
+export function periodic(size: number, slide: number, offset: number): (time: number) => TimeWindow {
+  return (time) => {
+    const start = floorTo(time - size, slide, offset) + slide;
+    return { start, end: start + size };
+  };
+}

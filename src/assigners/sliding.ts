@@ -1,0 +1,28 @@
+import { disjointSlicing } from '../slices/disjoint';
+import { overlappingSlicing } from '../slices/overlapping';
+import { floorTo, toMillis, type Duration } from '../time/duration';
+import type { Assigner } from './assigner';
+import { gridAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
+
+/**
+ * Windows of one size that start every `slide`. A slide longer than the size leaves gaps.
+ *
+ * @example sliding('1h', '1m') // the last hour, every minute
+ */
+export function sliding(size: Duration, slide: Duration, options: PeriodicOptions = {}): Assigner {
+  const length = toMillis(size, 'size', 1);
+  const step = toMillis(slide, 'slide', 1);
+  const offset = offsetOf(options, step);
+  const windowAfter = periodic(length, step, offset);
+  const slicing =
+    length <= step
+      ? disjointSlicing(windowAfter)
+      : overlappingSlicing({
+          windowAfter,
+          step,
+          lastEnd: (time) => floorTo(time, step, offset) + length,
+          sliceStart: (time) =>
+            Math.max(floorTo(time, step, offset), floorTo(time - length, step, offset) + length),
+        });
+  return gridAssigner(`sliding(${length}, ${step}, ${offset})`, slicing, options);
+}

@@ -1,0 +1,34 @@
+/** What a machine needs from whoever runs it. */
+export interface Host<Out> {
+  emit(output: Out): void;
+  /** Whether the output has no listener any more. */
+  readonly closed: boolean;
+  /** The clock. It never goes back, and stands still during a step unless a `fresh` reading is asked for. */
+  now(fresh?: boolean): number;
+  /** How long back-pressure has kept the input from being read, in all. */
+  heldFor(): number;
+  /** The least watermark that something downstream waits for. Listeners that cannot tell count as `unknown`. */
+  demand(unknown: number): number;
+}
+
+/** A part of a machine whose state a checkpoint holds. `save` gives plain data, valid until the next step. */
+export interface Restorable<State = unknown> {
+  save(): State;
+  restore(state: State): void;
+}
+
+/** An operator's logic: a synchronous state machine, made for one subscription. */
+export interface Machine<In> {
+  /** Called once, before the input is subscribed to. */
+  start?(): void;
+  next(input: In): void;
+  /** The input has completed. */
+  end?(): void;
+  /** The clock reading at which `tick` is due. */
+  wakeAt?(): number;
+  tick?(): void;
+  /** Answers {@link Host.demand} for the machine before this one. Without it, the question is passed on. */
+  demand?(unknown: number): number;
+  /** Set on machines with state. A checkpoint is restored only into a machine of the same name. */
+  readonly name?: string;
+}

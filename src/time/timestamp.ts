@@ -1,0 +1,47 @@
+import { parseDateText } from './date-text';
+import { scale } from './duration';
+import type { Zone } from './zone';
+
+/** A number, bigint or digit string in the stream's unit, a `Date`, a Temporal instant, or date text. */
+export type TimestampLike = number | bigint | string | Date | { readonly epochMilliseconds: number };
+
+/** What numeric timestamps count, from 1970. */
+export type TimeUnit = 's' | 'ms' | 'us' | 'ns';
+
+export const TIME_UNITS: readonly TimeUnit[] = ['s', 'ms', 'us', 'ns'];
+
+const DIGITS = /^([+-]?\d{1,30})(?:\.(\d{1,30}))?$/;
+
+// The range of `Date`, less the room that zone look-ups need.
+const MAX_TIME = 8.6e15;
+
+/** Makes a reader that gives whole milliseconds, or else the reason why not. */
+export function timestampReader(unit: TimeUnit, zone?: Zone): (raw: unknown) => number | string {
+  const perSecond = 1000 ** TIME_UNITS.indexOf(unit);
+  const factor = 1000 / perSecond;
+
+  function readText(text: string): number | undefined {
+    const digits = DIGITS.exec(text);
+    if (!digits) return parseDateText(text, zone);
+    if (text.length < 16) return scale(+text, factor);
+    // Too long for a double to hold.
+    const [, whole, fraction = ''] = digits;
+    const amount = BigInt(whole + fraction) * 1000n;
+    const divisor = BigInt(perSecond) * 10n ** BigInt(fraction.length);
+    return Number(amount / divisor) - +(amount % divisor < 0);
+  }
+
+  function read(raw: unknown): number | undefined {
+    if (typeof raw === 'number') return factor === 1 ? Math.floor(raw) : scale(raw, factor);
+    if (typeof raw === 'string' || typeof raw === 'bigint') return readText(`${raw}`.trim());
+    const moment = raw as Partial<Date & { epochMilliseconds: number }> | undefined;
+    return Math.floor(moment?.epochMilliseconds ?? moment?.getTime?.() ?? NaN);
+  }
+
+  return (raw) => {
+    const time = read(raw);
+    if (time === undefined) return 'has no zone: set timeZone';
+    if (Math.abs(time) <= MAX_TIME) return time;
+    return time ? 'is out of range: check unit' : 'is not a time: use a number, a Date or ISO 8601 text';
+  };
+}

@@ -1,0 +1,6 @@
+import type { Trigger } from './trigger';
+
+/** Never fires, not even on a flush or on completion. The default of a global window. */
+export function neverTrigger(): Trigger {
+  return { name: 'neverTrigger', onElement: () => 'continue', onFlush: () => 'continue', onMerge() {} };
+}

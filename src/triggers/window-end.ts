@@ -1,0 +1,29 @@
+import type { TimeKind, TimeWindow } from '../window';
+import { timerHook, type Trigger, type TriggerContext } from './trigger';
+
+/** Fires when the watermark reaches the window's end, and for each element after that. The default in event time. */
+export function eventTimeTrigger(): Trigger {
+  return windowEndTrigger('event');
+}
+
+/** Fires when the clock reaches the window's end. The default in processing time. */
+export function processingTimeTrigger(): Trigger {
+  return windowEndTrigger('processing');
+}
+
+export function windowEndTrigger(kind: TimeKind): Trigger {
+  return {
+    name: kind + 'TimeTrigger',
+    onElement: (_value, _timestamp, window, context) =>
+      awaitEnd(kind, window, context) ? 'continue' : 'fire',
+    [timerHook(kind)]: (time: number, window: TimeWindow) => (time === window.end - 1 ? 'fire' : 'continue'),
+    onMerge() {},
+  };
+}
+
+/** Sets a timer for the window's end. False if the watermark has passed that already. */
+export function awaitEnd(kind: TimeKind, window: TimeWindow, context: TriggerContext<unknown>): boolean {
+  if (kind === 'event' && window.end - 1 <= context.watermark) return false;
+  context.setTimer(kind, window.end - 1);
+  return true;
+}

@@ -1,0 +1,19 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = (path) => fileURLToPath(new URL(path, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^rxjs-windowing$/, replacement: source('operators/index.ts') },
+      { find: /^rxjs-windowing\/marbles$/, replacement: source('marbles/index.ts') },
+      { find: /^rxjs-windowing\/(\w+)$/, replacement: source('operators/adapters/$1/index.ts') },
+    ],
+  },
+  test: {
+    include: ['test/**/*.test.js'],
+    exclude: ['test/browser/**', 'test/kafka/**'],
+    testTimeout: 120_000,
+  },
+});
