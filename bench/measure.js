@@ -13,7 +13,6 @@ export function isolated(module, name, args = [], flags = []) {
 export function bestOf(runs, work) {
   let best = Infinity;
   for (let run = 0; run < runs; run++) {
-    globalThis.gc();
     const began = performance.now();
     work();
     best = Math.min(best, (performance.now() - began) / 1000);

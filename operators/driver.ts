@@ -1,5 +1,6 @@
 import { asyncScheduler, Observable, Subscription, type SchedulerLike, type Subscriber } from 'rxjs';
 import type { Host, Machine } from '../src/machine';
+import { stamped } from '../src/notifications';
 import { currentScope, type Gate, type Member } from './scope';
 
 /** Options of the operators that read the clock. */
@@ -10,11 +11,6 @@ export interface ClockOptions {
 
 /** `setTimeout` takes a longer wait as 1 ms. */
 const MAX_DELAY = 2 ** 31 - 1;
-
-const NEXT = 0;
-const WAKE = 1;
-const COMPLETE = 2;
-const ERROR = 3;
 
 /** An observable that runs `source` through a new machine for each subscription. */
 export function drive<In, Out>(
@@ -36,113 +32,154 @@ export function drive<In, Out>(
 export class Driver<In, Out> extends Subscription implements Host<Out>, Member {
   readonly machine: Machine<In>;
   clock = -Infinity;
-  readonly #destination: Subscriber<Out>;
-  readonly #scheduler: SchedulerLike;
-  readonly #scope = currentScope();
-  readonly #gate: Gate | undefined;
-  #clockIsRead = false;
-  #busy = false;
-  #backlog: [event: number, payload: unknown][] = [];
-  #alarm: Subscription | undefined;
-  #alarmAt = Infinity;
+  private readonly scope = currentScope();
+  private readonly gate: Gate | undefined;
+  /** The next driver, if it takes elements without a notification around them. */
+  private readonly shortcut: Driver<unknown, unknown> | undefined;
+  private clockIsRead = false;
+  private busy = false;
+  /** What the output has fed back into the source during a step. */
+  private readonly backlog: (() => void)[] = [];
+  private alarm: Subscription | undefined = undefined;
+  private alarmAt = Infinity;
 
   constructor(
-    destination: Subscriber<Out>,
+    private readonly output: Subscriber<Out>,
     createMachine: (driver: Driver<In, Out>) => Machine<In>,
-    scheduler: SchedulerLike,
+    private readonly scheduler: SchedulerLike,
   ) {
-    super(() => this.#alarm?.unsubscribe());
-    this.#destination = destination;
-    this.#scheduler = scheduler;
-    destination.add(this);
+    super(() => this.alarm?.unsubscribe());
+    output.add(this);
+    this.shortcut = output instanceof Driver && output.machine.element ? output : undefined;
     this.machine = createMachine(this);
-    if (this.machine.name) this.#gate = this.#scope?.join?.(this);
+    this.gate = this.machine.name ? this.scope?.join?.(this) : undefined;
     this.wake();
   }
 
+  // `next` and `element` are `run` written out, as the hot path can afford no closure.
   next(input: In): void {
-    this.#receive(NEXT, input);
+    if (this.busy || this.gate || this.closed) return this.defer(input);
+    this.busy = true;
+    try {
+      this.machine.next(input);
+      if (this.clockIsRead || this.backlog.length) this.endStep();
+      this.busy = false;
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  private element(value: unknown, timestamp: number): void {
+    if (this.busy || this.gate || this.closed) return this.defer(stamped(value, timestamp) as In);
+    this.busy = true;
+    try {
+      this.machine.element!(value, timestamp);
+      if (this.clockIsRead || this.backlog.length) this.endStep();
+      this.busy = false;
+    } catch (error) {
+      this.fail(error);
+    }
   }
 
   wake(): void {
-    this.#receive(WAKE);
+    this.submit(() => {
+      const at = this.machine.wakeAt?.() ?? Infinity;
+      if (at < Infinity && at <= this.now()) this.machine.tick!();
+    });
   }
 
   complete(): void {
-    this.#receive(COMPLETE);
+    this.submit(() => {
+      this.machine.end?.();
+      this.output.complete();
+      this.unsubscribe();
+    });
   }
 
   error(error: unknown): void {
-    this.#receive(ERROR, error);
+    this.submit(() => this.fail(error));
   }
 
   emit(output: Out): void {
-    this.#destination.next(output);
+    this.output.next(output);
+  }
+
+  emitElement(value: unknown, timestamp: number): void {
+    if (this.shortcut) this.shortcut.element(value, timestamp);
+    else this.emit(stamped(value, timestamp) as Out);
   }
 
   now(fresh?: boolean): number {
-    if (fresh || !this.#clockIsRead) this.clock = Math.max(this.clock, Math.floor(this.#scheduler.now()));
-    this.#clockIsRead = true;
+    if (fresh || !this.clockIsRead) this.clock = Math.max(this.clock, Math.floor(this.scheduler.now()));
+    this.clockIsRead = this.busy;
     return this.clock;
   }
 
   heldFor(): number {
-    return this.#scope?.heldFor?.() ?? 0;
+    return this.scope?.heldFor?.() ?? 0;
   }
 
   demand(unknown: number): number {
-    const next = this.#destination;
-    if (!(next instanceof Driver) || next.#busy) return unknown;
+    const next = this.output;
+    if (!(next instanceof Driver) || next.busy) return unknown;
     return next.machine.demand?.(unknown) ?? next.demand(unknown);
   }
 
-  #receive(event: number, payload?: unknown): void {
-    if (this.#gate) this.#gate(this.#run.bind(this, event, payload));
-    else this.#run(event, payload);
+  private defer(input: In): void {
+    this.submit(() => this.machine.next(input));
   }
 
-  #run(event: number, payload: unknown): void {
-    // What the output feeds back into the source waits for the step to end.
-    if (this.#busy) return void this.#backlog.push([event, payload]);
-    this.#busy = true;
-    try {
-      this.#step(event, payload);
-      while (this.#backlog.length) for (const queued of this.#backlog.splice(0)) this.#step(...queued);
-    } catch (error) {
-      this.#step(ERROR, error);
-    }
-    this.#busy = false;
+  private submit(step: () => void): void {
+    if (this.gate) this.gate(() => this.run(step));
+    else this.run(step);
   }
 
-  #step(event: number, payload: unknown): void {
+  private run(step: () => void): void {
     if (this.closed) return;
-    const { machine } = this;
-    this.#clockIsRead = false;
-    if (event === NEXT) {
-      machine.next(payload as In);
-    } else if (event === WAKE) {
-      if ((machine.wakeAt?.() ?? Infinity) < Infinity && machine.wakeAt!() <= this.now()) machine.tick!();
-    } else {
-      if (event === COMPLETE) machine.end?.();
-      if (event === COMPLETE) this.#destination.complete();
-      else this.#destination.error(payload);
-      return this.unsubscribe();
+    if (this.busy) return void this.backlog.push(step);
+    this.busy = true;
+    try {
+      step();
+      this.endStep();
+      this.busy = false;
+    } catch (error) {
+      this.fail(error);
     }
-    const at = machine.wakeAt?.() ?? Infinity;
-    // An alarm that is too early stays: waking for nothing is cheaper than moving it at each element.
-    if (at < this.#alarmAt || (at === Infinity && this.#alarm)) this.#setAlarm(at);
   }
 
-  #setAlarm(at: number): void {
-    this.#alarm?.unsubscribe();
-    this.#alarm = undefined;
-    this.#alarmAt = Infinity;
+  private endStep(): void {
+    const at = this.machine.wakeAt?.() ?? Infinity;
+    // An alarm that is too early stays: waking for nothing is cheaper than moving it at each element.
+    if (at < this.alarmAt || (this.alarm && at === Infinity)) this.setAlarm(at);
+    this.clockIsRead = false;
+    if (this.backlog.length) this.workOffBacklog();
+  }
+
+  private workOffBacklog(): void {
+    while (this.backlog.length) {
+      for (const step of this.backlog.splice(0)) {
+        if (!this.closed) step();
+        this.clockIsRead = false;
+      }
+    }
+    this.endStep();
+  }
+
+  private fail(error: unknown): void {
+    this.output.error(error);
+    this.unsubscribe();
+  }
+
+  private setAlarm(at: number): void {
+    this.alarm?.unsubscribe();
+    this.alarm = undefined;
+    this.alarmAt = Infinity;
     if (at === Infinity || this.closed) return;
     const delay = Math.min(Math.max(at - this.now(true), 0), MAX_DELAY);
     const deadline = this.clock + delay;
-    this.#alarmAt = Math.min(at, deadline);
-    this.#alarm = this.#scheduler.schedule(() => {
-      this.#setAlarm(Infinity);
+    this.alarmAt = Math.min(at, deadline);
+    this.alarm = this.scheduler.schedule(() => {
+      this.setAlarm(Infinity);
       // Timers may run a little early, and the system's clock may be set back.
       this.clock = Math.max(this.clock, deadline);
       this.wake();

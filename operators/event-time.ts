@@ -1,7 +1,11 @@
 import type { OperatorFunction } from 'rxjs';
 import type { StreamSignal, Timed } from '../src/notifications';
-import { eventTimeMachine, type WatermarkOptions } from '../src/time/event-time';
-import type { TimestampLike } from '../src/time/timestamp';
+import {
+  EventTime,
+  eventTimeSettings,
+  type TimestampOf,
+  type WatermarkOptions,
+} from '../src/time/event-time';
 import { drive, type ClockOptions } from './driver';
 
 /** Options of {@link eventTime}. */
@@ -19,9 +23,10 @@ export interface EventTimeOptions<T> extends WatermarkOptions<T>, ClockOptions {
  * eventTime((click) => click.at, { outOfOrder: '5s', idleAfter: '10s' });
  */
 export function eventTime<T>(
-  timestampOf: (value: T) => TimestampLike | null | undefined,
+  timestampOf: TimestampOf<T>,
   options: EventTimeOptions<NoInfer<T>> = {},
 ): OperatorFunction<T | StreamSignal, Timed<T>> {
-  const createMachine = eventTimeMachine(timestampOf, options);
-  return (source) => drive<T | StreamSignal, Timed<T>>(source, createMachine, options);
+  const settings = eventTimeSettings(timestampOf, options);
+  return (source) =>
+    drive<T | StreamSignal, Timed<T>>(source, (host) => new EventTime(settings, host), options);
 }

@@ -1,11 +1,11 @@
 /** V8's `Map` throws near 9 million live entries under churn. */
-const MAX_KEYS = 5_000_000;
+export const MAX_KEYS = 5_000_000;
 
 const MAX_WINDOWS_PER_ELEMENT = 100_000;
 
-/** Call before a key joins `keys`. */
-export function checkRoomForKey(keys: { size: number }): void {
-  if (keys.size >= MAX_KEYS) {
+/** Call before a key joins `count` others. */
+export function checkRoomForKey(count: number): void {
+  if (count >= MAX_KEYS) {
     throw new RangeError(`Over ${MAX_KEYS} live keys: use fewer keys, shorter windows or several stages`);
   }
 }

@@ -1,6 +1,8 @@
 /** What a machine needs from whoever runs it. */
 export interface Host<Out> {
   emit(output: Out): void;
+  /** Emits a stamped element, without making its notification if the next machine can do without. */
+  emitElement(value: unknown, timestamp: number): void;
   /** Whether the output has no listener any more. */
   readonly closed: boolean;
   /** The clock. It never goes back, and stands still during a step unless a `fresh` reading is asked for. */
@@ -22,9 +24,11 @@ export interface Machine<In> {
   /** Called once, before the input is subscribed to. */
   start?(): void;
   next(input: In): void;
+  /** The same as `next` with a stamped element. */
+  element?(value: unknown, timestamp: number): void;
   /** The input has completed. */
   end?(): void;
-  /** The clock reading at which `tick` is due. */
+  /** The clock reading at which `tick` is due. It is asked for only after steps that have read the clock. */
   wakeAt?(): number;
   tick?(): void;
   /** Answers {@link Host.demand} for the machine before this one. Without it, the question is passed on. */

@@ -17,7 +17,7 @@ export class TimeQueue<T extends Queued> {
 
   /** Adds the item, or moves it. */
   set(item: T, time: number): void {
-    this.#sift(item, time, item.slot < 0 ? this.items.length : item.slot);
+    this.sift(item, time, item.slot < 0 ? this.items.length : item.slot);
   }
 
   delete(item: T): void {
@@ -25,30 +25,29 @@ export class TimeQueue<T extends Queued> {
     const { items, times } = this;
     const last = items.pop()!;
     const time = times.pop()!;
-    if (last !== item) this.#sift(last, time, item.slot);
+    if (last !== item) this.sift(last, time, item.slot);
     item.slot = -1;
     // Optimised `pop` keeps an array's capacity; setting the length gives it back.
     if (items.length % 4096 === 4095) times.length = items.length = times.length;
   }
 
-  #sift(item: T, time: number, slot: number): void {
+  private sift(item: T, time: number, slot: number): void {
     const { items, times } = this;
-    for (;;) {
-      let other = (slot - 1) >> 1;
-      if (!slot || this.#precedes(other, time, item)) {
-        other = 2 * slot + 1;
-        if (other + 1 < items.length && this.#precedes(other + 1, times[other], items[other])) other++;
-        if (other >= items.length || !this.#precedes(other, time, item)) break;
-      }
-      (items[slot] = items[other]).slot = slot;
-      times[slot] = times[other];
-      slot = other;
+    // Down to a leaf, then up: most items belong near the leaves, so this compares least.
+    for (let child; (child = 2 * slot + 1) < items.length; slot = child) {
+      if (child + 1 < items.length) child += +this.precedes(child + 1, times[child], items[child]);
+      (items[slot] = items[child]).slot = slot;
+      times[slot] = times[child];
+    }
+    for (let parent; slot && !this.precedes((parent = (slot - 1) >> 1), time, item); slot = parent) {
+      (items[slot] = items[parent]).slot = slot;
+      times[slot] = times[parent];
     }
     (items[slot] = item).slot = slot;
     times[slot] = time;
   }
 
-  #precedes(slot: number, time: number, item: T): boolean {
+  private precedes(slot: number, time: number, item: T): boolean {
     const own = this.times[slot];
     return own < time || (own === time && this.items[slot].order <= item.order);
   }

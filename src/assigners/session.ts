@@ -1,3 +1,4 @@
+import { sessionSlicing } from '../slices/sessions';
 import { toMillis, type Duration } from '../time/duration';
 import { timeOf, type Assigner, type AssignerOptions } from './assigner';
 
@@ -12,12 +13,12 @@ export function session<T = unknown>(
   options: AssignerOptions = {},
 ): Assigner<T> {
   const fixed = typeof gap === 'function' ? 0 : toMillis(gap, 'gap', 1);
+  const gapOf = typeof gap === 'function' ? (value: T) => toMillis(gap(value), 'gap', 1) : () => fixed;
+  const assignWindows = (value: T, start: number) => [{ start, end: start + gapOf(value) }];
   return {
     name: `session(${fixed || 'dynamic'})`,
     time: timeOf(options),
     merges: true,
-    assignWindows: (value, start) => [
-      { start, end: start + (typeof gap === 'function' ? toMillis(gap(value), 'gap', 1) : fixed) },
-    ],
+    assignWindows: Object.assign(assignWindows, { slicing: sessionSlicing(gapOf) }),
   };
 }

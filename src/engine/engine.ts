@@ -4,7 +4,7 @@ import { check, checkOneOf, show } from '../checks';
 import { keyId, type KeyId } from '../keys';
 import { checkWindowsPerElement } from '../limits';
 import type { Host, Machine } from '../machine';
-import { kindOf, stamped, type Flush, type Stamped, type Timed, type Watermark } from '../notifications';
+import { kindOf, type Flush, type Stamped, type Timed, type Watermark } from '../notifications';
 import { TimeQueue } from '../time-queue';
 import { fires, purges, timerHook, type Trigger, type TriggerResult } from '../triggers/trigger';
 import { windowEndTrigger } from '../triggers/window-end';
@@ -34,8 +34,8 @@ export class Engine implements Machine<unknown> {
   readonly lateness: number;
   readonly slices: Slices | undefined;
   readonly extensions: Extension[];
-  readonly #processing: boolean;
-  readonly #presenter: Extension | undefined;
+  private readonly processing: boolean;
+  private readonly presenter: Extension | undefined;
 
   watermark = -Infinity;
   /** In the windows' own time: up to where every timer has run, and up to where they are running. */
@@ -51,38 +51,38 @@ export class Engine implements Machine<unknown> {
     readonly host: Host<Timed<unknown>>,
   ) {
     const { assigner, aggregator, evictor } = stage;
-    this.#processing = assigner.time === 'processing';
-    const time = this.#processing ? 'processing' : 'event';
+    this.processing = assigner.time === 'processing';
+    const time = this.processing ? 'processing' : 'event';
     this.queue = this.queues[time];
     this.context = new PaneContext(this, time);
     this.trigger = stage.trigger ?? assigner.defaultTrigger ?? windowEndTrigger(time);
     this.store = (!evictor && aggregator) || keepElements;
-    this.lateness = this.#processing ? 0 : (stage.lateness ?? 0);
+    this.lateness = this.processing ? 0 : (stage.lateness ?? 0);
     this.slices = slicingOf(assigner)?.open(this);
     this.extensions = stage.extensions.map((create) => create(this));
-    this.#presenter = this.extensions.find((extension) => extension.present);
+    this.presenter = this.extensions.find((extension) => extension.present);
   }
 
   next(input: unknown): void {
-    if (this.#processing || this.queues.processing.items.length) this.tick();
     const kind = kindOf(input);
     if (kind === 'element')
-      this.#element((input as Stamped<unknown>).value, (input as Stamped<unknown>).timestamp);
-    else if (kind === 'watermark') this.#watermark(input as Watermark);
-    else if (kind) this.#flush(input as Flush);
-    else if ((this.stage.assigner.time ?? 'event') !== 'event') this.#element(input, this.host.now());
+      this.element((input as Stamped<unknown>).value, (input as Stamped<unknown>).timestamp);
+    else if (kind === 'watermark') this.onWatermark(input as Watermark);
+    else if (kind) this.onFlush(input as Flush);
+    else if ((this.stage.assigner.time ?? 'event') !== 'event') this.element(input, this.host.now());
     else
       throw new TypeError(`${show(input)} has no timestamp: add eventTime(), or use { time: 'processing' }`);
   }
 
   end(): void {
     this.tick();
-    this.#finish();
+    this.finish();
     for (const extension of this.extensions) extension.onProgress?.();
   }
 
   tick(): void {
-    this.#runUntil(this.queues.processing, this.host.now() - 1);
+    const { processing } = this.queues;
+    if (this.processing || processing.items.length) this.runUntil(processing, this.host.now() - 1);
   }
 
   wakeAt(): number {
@@ -114,7 +114,7 @@ export class Engine implements Machine<unknown> {
     const { trigger, store, context } = this;
     let pane = this.stage.assigner.merges ? mergeSessions(this, id, window) : this.find(id, window);
     if (pane && trigger.beforeElement && pane.contents !== EMPTY) {
-      this.#obey(pane, trigger.beforeElement(value, timestamp, pane.window, context.at(pane)));
+      this.obey(pane, trigger.beforeElement(value, timestamp, pane.window, context.at(pane)));
     }
     if (!pane || pane.slot < 0) {
       if (this.expiry(window) <= this.passed) return false;
@@ -125,7 +125,7 @@ export class Engine implements Machine<unknown> {
     pane.unshown++;
     if (window.end === Infinity)
       (pane.extras ??= {}).latest = Math.max(pane.extras.latest ?? timestamp, timestamp);
-    this.#obey(pane, trigger.onElement(value, timestamp, pane.window, context.at(pane)));
+    this.obey(pane, trigger.onElement(value, timestamp, pane.window, context.at(pane)));
     return true;
   }
 
@@ -143,7 +143,7 @@ export class Engine implements Machine<unknown> {
 
   /** Fires a pane that is not filed, at its end, and files it only if late elements may still come. */
   settle(pane: Pane): void {
-    this.#fire(pane);
+    this.fire(pane);
     if (this.lateness && !this.finishing) this.queue.set(this.open(pane), this.expiry(pane.window));
     else for (const extension of this.extensions) extension.onDrop?.(pane);
   }
@@ -173,7 +173,7 @@ export class Engine implements Machine<unknown> {
 
   drop(pane: Pane): void {
     this.context.at(pane).reset();
-    this.#purge(pane);
+    this.purge(pane);
     this.queue.delete(pane);
     this.panes.remove(pane);
     for (const extension of this.extensions) extension.onDrop?.(pane);
@@ -185,17 +185,18 @@ export class Engine implements Machine<unknown> {
 
   /** False if the pane has been dropped. */
   onTimer(pane: Pane, kind: TimeKind, time: number): boolean {
-    return this.#obey(
+    return this.obey(
       pane,
       this.trigger[timerHook(kind)]?.(time, pane.window, this.context.at(pane)) ?? 'continue',
     );
   }
 
-  #element(value: unknown, timestamp: number): void {
+  element(value: unknown, timestamp: number): void {
+    this.tick();
     const { stage, slices } = this;
     const key = stage.keyOf(value);
     const id = keyId(key);
-    const time = this.#processing ? this.host.now() : timestamp;
+    const time = this.processing ? this.host.now() : timestamp;
     const arrival = ++this.sequence;
     let taken = false;
     if (slices) {
@@ -212,36 +213,38 @@ export class Engine implements Machine<unknown> {
       extension.onElement?.(id, key, time, taken ? 'taken' : late ? 'late' : 'inGap');
   }
 
-  #watermark(signal: Watermark): void {
+  private onWatermark(signal: Watermark): void {
+    this.tick();
     const time = signal.timestamp;
     if (time <= this.watermark) return;
-    if (time === Infinity) this.#finish();
+    if (time === Infinity) this.finish();
     this.watermark = time;
-    this.#runUntil(this.queues.event, time);
+    this.runUntil(this.queues.event, time);
     this.host.emit(signal);
     for (const extension of this.extensions) extension.onProgress?.();
   }
 
-  #flush(signal: Flush): void {
+  private onFlush(signal: Flush): void {
+    this.tick();
     this.slices?.release();
     const panes = this.allPanes().filter((pane) => pane.unshown);
     panes.sort((a, b) => a.window.end - b.window.end || a.order - b.order);
-    for (const pane of panes) this.#showUnshown(pane, signal.keep);
+    for (const pane of panes) this.showUnshown(pane, signal.keep);
     this.host.emit(signal);
   }
 
-  #finish(): void {
+  private finish(): void {
     const { queue, queues } = this;
     this.finishing = true;
     this.reached = Infinity;
     // Panes are dropped as their own queue runs, so the timers in the other go first.
-    this.#runUntil(this.#processing ? queues.event : queues.processing, Infinity);
-    this.#runUntil(queue, Infinity);
+    this.runUntil(this.processing ? queues.event : queues.processing, Infinity);
+    this.runUntil(queue, Infinity);
     this.reached = this.passed;
     this.finishing = false;
   }
 
-  #runUntil(queue: TimeQueue<Pane | Task>, limit: number): void {
+  private runUntil(queue: TimeQueue<Pane | Task>, limit: number): void {
     const advances = queue === this.queue && !this.finishing;
     while (queue.items.length && queue.times[0] <= limit && !this.host.closed) {
       const item = queue.items[0];
@@ -251,7 +254,7 @@ export class Engine implements Machine<unknown> {
         this.reached = Math.max(this.passed, time);
       }
       if (item instanceof Pane) {
-        this.#onPaneDue(item, time);
+        this.onPaneDue(item, time);
       } else {
         queue.delete(item);
         item.run(time);
@@ -260,28 +263,28 @@ export class Engine implements Machine<unknown> {
     if (advances) this.passed = this.reached = limit;
   }
 
-  #onPaneDue(pane: Pane, time: number): void {
+  private onPaneDue(pane: Pane, time: number): void {
     if (pane.endTimer && !this.onTimer(pane, this.context.time, time)) return;
     pane.endTimer = false;
     const expiry = this.expiry(pane.window);
     // On finishing too, the pane outlives its end while a timer may still fire it.
     if (time < expiry && (!this.finishing || pane.extras?.timers?.size)) return this.queue.set(pane, expiry);
-    if (!this.finishing || this.#showUnshown(pane, false)) this.drop(pane);
+    if (!this.finishing || this.showUnshown(pane, false)) this.drop(pane);
   }
 
   /** False if the pane has been dropped. */
-  #showUnshown(pane: Pane, keep: boolean): boolean {
+  private showUnshown(pane: Pane, keep: boolean): boolean {
     if (!pane.unshown) return true;
     const answer = this.trigger.onFlush?.(keep, pane.window, this.context.at(pane)) ?? 'fire';
-    return this.#obey(pane, fires(answer) ? (keep ? 'fire' : 'fireAndPurge') : answer);
+    return this.obey(pane, fires(answer) ? (keep ? 'fire' : 'fireAndPurge') : answer);
   }
 
   /** Does as a trigger says. False if the pane has been dropped. */
-  #obey(pane: Pane, result: TriggerResult): boolean {
+  private obey(pane: Pane, result: TriggerResult): boolean {
     if (result === 'continue' && pane.contents !== EMPTY) return true;
     checkOneOf(result, "A trigger's answer", TRIGGER_RESULTS);
-    if (fires(result)) this.#fire(pane);
-    if (purges(result)) this.#purge(pane);
+    if (fires(result)) this.fire(pane);
+    if (purges(result)) this.purge(pane);
     const { extras } = pane;
     const unused =
       pane.window.end === Infinity &&
@@ -296,7 +299,7 @@ export class Engine implements Machine<unknown> {
     return !spent;
   }
 
-  #fire(pane: Pane): void {
+  private fire(pane: Pane): void {
     if (pane.contents === EMPTY || this.host.closed) return;
     const { evictor, assigner } = this.stage;
     const { window, key } = pane;
@@ -317,11 +320,11 @@ export class Engine implements Machine<unknown> {
     if (assigner.merges) (pane.extras ??= {}).shownAs = [window];
     const timestamp = endless ? Math.max(pane.extras!.latest!, this.watermark + 1) : last;
     for (const extension of this.extensions) extension.onResult?.();
-    if (this.#presenter) this.#presenter.present!(pane, result, timestamp);
-    else this.host.emit(stamped(result, timestamp));
+    if (this.presenter) this.presenter.present!(pane, result, timestamp);
+    else this.host.emitElement(result, timestamp);
   }
 
-  #purge(pane: Pane): void {
+  private purge(pane: Pane): void {
     for (const extension of this.extensions) extension.onPurge?.(pane);
     pane.contents = EMPTY;
     pane.unshown = 0;

@@ -6,52 +6,52 @@ import { EMPTY, type Pane, type Timer } from './pane';
 
 /** The triggers' view of a pane, and the keeper of their timers. An engine has one, and points it at pane after pane. */
 export class PaneContext implements TriggerContext {
-  readonly #engine: Engine;
-  #pane!: Pane;
+  private readonly engine: Engine;
+  private pane!: Pane;
 
   constructor(
     engine: Engine,
     readonly time: TimeKind,
   ) {
-    this.#engine = engine;
+    this.engine = engine;
   }
 
   at(pane: Pane): this {
-    this.#pane = pane;
+    this.pane = pane;
     return this;
   }
 
   get state(): unknown {
-    return this.#pane.triggerState;
+    return this.pane.triggerState;
   }
 
   set state(state: unknown) {
-    this.#pane.triggerState = state;
+    this.pane.triggerState = state;
   }
 
   get watermark(): number {
-    return this.#engine.finishing ? Infinity : this.#engine.watermark;
+    return this.engine.finishing ? Infinity : this.engine.watermark;
   }
 
   get expiresAt(): number {
-    return this.#engine.expiry(this.#pane.window);
+    return this.engine.expiry(this.pane.window);
   }
 
   get unshown(): number {
-    return this.#pane.unshown;
+    return this.pane.unshown;
   }
 
   get isEmpty(): boolean {
-    return this.#pane.contents === EMPTY;
+    return this.pane.contents === EMPTY;
   }
 
   now(): number {
-    return this.#engine.host.now();
+    return this.engine.host.now();
   }
 
   setTimer(kind: TimeKind, time: number): void {
-    const engine = this.#engine;
-    const pane = this.#pane;
+    const engine = this.engine;
+    const pane = this.pane;
     if (engine.finishing) return;
     if (kind === this.time && time === pane.window.end - 1) {
       pane.endTimer = true;
@@ -75,21 +75,23 @@ export class PaneContext implements TriggerContext {
     };
     timers.set(kind + time, timer);
     engine.queues[kind].set(timer, Math.floor(time));
+    // Reading the clock makes the host look for a new time to wake at.
+    if (kind === 'processing') this.now();
   }
 
   deleteTimer(kind: TimeKind, time: number): void {
-    const pane = this.#pane;
+    const pane = this.pane;
     if (kind === this.time && time === pane.window.end - 1) pane.endTimer = false;
     const timer = pane.extras?.timers?.get(kind + time);
     if (!timer) return;
     pane.extras!.timers!.delete(kind + time);
-    this.#engine.queues[kind].delete(timer);
+    this.engine.queues[kind].delete(timer);
   }
 
   /** Ends the trigger's business with the pane. */
   reset(): void {
-    const pane = this.#pane;
-    this.#engine.trigger.clear?.(pane.window, this);
+    const pane = this.pane;
+    this.engine.trigger.clear?.(pane.window, this);
     pane.extras?.timers?.forEach(({ kind, time }) => this.deleteTimer(kind, time));
     pane.endTimer = false;
     pane.triggerState = undefined;

@@ -30,7 +30,7 @@ export class PaneTable extends Map<KeyId, Pane> {
       pane.right = next;
       next.left = undefined;
     } else if (!(pane.left = this.get(pane.id))) {
-      checkRoomForKey(this);
+      checkRoomForKey(this.size);
     }
     this.set(pane.id, pane);
   }

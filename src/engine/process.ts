@@ -1,7 +1,6 @@
 import { check } from '../checks';
 import { keyId, type KeyId } from '../keys';
 import { checkRoomForKey } from '../limits';
-import { stamped } from '../notifications';
 import type { WindowResult } from '../window';
 import type { CreateExtension } from './extension';
 
@@ -42,13 +41,13 @@ export function processExtension(
           outputs,
         );
         for (const output of outputs) {
-          engine.host.emit(stamped(output, timestamp));
+          engine.host.emitElement(output, timestamp);
           if (engine.host.closed) return;
         }
         if (context.windowState !== pane.extras?.windowState)
           (pane.extras ??= {}).windowState = context.windowState;
         if (context.keyState === undefined) return void keyStates.delete(pane.id);
-        if (!keyStates.has(pane.id)) checkRoomForKey(keyStates);
+        if (!keyStates.has(pane.id)) checkRoomForKey(keyStates.size);
         keyStates.set(pane.id, [pane.key, context.keyState]);
       },
       save: () => [...keyStates.values()],

@@ -1,20 +1,18 @@
 import type { Engine } from '../engine/engine';
 import type { Slices, Slicing } from '../engine/extension';
 import type { Task } from '../engine/pane';
+import { KeyIndex } from '../key-index';
 import type { KeyId } from '../keys';
-import { checkRoomForKey } from '../limits';
 import type { TimeWindow } from '../window';
 
 type WindowAfter = (time: number) => TimeWindow;
 
-/** One window, for all keys. A key costs a map entry and an array slot. */
+/** One window, for all keys. */
 interface Slice extends Task {
   readonly window: TimeWindow;
-  /** Each key's index in `partials`. Gone after a flush, when the window's keys have become panes. */
-  indexes: Map<KeyId, number> | undefined;
-  partials: unknown[];
-  /** The keys that are not their own id, by index. */
-  keys: unknown[];
+  /** Gone after a flush, when the window's keys have become panes. */
+  keys: KeyIndex | undefined;
+  readonly partials: unknown[];
 }
 
 export function disjointSlicing(windowAfter: WindowAfter): Slicing & { windowAfter: WindowAfter } {
@@ -24,48 +22,43 @@ export function disjointSlicing(windowAfter: WindowAfter): Slicing & { windowAft
   };
 }
 
-export function usesDefaults({ stage }: Engine): boolean {
-  return !(stage.trigger ?? stage.assigner.defaultTrigger ?? stage.evictor ?? stage.assigner.merges);
+export function usesDefaults({ stage }: Engine, merges = false): boolean {
+  return (
+    !(stage.trigger ?? stage.assigner.defaultTrigger ?? stage.evictor) && !stage.assigner.merges !== merges
+  );
 }
 
 /** The fast path of windows that do not overlap. Nothing is merged, so it suits any function. */
 export class DisjointSlices implements Slices {
+  readonly kind = 'disjoint';
   readonly byEnd = new Map<number, Slice>();
-  readonly #engine: Engine;
-  readonly #windowAfter: WindowAfter;
-  #recent: Slice | undefined;
+  private recent: Slice | undefined = undefined;
 
-  constructor(engine: Engine, windowAfter: WindowAfter) {
-    this.#engine = engine;
-    this.#windowAfter = windowAfter;
-  }
+  constructor(
+    private readonly engine: Engine,
+    private readonly windowAfter: WindowAfter,
+  ) {}
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
-    const engine = this.#engine;
+    const { engine } = this;
     const { store, sequence } = engine;
-    let slice = this.#recent;
+    let slice = this.recent;
     if (!slice || time < slice.window.start || time >= slice.window.end) {
-      const window = this.#windowAfter(time);
+      const window = this.windowAfter(time);
       if (time < window.start) return false;
       if (window.end - 1 <= engine.passed) return engine.addTo(window, id, key, value, timestamp, sequence);
-      slice = this.#recent = this.byEnd.get(window.end) ?? this.open(window);
+      slice = this.recent = this.byEnd.get(window.end) ?? this.open(window);
     }
-    const { indexes, partials } = slice;
-    if (!indexes) return engine.addTo(slice.window, id, key, value, timestamp, sequence);
-    const index = indexes.get(id);
-    if (index !== undefined) {
-      partials[index] = store.add(partials[index], value, timestamp, sequence);
-    } else {
-      checkRoomForKey(indexes);
-      indexes.set(id, partials.length);
-      if (id !== key) slice.keys[partials.length] = key;
-      partials.push(store.add(store.createAccumulator(), value, timestamp, sequence));
-    }
+    const { keys, partials } = slice;
+    if (!keys) return engine.addTo(slice.window, id, key, value, timestamp, sequence);
+    const index = keys.find(id) ?? keys.add(id, key);
+    const partial = index < partials.length ? partials[index] : store.createAccumulator();
+    partials[index] = store.add(partial, value, timestamp, sequence);
     return true;
   }
 
   release(): void {
-    for (const slice of this.byEnd.values()) this.#handOver(slice);
+    for (const slice of this.byEnd.values()) this.handOver(slice);
   }
 
   open(window: TimeWindow): Slice {
@@ -73,27 +66,26 @@ export class DisjointSlices implements Slices {
       slot: -1,
       order: -1,
       window,
-      indexes: new Map(),
+      keys: new KeyIndex(),
       partials: [],
-      keys: [],
       run: () => {
         this.byEnd.delete(window.end);
-        this.#recent = undefined;
-        this.#handOver(slice);
+        this.recent = undefined;
+        this.handOver(slice);
       },
     };
     this.byEnd.set(window.end, slice);
-    this.#engine.queue.set(slice, window.end - 1);
+    this.engine.queue.set(slice, window.end - 1);
     return slice;
   }
 
-  #handOver(slice: Slice): void {
-    const engine = this.#engine;
-    const { window, indexes, partials, keys } = slice;
-    slice.indexes = undefined;
-    slice.partials = slice.keys = [];
-    indexes?.forEach((index, id) =>
-      engine.adopt(window, id, keys[index] ?? id, partials[index], ++engine.sequence),
+  private handOver(slice: Slice): void {
+    const { engine } = this;
+    const { window, keys, partials } = slice;
+    keys?.ids.forEach((id, index) =>
+      engine.adopt(window, id, keys.keyAt(index), partials[index], ++engine.sequence),
     );
+    slice.keys = undefined;
+    partials.length = 0;
   }
 }

@@ -1,6 +1,7 @@
 import type { Engine } from '../engine/engine';
 import type { Slices, Slicing } from '../engine/extension';
 import type { Task } from '../engine/pane';
+import { KeyIndex } from '../key-index';
 import type { KeyId } from '../keys';
 import { checkRoomForKey } from '../limits';
 import { TimeQueue, type Queued } from '../time-queue';
@@ -17,7 +18,8 @@ export interface OverlappingGrid extends Required<Omit<Slicing, 'open'>> {
 /** The elements that came for a slice since the last firing, by key. */
 interface Inbox extends Queued {
   readonly start: number;
-  readonly parts: Map<KeyId, [key: unknown, part: Part]>;
+  readonly keys: KeyIndex;
+  readonly parts: Part[];
 }
 
 /** A key that has elements in the next window. */
@@ -40,102 +42,102 @@ export function overlappingSlicing(grid: OverlappingGrid): Slicing & Overlapping
 
 /** The fast path of overlapping windows: an element updates one partial aggregate, whatever the overlap. */
 export class OverlappingSlices implements Slices, Task {
+  readonly kind = 'overlapping';
   slot = -1;
   readonly order = -1;
-  readonly #engine: Engine;
-  readonly #grid: OverlappingGrid;
-  readonly #inboxes = new Map<number, Inbox>();
-  readonly #inboxesByStart = new TimeQueue<Inbox>();
-  readonly #keys = new Map<KeyId, LiveKey>();
+  /** By start less `origin`: a Map is much faster on small integers than on times. */
+  private readonly inboxes = new Map<number, Inbox>();
+  private origin = 0;
+  private readonly inboxesByStart = new TimeQueue<Inbox>();
+  private readonly liveById = new Map<KeyId, LiveKey>();
+  private live: LiveKey[] = [];
   /** The first window that has elements here. */
-  #next: TimeWindow | undefined;
+  private next: TimeWindow | undefined = undefined;
 
-  constructor(engine: Engine, grid: OverlappingGrid) {
-    this.#engine = engine;
-    this.#grid = grid;
-  }
+  constructor(
+    private readonly engine: Engine,
+    private readonly grid: OverlappingGrid,
+  ) {}
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
-    const engine = this.#engine;
+    const { engine, grid } = this;
     const { store, passed, sequence } = engine;
-    const { windowAfter } = this.#grid;
     if (time <= passed) {
       // The windows that have fired and not expired are panes.
       let taken = false;
-      let window = windowAfter(Math.max(time, passed + 1 - engine.lateness));
-      for (; window.start <= time && window.end - 1 <= passed; window = windowAfter(window.end)) {
+      let window = grid.windowAfter(Math.max(time, passed + 1 - engine.lateness));
+      for (; window.start <= time && window.end - 1 <= passed; window = grid.windowAfter(window.end)) {
         taken = engine.addTo(window, id, key, value, timestamp, sequence);
       }
       if (!(window.start <= time)) return taken;
     }
-    const start = this.#grid.sliceStart(time);
-    const part = this.#partOf(id, key, start, sequence);
+    const part = this.partOf(id, key, grid.sliceStart(time), sequence);
     part.partial = store.add(part.partial, value, timestamp, sequence);
     return true;
   }
 
   release(): void {
-    while (this.#next) this.run();
+    while (this.next) this.run();
   }
 
   /** Hands the next window over, for each of its keys. */
   run(): void {
-    const engine = this.#engine;
-    const window = this.#next!;
-    const following = this.#grid.windowAfter(window.end);
-    while (this.#inboxesByStart.earliest < window.end) this.#emptyInbox(this.#inboxesByStart.items[0]);
+    const { engine, grid, inboxesByStart } = this;
+    const window = this.next!;
+    const following = grid.windowAfter(window.end);
+    while (inboxesByStart.earliest < window.end) this.emptyInbox(inboxesByStart.items[0]);
 
-    const keys = [...this.#keys.values()];
-    for (const live of keys) live.total = live.queue.aggregateFrom(window.start);
-    // By first arrival, as on the general path.
-    keys.sort((a, b) => a.queue.order - b.queue.order);
-    for (const live of keys) {
+    for (const live of this.live) live.total = live.queue.aggregateFrom(window.start);
+    // By first arrival, as on the general path. Most keys keep their place from the last window.
+    this.live.sort((a, b) => a.queue.order - b.queue.order);
+    this.live = this.live.filter((live) => {
       engine.adopt(window, live.id, live.key, live.total, live.queue.order);
       live.total = undefined;
-      if (live.queue.lastTime < following.start) this.#keys.delete(live.id);
-      else live.queue.trim(window.start);
-    }
+      live.queue.trim(window.start);
+      return live.queue.lastTime >= following.start || !this.liveById.delete(live.id);
+    });
 
-    this.#next = undefined;
+    this.next = undefined;
     engine.queue.delete(this);
-    if (this.#keys.size) this.#await(following);
-    else if (this.#inboxes.size) this.#await(this.#grid.windowAfter(this.#inboxesByStart.earliest));
+    if (this.live.length) this.expect(following);
+    else if (this.inboxes.size) this.expect(grid.windowAfter(inboxesByStart.earliest));
   }
 
-  #partOf(id: KeyId, key: unknown, start: number, order: number): Part {
-    const { parts } = this.#inboxes.get(start) ?? this.#openInbox(start);
-    let entry = parts.get(id);
-    if (!entry) {
-      checkRoomForKey(parts);
-      parts.set(id, (entry = [key, new Part(start, this.#engine.store.createAccumulator(), order)]));
-    }
-    return entry[1];
+  private partOf(id: KeyId, key: unknown, start: number, order: number): Part {
+    const { keys, parts } = this.inboxes.get(start - this.origin) ?? this.openInbox(start);
+    const index = keys.find(id) ?? keys.add(id, key);
+    if (index === parts.length) parts.push(new Part(start, this.engine.store.createAccumulator(), order));
+    return parts[index];
   }
 
-  #openInbox(start: number): Inbox {
-    const inbox: Inbox = { slot: -1, order: 0, start, parts: new Map() };
-    this.#inboxes.set(start, inbox);
-    this.#inboxesByStart.set(inbox, start);
-    this.#await(this.#grid.windowAfter(Math.max(start, this.#engine.passed + 1)));
+  private openInbox(start: number): Inbox {
+    const inbox: Inbox = { slot: -1, order: 0, start, keys: new KeyIndex(), parts: [] };
+    if (!this.inboxes.size) this.origin = start;
+    this.inboxes.set(start - this.origin, inbox);
+    this.inboxesByStart.set(inbox, start);
+    this.expect(this.grid.windowAfter(Math.max(start, this.engine.passed + 1)));
     return inbox;
   }
 
-  #emptyInbox(inbox: Inbox): void {
-    this.#inboxes.delete(inbox.start);
-    this.#inboxesByStart.delete(inbox);
-    for (const [id, [key, part]] of inbox.parts) {
-      let live = this.#keys.get(id);
+  private emptyInbox(inbox: Inbox): void {
+    const { keys, parts } = inbox;
+    this.inboxes.delete(inbox.start - this.origin);
+    this.inboxesByStart.delete(inbox);
+    keys.ids.forEach((id, index) => {
+      let live = this.liveById.get(id);
       if (!live) {
-        checkRoomForKey(this.#keys);
-        this.#keys.set(id, (live = { id, key, queue: new SliceQueue(this.#engine.store), total: undefined }));
+        checkRoomForKey(this.live.length);
+        live = { id, key: keys.keyAt(index), queue: new SliceQueue(this.engine.store), total: undefined };
+        this.liveById.set(id, live);
+        this.live.push(live);
       }
-      live.queue.insert(part);
-    }
+      live.queue.insert(parts[index]);
+    });
   }
 
-  #await(window: TimeWindow): void {
-    if (this.#next && this.#next.end <= window.end) return;
-    this.#next = window;
-    this.#engine.queue.set(this, window.end - 1);
+  private expect(window: TimeWindow): void {
+    if (this.next && this.next.end <= window.end) return;
+    this.next = window;
+    this.engine.queue.set(this, window.end - 1);
   }
 }

@@ -24,17 +24,17 @@ export class SliceQueue {
   readonly parts: Part[] = [];
   /** The least order in the last aggregate. */
   order = 0;
-  readonly #store: AnyAggregator;
-  #head = 0;
-  #split = 0;
+  private readonly store: AnyAggregator;
+  private head = 0;
+  private split = 0;
   /** The suffixes before this index are out of date. */
-  #validFrom = 0;
-  #back: unknown;
-  #backOrder = Infinity;
+  private validFrom = 0;
+  private back: unknown;
+  private backOrder = Infinity;
 
   constructor(store: AnyAggregator) {
-    this.#store = store;
-    this.#back = store.createAccumulator();
+    this.store = store;
+    this.back = store.createAccumulator();
   }
 
   get lastTime(): number {
@@ -55,11 +55,11 @@ export class SliceQueue {
 
   insert(part: Part): void {
     const { parts } = this;
-    const store = this.#store;
+    const store = this.store;
     const index = part.time > this.lastTime ? parts.length : this.indexOf(part.time);
-    if (index >= this.#split) {
-      this.#back = store.merge!(this.#back, part.partial);
-      this.#backOrder = Math.min(this.#backOrder, part.order);
+    if (index >= this.split) {
+      this.back = store.merge!(this.back, part.partial);
+      this.backOrder = Math.min(this.backOrder, part.order);
     }
     if (index === parts.length) return void parts.push(part);
 
@@ -68,51 +68,50 @@ export class SliceQueue {
       parts[index].partial = store.merge!(parts[index].partial, part.partial);
     } else {
       parts.splice(index, 0, part);
-      if (index < this.#head) this.#head++;
-      if (index < this.#validFrom) this.#validFrom++;
-      if (index < this.#split) this.#split++;
+      if (index < this.head) this.head++;
+      if (index < this.validFrom) this.validFrom++;
+      if (index < this.split) this.split++;
     }
-    if (index < this.#split) this.#validFrom = Math.max(this.#validFrom, index + 1);
+    if (index < this.split) this.validFrom = Math.max(this.validFrom, index + 1);
   }
 
   /** A new accumulator of the parts from `start` on. */
   aggregateFrom(start: number): unknown {
     const { parts } = this;
-    const store = this.#store;
-    while (this.#head < parts.length && parts[this.#head].time < start)
-      parts[this.#head++].suffix = undefined;
-    if (this.#head > this.#split) {
-      this.#split = this.#validFrom = parts.length;
-      this.#back = store.createAccumulator();
-      this.#backOrder = Infinity;
+    const store = this.store;
+    while (this.head < parts.length && parts[this.head].time < start) parts[this.head++].suffix = undefined;
+    if (this.head > this.split) {
+      this.split = this.validFrom = parts.length;
+      this.back = store.createAccumulator();
+      this.backOrder = Infinity;
     }
-    while (this.#validFrom > this.#head) this.#computeSuffix(--this.#validFrom);
+    while (this.validFrom > this.head) this.computeSuffix(--this.validFrom);
 
     let total = store.createAccumulator();
-    this.order = this.#backOrder;
-    if (this.#head < this.#split) {
-      total = store.merge!(total, parts[this.#head].suffix);
-      this.order = Math.min(this.order, parts[this.#head].suffixOrder);
+    this.order = this.backOrder;
+    if (this.head < this.split) {
+      total = store.merge!(total, parts[this.head].suffix);
+      this.order = Math.min(this.order, parts[this.head].suffixOrder);
     }
-    return store.merge!(total, this.#back);
+    return store.merge!(total, this.back);
   }
 
   /** Lets go of the passed parts before `time`, once they are half of the queue, so that it costs O(1) each. */
   trim(time: number): void {
     const count = (this.parts.length + 1) >> 1;
-    if (!count || count > this.#head || this.parts[count - 1].time >= time) return;
+    if (!count || count > this.head || this.parts[count - 1].time >= time) return;
     this.parts.splice(0, count);
-    this.#head -= count;
-    this.#split -= count;
-    this.#validFrom = Math.max(0, this.#validFrom - count);
+    this.head -= count;
+    this.split -= count;
+    this.validFrom = Math.max(0, this.validFrom - count);
   }
 
-  #computeSuffix(index: number): void {
-    const store = this.#store;
+  private computeSuffix(index: number): void {
+    const store = this.store;
     const part = this.parts[index];
     part.suffix = store.merge!(store.createAccumulator(), part.partial);
     part.suffixOrder = part.order;
-    if (index + 1 === this.#split) return;
+    if (index + 1 === this.split) return;
     const next = this.parts[index + 1];
     part.suffix = store.merge!(part.suffix, next.suffix);
     part.suffixOrder = Math.min(part.order, next.suffixOrder);

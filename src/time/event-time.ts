@@ -1,11 +1,11 @@
 import { check, checkFunction, checkOneOf, show } from '../checks';
 import { keyId } from '../keys';
-import type { Host, Machine, Restorable } from '../machine';
-import { kindOf, stamped, watermark, type StreamSignal, type Timed, type Watermark } from '../notifications';
+import type { Host, Machine } from '../machine';
+import { kindOf, watermark, type StreamSignal, type Timed } from '../notifications';
 import { toCallback, type Sink } from '../sink';
 import { toMillis, type Duration } from './duration';
-import { Frontier, type SavedSource } from './frontier';
-import { TIME_UNITS, timestampReader, type TimestampLike, type TimeUnit } from './timestamp';
+import { Frontier } from './frontier';
+import { readTimestamp, TIME_UNITS, type TimestampLike, type TimeUnit } from './timestamp';
 import { openZone } from './zone';
 
 /** An element that `eventTime` refused. */
@@ -39,111 +39,102 @@ export interface WatermarkOptions<T> {
   idleAfter?: Duration;
 }
 
-type Saved = [watermark: number, highest: number, sources: SavedSource[]];
+export type TimestampOf<T> = (value: T) => TimestampLike | null | undefined;
 
-/** Checks the options once, and gives the maker of each subscription's machine. */
-export function eventTimeMachine<T>(
-  timestampOf: (value: T) => TimestampLike | null | undefined,
-  options: WatermarkOptions<T>,
-): (host: Host<Timed<T>>) => Machine<T | StreamSignal> & Restorable<Saved> {
-  const { watermarkOf, partitionOf, unit = 'ms', timeZone } = options;
+/** Checks the options, and fills in their defaults. */
+export function eventTimeSettings<T>(timestampOf: TimestampOf<T>, options: WatermarkOptions<T>) {
+  const { watermarkOf, partitionOf, partitions, onInvalid, unit = 'ms', timeZone } = options;
   const duration = (name: 'outOfOrder' | 'interval' | 'maxAhead' | 'idleAfter', absent: number, least = 0) =>
     options[name] === undefined ? absent : toMillis(options[name], name, least);
-  const delay = duration('outOfOrder', 0) + 1;
-  const automatic = !watermarkOf || options.outOfOrder !== undefined;
-  const interval = duration('interval', 0);
-  const maxAhead = duration('maxAhead', Infinity);
-  const idleAfter = duration('idleAfter', Infinity, 1);
-  const idles = idleAfter < Infinity;
-  const partitions = [...(options.partitions ?? [])];
-  const onInvalid = options.onInvalid && toCallback(options.onInvalid, 'onInvalid');
   checkFunction(timestampOf, 'timestampOf');
   checkOneOf(unit, 'unit', TIME_UNITS);
-  check(partitionOf || !options.partitions, 'partitionOf', 'given with partitions', partitionOf);
-  const read = timestampReader(unit, timeZone === undefined ? undefined : openZone(timeZone));
-
-  return (host) => {
-    const frontier = new Frontier(host, idleAfter);
-    // Fields, as V8 boxes a double anew at each write to a captured variable.
-    const at = {
-      emitted: -Infinity,
-      /** The watermark if nothing held it back. */
-      highest: -Infinity,
-      /** When the last element came, less the frontier's lag. */
-      heard: 0,
-      /** When the last tick came. */
-      ticked: 0,
-    };
-
-    function advance(time: number, step: number): void {
-      if (time > at.emitted + step) frontier.emit(watermark((at.emitted = Math.floor(time))));
-    }
-
-    function hear(): void {
-      at.heard = host.now() - frontier.lag;
-      at.highest = Math.max(at.highest, at.emitted);
-    }
-
-    function refuse(value: T, timestamp: unknown, problem: string): void {
-      const reason = `The timestamp ${show(timestamp)} ${problem}`;
-      if (!onInvalid) throw new RangeError(`${reason}, or set onInvalid. Element: ${show(value)}`);
-      onInvalid({ value, timestamp, reason });
-    }
-
-    function element(value: T): void {
-      const raw = timestampOf(value);
-      const time = read(raw);
-      if (typeof time === 'string') return refuse(value, raw, time);
-      if (maxAhead < Infinity && time > host.now() + maxAhead) {
-        return refuse(value, raw, 'is over maxAhead past the clock: check unit and the sender');
-      }
-      let mark = automatic ? time - delay : -Infinity;
-      if (watermarkOf) mark = Math.max(mark, watermark(watermarkOf(value, time) ?? mark).timestamp);
-      if (!partitionOf && !idles) {
-        host.emit(stamped(value, time));
-        return advance(mark, interval);
-      }
-      frontier.hear(keyId(partitionOf?.(value)), mark);
-      frontier.forgetSilent();
-      at.highest = Math.max(at.highest, mark, time - delay);
-      if (idles) hear();
-      frontier.emit(stamped(value, time));
-      advance(frontier.least, interval);
-    }
-
-    for (const partition of partitions) frontier.hear(keyId(partition), -Infinity);
-
-    return {
-      name: 'eventTime',
-      next(input) {
-        const kind = kindOf(input);
-        if (kind === 'watermark') advance((input as Watermark).timestamp, 0);
-        else if (kind === 'flush') frontier.emit(input);
-        else element(input as T);
-      },
-      wakeAt() {
-        if (!idles) return Infinity;
-        if (frontier.least < Infinity) return frontier.idleAt;
-        // All are silent, and at a clock reading `c` the watermark is `c + lead`.
-        const lead = at.highest - at.heard - frontier.lag;
-        if (lead === -Infinity || at.emitted === Infinity) return Infinity;
-        return Math.max(host.demand(at.ticked + idleAfter + lead), at.emitted + 1) - lead;
-      },
-      tick() {
-        at.ticked = host.now();
-        frontier.forgetSilent();
-        const { least } = frontier;
-        advance(least < Infinity ? least : at.highest + at.ticked - frontier.lag - at.heard, 0);
-      },
-      save: () => [at.emitted, at.highest, frontier.save()],
-      restore([emitted, highest, sources]) {
-        at.emitted = emitted;
-        at.highest = highest;
-        frontier.restore(sources);
-        hear();
-        // The wait for silence starts again, even if it had run out.
-        if (idles && !sources.length) frontier.hear(undefined, -Infinity);
-      },
-    };
+  check(partitionOf || !partitions, 'partitionOf', 'given with partitions', partitionOf);
+  return {
+    timestampOf,
+    watermarkOf,
+    partitionOf,
+    partitions: [...(partitions ?? [])],
+    onInvalid: onInvalid && toCallback(onInvalid, 'onInvalid'),
+    perSecond: 1000 ** TIME_UNITS.indexOf(unit),
+    zone: timeZone === undefined ? undefined : openZone(timeZone),
+    outOfOrder: duration('outOfOrder', watermarkOf ? Infinity : 0),
+    interval: duration('interval', 0),
+    maxAhead: duration('maxAhead', Infinity),
+    idleAfter: duration('idleAfter', Infinity, 1),
   };
+}
+
+/** Stamps values, and works out their watermarks. */
+export class EventTime<T> implements Machine<T | StreamSignal> {
+  readonly name = 'eventTime';
+  readonly frontier: Frontier;
+  /** The highest watermark of any partition, and when the last element came, less the frontier's lag. */
+  highest = -Infinity;
+  heard = 0;
+  private ticked = 0;
+
+  constructor(
+    private readonly settings: ReturnType<typeof eventTimeSettings<T>>,
+    readonly host: Host<Timed<T>>,
+  ) {
+    this.frontier = new Frontier(host, settings.idleAfter);
+    for (const partition of settings.partitions) this.frontier.hear(keyId(partition), -Infinity);
+  }
+
+  next(input: T | StreamSignal): void {
+    const kind = kindOf(input);
+    if (kind && kind !== 'element') return this.frontier.pass(input as StreamSignal);
+
+    const { settings, host, frontier } = this;
+    const value = input as T;
+    const raw = settings.timestampOf(value);
+    const time = readTimestamp(raw, settings.perSecond, settings.zone);
+    if (typeof time === 'string') return this.refuse(value, raw, time);
+    if (settings.maxAhead < Infinity && time > host.now() + settings.maxAhead) {
+      return this.refuse(value, raw, 'is over maxAhead past the clock: check unit');
+    }
+    let mark = time - settings.outOfOrder - 1;
+    if (settings.watermarkOf)
+      mark = Math.max(mark, watermark(settings.watermarkOf(value, time) ?? mark).timestamp);
+    if (settings.partitionOf || frontier.idles) mark = this.hear(value, mark);
+    frontier.emitElement(value, time);
+    if (mark > frontier.emitted + settings.interval) frontier.advance(mark);
+  }
+
+  wakeAt(): number {
+    const { frontier } = this;
+    if (!frontier.idles || frontier.least < Infinity) return frontier.idleAt;
+    // All are silent, and at a clock reading `c` the watermark is `c + lead`.
+    const lead = this.highest - this.heard - frontier.lag;
+    if (!isFinite(lead) || frontier.emitted === Infinity) return Infinity;
+    return (
+      Math.max(this.host.demand(this.ticked + this.settings.idleAfter + lead), frontier.emitted + 1) - lead
+    );
+  }
+
+  tick(): void {
+    const { frontier } = this;
+    this.ticked = this.host.now();
+    frontier.forgetSilent();
+    frontier.advance(
+      frontier.least < Infinity ? frontier.least : this.highest + this.ticked - frontier.lag - this.heard,
+    );
+  }
+
+  /** Notes the watermark of the value's partition, and gives the least of all. */
+  private hear(value: T, mark: number): number {
+    const { frontier } = this;
+    frontier.hear(keyId(this.settings.partitionOf?.(value)), mark);
+    frontier.forgetSilent();
+    this.highest = Math.max(this.highest, mark, frontier.emitted);
+    if (frontier.idles) this.heard = this.host.now() - frontier.lag;
+    return frontier.least;
+  }
+
+  private refuse(value: T, timestamp: unknown, problem: string): void {
+    const reason = `The timestamp ${show(timestamp)} ${problem}`;
+    if (!this.settings.onInvalid)
+      throw new RangeError(`${reason}, or set onInvalid. Element: ${show(value)}`);
+    this.settings.onInvalid({ value, timestamp, reason });
+  }
 }

@@ -1,87 +1,87 @@
 import type { KeyId } from '../keys';
 import { checkRoomForKey } from '../limits';
-import type { Host, Restorable } from '../machine';
+import type { Host } from '../machine';
+import { stamped, watermark, type StreamSignal } from '../notifications';
 import { TimeQueue, type Queued } from '../time-queue';
 
 interface Mark extends Queued {
   readonly id: KeyId;
 }
 
-/** A source, its watermark, and for how long it has been silent. */
-export type SavedSource = [id: KeyId, watermark: number];
-
 /** Follows the least watermark of several sources, and lets go of those that have been silent for `idleAfter`. */
-export class Frontier implements Restorable<SavedSource[]> {
-  readonly #sources = new Map<KeyId, [byWatermark: Mark, byIdleTime: Mark]>();
-  readonly #watermarks = new TimeQueue<Mark>();
-  readonly #idleTimes = new TimeQueue<Mark>();
-  readonly #host: Host<never>;
-  readonly #idleAfter: number;
+export class Frontier {
+  readonly idles: boolean;
+  /** The last watermark passed on. */
+  emitted = -Infinity;
+  readonly watermarks = new TimeQueue<Mark>();
+  private readonly idleTimes = new TimeQueue<Mark>();
+  private readonly sources = new Map<KeyId, Mark[]>();
   /** Time spent in downstream code. */
-  #blocked = 0;
+  private blocked = 0;
 
-  constructor(host: Host<never>, idleAfter: number) {
-    this.#host = host;
-    this.#idleAfter = idleAfter;
+  constructor(
+    private readonly host: Host<unknown>,
+    private readonly idleAfter: number,
+  ) {
+    this.idles = idleAfter < Infinity;
   }
 
   /** `Infinity` when no source holds the watermark back. */
   get least(): number {
-    return this.#watermarks.earliest;
+    return this.watermarks.earliest;
   }
 
   /** The clock reading at which the next source counts as silent. */
   get idleAt(): number {
-    return this.#idleTimes.earliest + this.lag;
+    return this.idles ? this.idleTimes.earliest + this.lag : Infinity;
   }
 
   /** How far the clock is ahead of the time spent listening: time blocked downstream is not silence. */
   get lag(): number {
-    return this.#blocked + this.#host.heldFor();
+    return this.blocked + this.host.heldFor();
   }
 
-  hear(id: KeyId, watermark: number): void {
-    let source = this.#sources.get(id);
-    if (!source) {
-      checkRoomForKey(this.#sources);
-      source = [
-        { id, slot: -1, order: 0 },
-        { id, slot: -1, order: 0 },
-      ];
-      this.#sources.set(id, source);
+  hear(id: KeyId, time: number): void {
+    const { sources, watermarks } = this;
+    if (!sources.has(id)) {
+      checkRoomForKey(sources.size);
+      sources.set(
+        id,
+        [0, 0].map((order) => ({ id, slot: -1, order })),
+      );
     }
-    const [mark, idle] = source;
-    if (mark.slot < 0 || watermark > this.#watermarks.times[mark.slot]) this.#watermarks.set(mark, watermark);
-    if (this.#idleAfter < Infinity) this.#idleTimes.set(idle, this.#host.now() - this.lag + this.#idleAfter);
+    const [mark, idle] = sources.get(id)!;
+    if (mark.slot < 0 || time > watermarks.times[mark.slot]) watermarks.set(mark, time);
+    if (this.idles) this.idleTimes.set(idle, this.host.now() - this.lag + this.idleAfter);
   }
 
   forget(id: KeyId): void {
-    const source = this.#sources.get(id);
-    if (!source) return;
-    this.#sources.delete(id);
-    this.#watermarks.delete(source[0]);
-    this.#idleTimes.delete(source[1]);
+    this.sources.get(id)?.forEach((mark, i) => (i ? this.idleTimes : this.watermarks).delete(mark));
+    this.sources.delete(id);
   }
 
   forgetSilent(): void {
-    while (this.#idleTimes.items.length && this.idleAt <= this.#host.now())
-      this.forget(this.#idleTimes.items[0].id);
+    while (this.idles && this.idleAt <= this.host.now()) this.forget(this.idleTimes.items[0].id);
+  }
+
+  advance(time: number): void {
+    if (time > this.emitted) this.emit(watermark((this.emitted = time)));
+  }
+
+  pass(signal: StreamSignal): void {
+    if (signal.kind === 'watermark') this.advance(signal.timestamp);
+    else this.emit(signal);
+  }
+
+  emitElement(value: unknown, timestamp: number): void {
+    if (this.idles) this.emit(stamped(value, timestamp));
+    else this.host.emitElement(value, timestamp);
   }
 
   /** Emits, and takes the time that downstream needs off the silence. */
   emit(output: unknown): void {
-    const began = this.#idleAfter < Infinity && this.#host.now(true);
-    this.#host.emit(output as never);
-    if (began !== false) this.#blocked += this.#host.now(true) - began;
-  }
-
-  save(): SavedSource[] {
-    return this.#watermarks.items.map(({ id }, slot) => [id, this.#watermarks.times[slot]]);
-  }
-
-  /** Time spent stopped is not silence either, so each source gets its full wait again. */
-  restore(sources: SavedSource[]): void {
-    for (const id of this.#sources.keys()) this.forget(id);
-    for (const source of sources) this.hear(...source);
+    const began = this.idles ? this.host.now(true) : 0;
+    this.host.emit(output);
+    if (this.idles) this.blocked += this.host.now(true) - began;
   }
 }

@@ -15,33 +15,27 @@ const DIGITS = /^([+-]?\d{1,30})(?:\.(\d{1,30}))?$/;
 // The range of `Date`, less the room that zone look-ups need.
 const MAX_TIME = 8.6e15;
 
-/** Makes a reader that gives whole milliseconds, or else the reason why not. */
-export function timestampReader(unit: TimeUnit, zone?: Zone): (raw: unknown) => number | string {
-  const perSecond = 1000 ** TIME_UNITS.indexOf(unit);
-  const factor = 1000 / perSecond;
+/** Whole milliseconds, or else the reason why not. */
+export function readTimestamp(raw: unknown, perSecond: number, zone?: Zone): number | string {
+  const time = typeof raw === 'number' && perSecond === 1000 ? Math.floor(raw) : read(raw, perSecond, zone);
+  if (time === undefined) return 'has no zone: set timeZone';
+  if (Math.abs(time) <= MAX_TIME) return time;
+  return time ? 'is out of range: check unit' : 'is not a time: use a number, a Date or ISO 8601 text';
+}
 
-  function readText(text: string): number | undefined {
-    const digits = DIGITS.exec(text);
-    if (!digits) return parseDateText(text, zone);
-    if (text.length < 16) return scale(+text, factor);
-    // Too long for a double to hold.
-    const [, whole, fraction = ''] = digits;
-    const amount = BigInt(whole + fraction) * 1000n;
-    const divisor = BigInt(perSecond) * 10n ** BigInt(fraction.length);
-    return Number(amount / divisor) - +(amount % divisor < 0);
-  }
-
-  function read(raw: unknown): number | undefined {
-    if (typeof raw === 'number') return factor === 1 ? Math.floor(raw) : scale(raw, factor);
-    if (typeof raw === 'string' || typeof raw === 'bigint') return readText(`${raw}`.trim());
+function read(raw: unknown, perSecond: number, zone?: Zone): number | undefined {
+  if (typeof raw === 'number') return scale(raw, 1000 / perSecond);
+  if (typeof raw !== 'string' && typeof raw !== 'bigint') {
     const moment = raw as Partial<Date & { epochMilliseconds: number }> | undefined;
     return Math.floor(moment?.epochMilliseconds ?? moment?.getTime?.() ?? NaN);
   }
-
-  return (raw) => {
-    const time = read(raw);
-    if (time === undefined) return 'has no zone: set timeZone';
-    if (Math.abs(time) <= MAX_TIME) return time;
-    return time ? 'is out of range: check unit' : 'is not a time: use a number, a Date or ISO 8601 text';
-  };
+  const text = `${raw}`.trim();
+  const digits = text[4] !== '-' && DIGITS.exec(text);
+  if (!digits) return parseDateText(text, zone);
+  if (text.length < 16) return read(+text, perSecond);
+  // Too long for a double to hold.
+  const [, whole, fraction = ''] = digits;
+  const amount = BigInt(whole + fraction) * 1000n;
+  const divisor = BigInt(perSecond) * 10n ** BigInt(fraction.length);
+  return Number(amount / divisor) - +(amount % divisor < 0);
 }

@@ -1,0 +1,151 @@
+import type { Engine } from '../engine/engine';
+import type { Slices, Slicing } from '../engine/extension';
+import type { Task } from '../engine/pane';
+import { KeyIndex } from '../key-index';
+import type { KeyId } from '../keys';
+import { MAX_KEYS } from '../limits';
+import { TimeQueue, type Queued } from '../time-queue';
+import { usesDefaults } from './disjoint';
+
+/** A key with more open sessions than this goes to the general path, which keeps them in a tree. */
+const MAX_LIST = 8;
+
+/** Keys without a session stay in the index until they outnumber the sessions by this many. */
+const SPARE_KEYS = 4096;
+
+class Session implements Queued {
+  slot = -1;
+
+  constructor(
+    public start: number,
+    public end: number,
+    public partial: unknown,
+    readonly order: number,
+    public keyIndex: number,
+    /** The key's next session in time. */
+    public later: Session | undefined,
+  ) {}
+}
+
+export function sessionSlicing(gapOf: (value: never) => number): Slicing {
+  return {
+    open: (engine) =>
+      usesDefaults(engine, true) && !engine.lateness
+        ? new SessionSlices(engine, gapOf as () => number)
+        : undefined,
+  };
+}
+
+/** The fast path of sessions: a short list for each key, changed in place. A key is either here or in panes. */
+export class SessionSlices implements Slices, Task {
+  readonly kind = 'sessions';
+  slot = -1;
+  readonly order = -1;
+  readonly byEnd = new TimeQueue<Session>();
+  keys = new KeyIndex();
+  /** Each key's earliest session. */
+  private firsts: (Session | undefined)[] = [];
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly gapOf: (value: unknown) => number,
+  ) {}
+
+  add(id: KeyId, key: unknown, value: unknown, timestamp: number, start: number): boolean {
+    const { engine } = this;
+    const end = start + this.gapOf(value);
+    const session = engine.panes.size && engine.panes.has(id) ? undefined : this.cover(id, key, start, end);
+    if (!session) return engine.addTo({ start, end }, id, key, value, timestamp, engine.sequence);
+    session.partial = engine.store.add(session.partial, value, timestamp, engine.sequence);
+    return true;
+  }
+
+  release(): void {
+    for (let index = 0; index < this.firsts.length; index++) this.handOverKey(index);
+    this.compact();
+    this.schedule();
+  }
+
+  run(time: number): void {
+    const { byEnd } = this;
+    while (byEnd.earliest <= time) this.handOverFirst(byEnd.items[0].keyIndex);
+    if (this.firsts.length > 2 * byEnd.items.length + SPARE_KEYS) this.compact();
+    this.schedule();
+  }
+
+  /** The key's session that covers these bounds, merged or new. None if the general path must judge the element. */
+  cover(
+    id: KeyId,
+    key: unknown,
+    start: number,
+    end: number,
+    order = this.engine.sequence,
+  ): Session | undefined {
+    const { store, passed } = this.engine;
+    const index = this.keys.find(id) ?? this.addKey(id, key);
+    let before: Session | undefined;
+    let session = this.firsts[index];
+    let passedBy = 0;
+    for (; session && session.end < start; session = session.later, passedBy++) before = session;
+
+    if (session && session.start <= end) {
+      if (start < session.start) session.start = start;
+      if (end <= session.end) return session;
+      session.end = end;
+      for (let next = session.later; next && next.start <= end; next = session.later = next.later) {
+        session.partial = store.merge!(session.partial, next.partial);
+        session.end = Math.max(end, next.end);
+        this.byEnd.delete(next);
+      }
+    } else {
+      if (end - 1 <= passed) return;
+      for (let rest = session; rest; rest = rest.later) passedBy++;
+      if (passedBy >= MAX_LIST) return void this.handOverKey(index);
+      session = new Session(start, end, store.createAccumulator(), order, index, session);
+      if (before) before.later = session;
+      else this.firsts[index] = session;
+    }
+    const wasEarliest = session.slot === 0;
+    this.byEnd.set(session, session.end - 1);
+    if (wasEarliest || session.slot === 0) this.schedule();
+    return session;
+  }
+
+  private addKey(id: KeyId, key: unknown): number {
+    // Keys without a session must not count towards the limit, nor pile up while nothing fires.
+    const { length } = this.firsts;
+    if (length >= MAX_KEYS || length > 2 * this.byEnd.items.length + SPARE_KEYS) this.compact();
+    this.firsts.push(undefined);
+    return this.keys.add(id, key);
+  }
+
+  private handOverKey(index: number): void {
+    while (this.firsts[index]) this.handOverFirst(index);
+  }
+
+  private handOverFirst(index: number): void {
+    const session = this.firsts[index]!;
+    const { start, end, partial, order } = session;
+    this.firsts[index] = session.later;
+    this.byEnd.delete(session);
+    this.engine.adopt({ start, end }, this.keys.ids[index], this.keys.keyAt(index), partial, order);
+  }
+
+  private schedule(): void {
+    if (this.byEnd.items.length) this.engine.queue.set(this, this.byEnd.earliest);
+    else this.engine.queue.delete(this);
+  }
+
+  private compact(): void {
+    const { keys, firsts } = this;
+    this.keys = new KeyIndex();
+    this.firsts = [];
+    firsts.forEach((first, old) => {
+      if (!first) return;
+      const index = this.keys.add(keys.ids[old], keys.keyAt(old));
+      this.firsts.push(first);
+      for (let session: Session | undefined = first; session; session = session.later)
+        session.keyIndex = index;
+    });
+  }
+}
