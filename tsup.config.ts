@@ -1,11 +1,20 @@
-import { defineConfig } from 'tsup';
+import { defineConfig, type Options } from 'tsup';
 
-export default defineConfig({
-  entry: { index: 'operators/index.ts' },
-  format: ['esm', 'cjs'],
+const shared: Options = {
+  entry: {
+    index: 'operators/index.ts',
+    node: 'operators/adapters/node/index.ts',
+    browser: 'operators/adapters/browser/index.ts',
+  },
   target: 'es2022',
   dts: true,
-  clean: true,
+  removeNodeProtocol: false,
   // Without this each CJS entry gets its own copy of the core.
   splitting: true,
-});
+};
+
+export default defineConfig([
+  { ...shared, format: 'esm' },
+  // devalue ships only ESM, which `require` cannot load before Node 20.19.
+  { ...shared, format: 'cjs', noExternal: ['devalue'] },
+]);

@@ -7,14 +7,16 @@ import type { IfMayBeEmpty } from './may-be-empty';
 import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './stage';
 
 /** One signature for both forms: overloads would break the inference of the selectors. */
-type Aggregation<T, A, V> = Aggregator<T, A, V> | { [P in keyof V]: Aggregator<T, unknown, V[P]> };
+type Aggregation<T, A, V, Needs, Parts> =
+  | (Aggregator<T, A, V> & { readonly needsElements?: Needs })
+  | ({ [P in keyof V]: Aggregator<T, unknown, V[P]> } & Parts);
 
-/** The value `V` of the aggregation `G` where a window may be empty. */
-type OrEmpty<G, V> = G extends NeedsElements
+/** The value `V` where a window may be empty. */
+type OrEmpty<V, Needs, Parts> = Needs extends true
   ? V | undefined
-  : G extends Aggregator<never, unknown, unknown>
-    ? V
-    : { [P in keyof V]: G[P & keyof G] extends NeedsElements ? V[P] | undefined : V[P] };
+  : Parts extends Record<keyof V, { getResult: unknown }>
+    ? { [P in keyof V]: Parts[P] extends NeedsElements ? V[P] | undefined : V[P] }
+    : V;
 
 /**
  * Aggregates each window as its elements come: one accumulator a window, and no elements kept.
@@ -27,9 +29,9 @@ type OrEmpty<G, V> = G extends NeedsElements
  * @example
  * aggregateWindow({ requests: countOf(), slowest: maxOf((request) => request.ms) });
  */
-export function aggregateWindow<R extends ElementsResult, A, V, G = unknown>(
-  aggregator: Aggregation<NoInfer<ElementOf<R>>, A, V> & G,
-): OperatorFunction<Timed<R>, Timed<WindowResult<R['key'], IfMayBeEmpty<R, OrEmpty<G, V>, V>>>> {
+export function aggregateWindow<R extends ElementsResult, A, V, Needs = false, Parts = unknown>(
+  aggregator: Aggregation<NoInfer<ElementOf<R>>, A, V, Needs, Parts>,
+): OperatorFunction<Timed<R>, Timed<WindowResult<R['key'], IfMayBeEmpty<R, OrEmpty<V, Needs, Parts>, V>>>> {
   const combined = toAggregator(aggregator);
   return refine('aggregateWindow', INCREMENTAL_FUNCTION, () => ({ aggregator: combined }));
 }

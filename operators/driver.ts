@@ -10,7 +10,7 @@ export interface ClockOptions {
 }
 
 /** `setTimeout` takes a longer wait as 1 ms. */
-const MAX_DELAY = 2 ** 31 - 1;
+export const MAX_DELAY = 2 ** 31 - 1;
 
 /** An observable that runs `source` through a new machine for each subscription. */
 export function drive<In, Out>(

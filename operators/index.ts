@@ -12,8 +12,10 @@ export { filterValues } from './filter-values';
 export { flushOn } from './flush-on';
 export { ingestionTime } from './ingestion-time';
 export { mapValues } from './map-values';
+export { mergeTimed } from './merge-timed';
 export { values } from './values';
 
+export type { WindowMetrics } from '../src/engine/metrics';
 export type { WindowContext } from '../src/engine/process';
 export { aggregateWindow } from './aggregate-window';
 export { allowedLateness } from './allowed-lateness';
@@ -23,15 +25,25 @@ export { lateSideOutput } from './late-side-output';
 export { processWindow } from './process-window';
 export { reduceWindow } from './reduce-window';
 export { windowAll } from './window-all';
+export { withEmptyWindows } from './with-empty-windows';
 export { withEvictor } from './with-evictor';
+export { withMetrics } from './with-metrics';
 export { withTrigger } from './with-trigger';
 
 export type { Assigner } from '../src/assigners/assigner';
+export { batch } from '../src/assigners/batch';
+export { calendar } from '../src/assigners/calendar';
 export { countWindow } from '../src/assigners/count-window';
+export { cumulating } from '../src/assigners/cumulating';
 export { globalWindow } from '../src/assigners/global-window';
 export { session } from '../src/assigners/session';
 export { sliding } from '../src/assigners/sliding';
+export { trailing } from '../src/assigners/trailing';
 export { tumbling } from '../src/assigners/tumbling';
+
+export { afterWatermark } from '../src/triggers/after-watermark';
+export { anyOf } from '../src/triggers/any-of';
+export { timeoutTrigger } from '../src/triggers/timeout';
 
 export { continuousEventTimeTrigger, continuousProcessingTimeTrigger } from '../src/triggers/continuous';
 export { countTrigger } from '../src/triggers/count';
@@ -52,3 +64,17 @@ export { maxOf, minOf } from '../src/aggregators/extreme';
 export { meanOf } from '../src/aggregators/mean';
 export { maxBy, minBy, topK } from '../src/aggregators/ranked';
 export { sumOf } from '../src/aggregators/sum';
+export { distinctCountOf } from '../src/aggregators/distinct-count';
+export { firstOf, lastOf } from '../src/aggregators/first-last';
+export { quantileOf } from '../src/aggregators/quantile';
+export { varianceOf } from '../src/aggregators/variance';
+
+export type { Joined, LateJoinElement } from '../src/joins/sides';
+export { intervalJoin } from './interval-join';
+export { windowCoGroup } from './window-co-group';
+export { windowJoin } from './window-join';
+
+export { memoryStore, savedPosition, type CheckpointStore } from '../src/checkpoint/store';
+export { checkpointed } from './checkpointed';
+export { iterate } from './iterate';
+export { toTransformStream } from './to-transform-stream';

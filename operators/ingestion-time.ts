@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import type { StreamSignal, Timed } from '../src/notifications';
 import { toMillis, type Duration } from '../src/time/duration';
-import { ingestionTimeMachine } from '../src/time/ingestion-time';
+import { IngestionTime } from '../src/time/ingestion-time';
 import { drive, type ClockOptions } from './driver';
 
 /**
@@ -22,5 +22,5 @@ export function ingestionTime<T>(
 ): OperatorFunction<T | StreamSignal, Timed<T>> {
   const interval = options.interval === undefined ? undefined : toMillis(options.interval, 'interval', 1);
   return (source) =>
-    drive<T | StreamSignal, Timed<T>>(source, (host) => ingestionTimeMachine(host, interval), options);
+    drive<T | StreamSignal, Timed<T>>(source, (host) => new IngestionTime<T>(interval, host), options);
 }

@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
-import type { Assigner } from '../src/assigners/assigner';
-import { check, checkFunction } from '../src/checks';
+import { checkAssigner, type Assigner } from '../src/assigners/assigner';
+import { checkFunction } from '../src/checks';
 import type { Stage } from '../src/engine/stage';
 import type { Timed } from '../src/notifications';
 import type { WindowResult } from '../src/window';
@@ -24,12 +24,7 @@ export function keyedWindow<T, K>(
   options: ClockOptions = {},
 ): OperatorFunction<T | Timed<T>, Timed<WindowResult<K, T[]>>> {
   checkFunction(keyOf, 'keyOf');
-  check(
-    typeof assigner?.assignWindows === 'function',
-    'assigner',
-    "a window such as tumbling('1m')",
-    assigner,
-  );
+  checkAssigner(assigner, 'assigner');
   const stage = { keyOf, assigner, evictor: assigner.defaultEvictor, extensions: [] } as Stage;
   return (source) => stageObservable({ source, options, stage, operators: [], step: SETTING });
 }

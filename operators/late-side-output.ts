@@ -1,6 +1,6 @@
 import { toCallback, type Sink } from '../src/sink';
 import type { LateElement } from '../src/window';
-import { setting, type ElementOf, type ElementsResult, type Setting } from './stage';
+import { setting, type ElementOf, type ElementsResult, type InferredSetting, type Setting } from './stage';
 
 /**
  * Hands the elements that come too late for any window to `sink`. Without it they are dropped.
@@ -14,6 +14,12 @@ import { setting, type ElementOf, type ElementsResult, type Setting } from './st
  * @example
  * lateSideOutput(({ key, timestamp }) => console.warn('late', key, timestamp));
  */
+export function lateSideOutput<R extends ElementsResult>(
+  sink: Sink<NoInfer<LateElement<R['key'], ElementOf<R>>>>,
+): Setting<R>;
+export function lateSideOutput<R extends ElementsResult>(
+  sink: Sink<NoInfer<LateElement<R['key'], ElementOf<R>>>>,
+): InferredSetting<R>;
 export function lateSideOutput<R extends ElementsResult>(
   sink: Sink<NoInfer<LateElement<R['key'], ElementOf<R>>>>,
 ): Setting<R> {

@@ -3,7 +3,7 @@ import { checkFunction } from '../src/checks';
 import { processExtension, type WindowContext } from '../src/engine/process';
 import type { Timed } from '../src/notifications';
 import type { WindowResult } from '../src/window';
-import { FULL_FUNCTION, refine } from './stage';
+import { FULL_FUNCTION, refine, withExtension } from './stage';
 
 /**
  * Turns each result into any number of outputs, with state for the window and for the key. It ends the stage.
@@ -21,7 +21,5 @@ export function processWindow<K, V, Out, WindowState = unknown, KeyState = unkno
 ): OperatorFunction<Timed<WindowResult<K, V>>, Timed<Out>> {
   checkFunction(process, 'process');
   const extension = processExtension(process as Parameters<typeof processExtension>[0]);
-  return refine('processWindow', FULL_FUNCTION, ({ extensions }) => ({
-    extensions: [...extensions, extension],
-  }));
+  return refine('processWindow', FULL_FUNCTION, (stage) => withExtension(stage, extension));
 }

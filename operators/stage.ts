@@ -1,5 +1,6 @@
-import type { MonoTypeOperatorFunction, Observable, OperatorFunction } from 'rxjs';
+import type { Observable, OperatorFunction } from 'rxjs';
 import { Engine } from '../src/engine/engine';
+import type { CreateExtension } from '../src/engine/extension';
 import { checkStage, type Stage } from '../src/engine/stage';
 import type { Timed } from '../src/notifications';
 import type { WindowResult } from '../src/window';
@@ -13,10 +14,14 @@ export type ElementOf<R extends ElementsResult> = R['value'][number];
 /** A setting that fits any stage. */
 export type AnySetting = <R extends ElementsResult>(source: Observable<Timed<R>>) => Observable<Timed<R>>;
 
+/**
+ * TypeScript waits for the operators before a call in a `pipe()` only if one of its overloads returns a plain
+ * function type. So each setting with callbacks has a second overload that returns this, though none picks it.
+ */
+export type InferredSetting<R extends ElementsResult> = OperatorFunction<Timed<R>, Timed<R>>;
+
 /** A setting for the stage that it is piped after. Made outside a `pipe()`, it fits any. */
-export type Setting<R extends ElementsResult> = ElementsResult extends R
-  ? AnySetting
-  : MonoTypeOperatorFunction<Timed<R>>;
+export type Setting<R extends ElementsResult> = ElementsResult extends R ? AnySetting : InferredSetting<R>;
 
 export const SETTING = 0;
 export const INCREMENTAL_FUNCTION = 1;
@@ -68,6 +73,10 @@ export function refine<In, Out>(
       step,
     });
   };
+}
+
+export function withExtension({ extensions }: Stage, extension: CreateExtension): Partial<Stage> {
+  return { extensions: [...extensions, extension] };
 }
 
 export function setting<R extends ElementsResult>(

@@ -1,6 +1,6 @@
 import { check } from '../src/checks';
 import type { Evictor } from '../src/evictors/evictor';
-import { setting, type ElementOf, type ElementsResult, type Setting } from './stage';
+import { setting, type ElementOf, type ElementsResult, type InferredSetting, type Setting } from './stage';
 
 /**
  * Removes elements from a window each time it fires. The stage then keeps elements, even with an incremental function.
@@ -13,6 +13,10 @@ import { setting, type ElementOf, type ElementsResult, type Setting } from './st
  * @example
  * withEvictor(timeEvictor('10s'));
  */
+export function withEvictor<R extends ElementsResult>(evictor: Evictor<NoInfer<ElementOf<R>>>): Setting<R>;
+export function withEvictor<R extends ElementsResult>(
+  evictor: Evictor<NoInfer<ElementOf<R>>>,
+): InferredSetting<R>;
 export function withEvictor<R extends ElementsResult>(evictor: Evictor<NoInfer<ElementOf<R>>>): Setting<R> {
   const hook = evictor?.evictBefore ?? evictor?.evictAfter;
   check(typeof hook === 'function', 'evictor', 'an object with evictBefore or evictAfter', evictor);

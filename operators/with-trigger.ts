@@ -1,5 +1,5 @@
 import { checkTrigger, type Trigger } from '../src/triggers/trigger';
-import { setting, type ElementOf, type ElementsResult, type Setting } from './stage';
+import { setting, type ElementOf, type ElementsResult, type InferredSetting, type Setting } from './stage';
 
 /**
  * Replaces the stage's default trigger, and with it the firing at the window's end.
@@ -12,6 +12,10 @@ import { setting, type ElementOf, type ElementsResult, type Setting } from './st
  * @example
  * withTrigger(afterWatermark({ early: timeoutTrigger('1s') }));
  */
+export function withTrigger<R extends ElementsResult>(trigger: Trigger<NoInfer<ElementOf<R>>>): Setting<R>;
+export function withTrigger<R extends ElementsResult>(
+  trigger: Trigger<NoInfer<ElementOf<R>>>,
+): InferredSetting<R>;
 export function withTrigger<R extends ElementsResult>(trigger: Trigger<NoInfer<ElementOf<R>>>): Setting<R> {
   checkTrigger(trigger, 'trigger');
   return setting('withTrigger', () => ({ trigger }));

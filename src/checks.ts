@@ -17,6 +17,10 @@ export function checkFunction(value: unknown, name: string): void {
   check(typeof value === 'function', name, 'a function', value);
 }
 
+export function isPromiseLike<T>(value: unknown): value is PromiseLike<T> {
+  return typeof (value as PromiseLike<T> | undefined)?.then === 'function';
+}
+
 export function checkCount(value: number, name: string): void {
   check(Number.isSafeInteger(value) && value > 0, name, 'a positive whole number', value);
 }

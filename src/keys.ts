@@ -22,21 +22,24 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   );
 }
 
-/** Text that is the same exactly for equal keys. `identify` names the parts that have no content to compare. */
-export function encodeKey(key: unknown, identify: (part: object) => string = identityOf): string {
+/** Text that is the same exactly for equal keys. Checkpoints hold it and its hashes, so it must never change. */
+export function encodeKey(key: unknown): string {
   const tag = tagOf(key);
   if (typeof key === 'string') return JSON.stringify(key);
-  if (typeof key === 'symbol')
-    return encodeKey(Symbol.keyFor(key)) + (Symbol.keyFor(key) ?? identify(key as never));
-  if (Object(key) !== key || tag === 'Date') return tag + (key as object | undefined)?.valueOf();
+  if (typeof key === 'symbol' && Symbol.keyFor(key) !== undefined) return tag + encodeKey(Symbol.keyFor(key));
+  if (tag === 'Date' || (Object(key) !== key && tag !== 'Symbol')) return tag + key?.valueOf();
   if (tag === 'Uint8Array') return `<${(key as Uint8Array).join()}>`;
-  if (Array.isArray(key)) return `[${Array.from(key, (part) => encodeKey(part, identify))}]`;
-  if (!isPlainObject(key)) return identify(key as object);
-  const names = Object.keys(key).sort();
-  return `{${names.map((name) => encodeKey([name, key[name]], identify))}}`;
+  if (Array.isArray(key)) return `[${Array.from(key, encodeKey)}]`;
+  if (isPlainObject(key))
+    return `{${Object.keys(key)
+      .sort()
+      .map((name) => encodeKey([name, key[name]]))}}`;
+  if (!identities.has(key as object)) identities.set(key as object, identityCount++);
+  return '\0' + identities.get(key as object);
 }
 
-function identityOf(part: object): string {
-  if (!identities.has(part)) identities.set(part, identityCount++);
-  return '@' + identities.get(part);
+/** Whether the key is compared by content alone, and so means the same in another process. */
+export function isPortable(id: KeyId): boolean {
+  if (typeof id === 'string') return id[0] !== '\0' || !id.includes('\0', 1);
+  return typeof id !== 'function' && typeof id !== 'symbol';
 }

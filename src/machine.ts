@@ -13,9 +13,9 @@ export interface Host<Out> {
   demand(unknown: number): number;
 }
 
-/** A part of a machine whose state a checkpoint holds. `save` gives plain data, valid until the next step. */
+/** A part of a machine whose state a checkpoint holds. `save` gives plain data, valid until the next step, and has each key in it checked. */
 export interface Restorable<State = unknown> {
-  save(): State;
+  save(checkKey: (key: unknown) => void): State;
   restore(state: State): void;
 }
 

@@ -46,13 +46,14 @@ export function topK<T>(k: number, scoreOf: (value: T) => MaybeNumber): Aggregat
 
 type Ranker<T, V> = (value: T, timestamp: number, arrival: number) => Ranked<V> | null;
 
-/** Keeps the entry with the greatest score, and of those the least arrival. */
+/** Keeps the entry with the greatest score, and of those the least arrival. `newerWins` settles a tie in both. */
 export function bestOf<T, V>(
   name: string,
   rank: Ranker<T, V>,
+  newerWins = false,
 ): Aggregator<T, Ranked<V> | null, V> & NeedsElements {
   const merge = (best: Ranked<V> | null, other: Ranked<V> | null) =>
-    other && (!best || byRank(other, best) < 0) ? other : best;
+    other && (!best || (byRank(other, best) || -newerWins) < 0) ? other : best;
   return {
     name,
     commutative: true,

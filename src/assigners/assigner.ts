@@ -1,4 +1,4 @@
-import { checkOneOf } from '../checks';
+import { check, checkOneOf } from '../checks';
 import type { Evictor } from '../evictors/evictor';
 import type { Trigger } from '../triggers/trigger';
 import type { TimeKind, TimeWindow } from '../window';
@@ -22,6 +22,10 @@ export interface Assigner<T = unknown> {
 export interface AssignerOptions {
   /** Default `'event'`. */
   time?: TimeKind;
+}
+
+export function checkAssigner(assigner: Assigner<never>, name: string): void {
+  check(typeof assigner?.assignWindows === 'function', name, "a window such as tumbling('1m')", assigner);
 }
 
 export function timeOf({ time = 'event' }: AssignerOptions): TimeKind {

@@ -1,29 +1,28 @@
 import type { AnyAggregator } from '../aggregators/aggregator';
 import { keepElements } from '../aggregators/elements';
-import { check, checkOneOf, show } from '../checks';
+import { check, show } from '../checks';
 import { keyId, type KeyId } from '../keys';
 import { checkWindowsPerElement } from '../limits';
 import type { Host, Machine } from '../machine';
 import { kindOf, type Flush, type Stamped, type Timed, type Watermark } from '../notifications';
 import { TimeQueue } from '../time-queue';
-import { fires, purges, timerHook, type Trigger, type TriggerResult } from '../triggers/trigger';
+import { TreeTable } from '../tree-table';
+import { checkResult, fires, purges, timerHook, type Trigger, type TriggerResult } from '../triggers/trigger';
 import { windowEndTrigger } from '../triggers/window-end';
 import { sameWindow, type TimeKind, type TimeWindow, type WindowResult } from '../window';
 import { evictAround } from './eviction';
-import { slicingOf, type Extension, type Slices } from './extension';
+import { slicingOf, type Extension, type Slices, type Slicing } from './extension';
 import { EMPTY, Pane, type Task } from './pane';
 import { PaneContext } from './pane-context';
-import { PaneTable } from './pane-table';
 import { mergeSessions } from './sessions';
 import type { Stage } from './stage';
 
 const NO_WINDOWS: readonly TimeWindow[] = Object.freeze([]);
-const TRIGGER_RESULTS: readonly TriggerResult[] = ['continue', 'fire', 'purge', 'fireAndPurge'];
 
 /** A window stage at work: elements, signals and clock readings in, results out. */
 export class Engine implements Machine<unknown> {
   readonly name = 'window';
-  readonly panes = new PaneTable();
+  readonly panes = new TreeTable<Pane>();
   readonly queues = { event: new TimeQueue<Pane | Task>(), processing: new TimeQueue<Pane | Task>() };
   /** The queue of the windows' own kind of time. Every pane is in it. */
   readonly queue: TimeQueue<Pane | Task>;
@@ -32,6 +31,7 @@ export class Engine implements Machine<unknown> {
   /** Makes what the panes hold: accumulators, or the elements. */
   readonly store: AnyAggregator;
   readonly lateness: number;
+  readonly slicing: Slicing | undefined;
   readonly slices: Slices | undefined;
   readonly extensions: Extension[];
   private readonly processing: boolean;
@@ -58,7 +58,8 @@ export class Engine implements Machine<unknown> {
     this.trigger = stage.trigger ?? assigner.defaultTrigger ?? windowEndTrigger(time);
     this.store = (!evictor && aggregator) || keepElements;
     this.lateness = this.processing ? 0 : (stage.lateness ?? 0);
-    this.slices = slicingOf(assigner)?.open(this);
+    this.slicing = slicingOf(assigner);
+    this.slices = this.slicing?.open(this);
     this.extensions = stage.extensions.map((create) => create(this));
     this.presenter = this.extensions.find((extension) => extension.present);
   }
@@ -137,15 +138,10 @@ export class Engine implements Machine<unknown> {
     const pane = direct ? fresh : (this.find(id, window) ?? this.open(fresh));
     this.fill(pane, contents);
     pane.unshown++;
-    if (direct) this.settle(pane);
-    else pane.endTimer = true;
-  }
-
-  /** Fires a pane that is not filed, at its end, and files it only if late elements may still come. */
-  settle(pane: Pane): void {
+    pane.endTimer = true;
+    if (!direct) return;
     this.fire(pane);
-    if (this.lateness && !this.finishing) this.queue.set(this.open(pane), this.expiry(pane.window));
-    else for (const extension of this.extensions) extension.onDrop?.(pane);
+    for (const extension of this.extensions) extension.onDrop?.(pane);
   }
 
   find(id: KeyId, window: TimeWindow): Pane | undefined {
@@ -282,7 +278,7 @@ export class Engine implements Machine<unknown> {
   /** Does as a trigger says. False if the pane has been dropped. */
   private obey(pane: Pane, result: TriggerResult): boolean {
     if (result === 'continue' && pane.contents !== EMPTY) return true;
-    checkOneOf(result, "A trigger's answer", TRIGGER_RESULTS);
+    checkResult(result);
     if (fires(result)) this.fire(pane);
     if (purges(result)) this.purge(pane);
     const { extras } = pane;
@@ -301,12 +297,15 @@ export class Engine implements Machine<unknown> {
 
   private fire(pane: Pane): void {
     if (pane.contents === EMPTY || this.host.closed) return;
-    const { evictor, assigner } = this.stage;
-    const { window, key } = pane;
+    const { evictor } = this.stage;
     const value = evictor ? evictAround(this, evictor, pane) : this.store.getResult(pane.contents);
     pane.unshown = 0;
-    if (value === EMPTY) return;
+    if (value !== EMPTY) this.show(pane, value);
+  }
 
+  /** Emits the pane's next result. */
+  show(pane: Pane, value: unknown): void {
+    const { window, key } = pane;
     const last = window.end - 1;
     const endless = last === Infinity;
     const result: WindowResult<unknown, unknown> = {
@@ -317,7 +316,7 @@ export class Engine implements Machine<unknown> {
       firing: pane.firing++,
       replaces: pane.extras?.shownAs?.filter((shown) => !sameWindow(shown, window)) ?? NO_WINDOWS,
     };
-    if (assigner.merges) (pane.extras ??= {}).shownAs = [window];
+    if (this.stage.assigner.merges) (pane.extras ??= {}).shownAs = [window];
     const timestamp = endless ? Math.max(pane.extras!.latest!, this.watermark + 1) : last;
     for (const extension of this.extensions) extension.onResult?.();
     if (this.presenter) this.presenter.present!(pane, result, timestamp);

@@ -27,12 +27,12 @@ export type CreateExtension = (engine: Engine) => Extension;
  * hands each window to the engine when it is due. Firing, lateness and results stay with the engine.
  */
 export interface Slices {
-  /** Tells a checkpoint how to read it. */
-  readonly kind: string;
   /** False if no window took the element. `time` is its timestamp, or the clock in processing time. */
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean;
   /** Hands over every open window, for a flush. */
   release(): void;
+  /** What it holds, if it can tell without a search. */
+  count?(): [keys: number, windows: number];
 }
 
 /** What a built-in assigner knows about the shape of its windows. */

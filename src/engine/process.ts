@@ -50,7 +50,10 @@ export function processExtension(
         if (!keyStates.has(pane.id)) checkRoomForKey(keyStates.size);
         keyStates.set(pane.id, [pane.key, context.keyState]);
       },
-      save: () => [...keyStates.values()],
+      save(checkKey) {
+        for (const [key] of keyStates.values()) checkKey(key);
+        return [...keyStates.values()];
+      },
       restore(saved: KeyState[]) {
         for (const entry of saved) keyStates.set(keyId(entry[0]), entry);
       },

@@ -2,7 +2,7 @@ import { checkCount } from '../checks';
 import { createEvictor, type Evictor, type EvictorOptions } from './evictor';
 
 /** Keeps the last `count` elements. */
-export function countEvictor<T = unknown>(count: number, options: EvictorOptions = {}): Evictor<T> {
+export function countEvictor(count: number, options: EvictorOptions = {}): Evictor {
   checkCount(count, 'count');
   return createEvictor(`countEvictor(${count})`, options, (elements) => elements.slice(-count));
 }

@@ -10,17 +10,17 @@ export interface EvictorContext {
 /** Removes elements from a window when it fires. Each method returns those of `elements` that stay. */
 export interface Evictor<T = unknown> {
   /** Runs before the window function. */
-  evictBefore?(
-    elements: readonly Stamped<T>[],
+  evictBefore?<E extends Stamped<T>>(
+    elements: readonly E[],
     window: TimeWindow,
     context: EvictorContext,
-  ): readonly Stamped<T>[];
+  ): readonly E[];
   /** Runs after the window function. */
-  evictAfter?(
-    elements: readonly Stamped<T>[],
+  evictAfter?<E extends Stamped<T>>(
+    elements: readonly E[],
     window: TimeWindow,
     context: EvictorContext,
-  ): readonly Stamped<T>[];
+  ): readonly E[];
   /** Part of a checkpoint's fingerprint. */
   readonly name?: string;
 }
@@ -34,7 +34,7 @@ export interface EvictorOptions {
 export function createEvictor<T>(
   name: string,
   { after = false }: EvictorOptions,
-  keep: (elements: readonly Stamped<T>[]) => readonly Stamped<T>[],
+  keep: <E extends Stamped<T>>(elements: readonly E[]) => readonly E[],
 ): Evictor<T> {
   return after ? { name: `${name} after`, evictAfter: keep } : { name, evictBefore: keep };
 }

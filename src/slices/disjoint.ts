@@ -30,7 +30,6 @@ export function usesDefaults({ stage }: Engine, merges = false): boolean {
 
 /** The fast path of windows that do not overlap. Nothing is merged, so it suits any function. */
 export class DisjointSlices implements Slices {
-  readonly kind = 'disjoint';
   readonly byEnd = new Map<number, Slice>();
   private recent: Slice | undefined = undefined;
 

@@ -42,7 +42,6 @@ export function overlappingSlicing(grid: OverlappingGrid): Slicing & Overlapping
 
 /** The fast path of overlapping windows: an element updates one partial aggregate, whatever the overlap. */
 export class OverlappingSlices implements Slices, Task {
-  readonly kind = 'overlapping';
   slot = -1;
   readonly order = -1;
   /** By start less `origin`: a Map is much faster on small integers than on times. */
@@ -103,7 +102,17 @@ export class OverlappingSlices implements Slices, Task {
     else if (this.inboxes.size) this.expect(grid.windowAfter(inboxesByStart.earliest));
   }
 
-  private partOf(id: KeyId, key: unknown, start: number, order: number): Part {
+  /** Every part that a coming window may need, with its key. */
+  *allParts(): Iterable<[key: unknown, part: Part]> {
+    for (const { key, queue } of this.live) {
+      for (const part of queue.parts.slice(queue.indexOf(this.next!.start))) yield [key, part];
+    }
+    for (const { keys, parts } of this.inboxes.values()) {
+      for (const [index, part] of parts.entries()) yield [keys.keyAt(index), part];
+    }
+  }
+
+  partOf(id: KeyId, key: unknown, start: number, order: number): Part {
     const { keys, parts } = this.inboxes.get(start - this.origin) ?? this.openInbox(start);
     const index = keys.find(id) ?? keys.add(id, key);
     if (index === parts.length) parts.push(new Part(start, this.engine.store.createAccumulator(), order));

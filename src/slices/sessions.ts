@@ -10,7 +10,7 @@ import { usesDefaults } from './disjoint';
 /** A key with more open sessions than this goes to the general path, which keeps them in a tree. */
 const MAX_LIST = 8;
 
-/** Keys without a session stay in the index until they outnumber the sessions by this many. */
+/** Keys without a session stay in the index until they outnumber the others by this many. */
 const SPARE_KEYS = 4096;
 
 class Session implements Queued {
@@ -38,13 +38,13 @@ export function sessionSlicing(gapOf: (value: never) => number): Slicing {
 
 /** The fast path of sessions: a short list for each key, changed in place. A key is either here or in panes. */
 export class SessionSlices implements Slices, Task {
-  readonly kind = 'sessions';
   slot = -1;
   readonly order = -1;
   readonly byEnd = new TimeQueue<Session>();
   keys = new KeyIndex();
   /** Each key's earliest session. */
   private firsts: (Session | undefined)[] = [];
+  private liveKeys = 0;
 
   constructor(
     private readonly engine: Engine,
@@ -66,10 +66,14 @@ export class SessionSlices implements Slices, Task {
     this.schedule();
   }
 
+  count(): [keys: number, windows: number] {
+    return [this.liveKeys, this.byEnd.items.length];
+  }
+
   run(time: number): void {
     const { byEnd } = this;
     while (byEnd.earliest <= time) this.handOverFirst(byEnd.items[0].keyIndex);
-    if (this.firsts.length > 2 * byEnd.items.length + SPARE_KEYS) this.compact();
+    this.compactIfSparse();
     this.schedule();
   }
 
@@ -102,6 +106,7 @@ export class SessionSlices implements Slices, Task {
       for (let rest = session; rest; rest = rest.later) passedBy++;
       if (passedBy >= MAX_LIST) return void this.handOverKey(index);
       session = new Session(start, end, store.createAccumulator(), order, index, session);
+      if (!passedBy) this.liveKeys++;
       if (before) before.later = session;
       else this.firsts[index] = session;
     }
@@ -112,9 +117,9 @@ export class SessionSlices implements Slices, Task {
   }
 
   private addKey(id: KeyId, key: unknown): number {
-    // Keys without a session must not count towards the limit, nor pile up while nothing fires.
-    const { length } = this.firsts;
-    if (length >= MAX_KEYS || length > 2 * this.byEnd.items.length + SPARE_KEYS) this.compact();
+    this.compactIfSparse();
+    // Keys without a session must not count towards the limit.
+    if (this.firsts.length >= MAX_KEYS && this.liveKeys < MAX_KEYS) this.compact();
     this.firsts.push(undefined);
     return this.keys.add(id, key);
   }
@@ -127,6 +132,7 @@ export class SessionSlices implements Slices, Task {
     const session = this.firsts[index]!;
     const { start, end, partial, order } = session;
     this.firsts[index] = session.later;
+    if (!session.later) this.liveKeys--;
     this.byEnd.delete(session);
     this.engine.adopt({ start, end }, this.keys.ids[index], this.keys.keyAt(index), partial, order);
   }
@@ -134,6 +140,10 @@ export class SessionSlices implements Slices, Task {
   private schedule(): void {
     if (this.byEnd.items.length) this.engine.queue.set(this, this.byEnd.earliest);
     else this.engine.queue.delete(this);
+  }
+
+  private compactIfSparse(): void {
+    if (this.firsts.length > 2 * this.liveKeys + SPARE_KEYS) this.compact();
   }
 
   private compact(): void {

@@ -75,8 +75,8 @@ export class SliceQueue {
     if (index < this.split) this.validFrom = Math.max(this.validFrom, index + 1);
   }
 
-  /** A new accumulator of the parts from `start` on. */
-  aggregateFrom(start: number): unknown {
+  /** Leaves the parts before `start` out of the coming aggregates. */
+  skipTo(start: number): void {
     const { parts } = this;
     const store = this.store;
     while (this.head < parts.length && parts[this.head].time < start) parts[this.head++].suffix = undefined;
@@ -85,6 +85,12 @@ export class SliceQueue {
       this.back = store.createAccumulator();
       this.backOrder = Infinity;
     }
+  }
+
+  /** A new accumulator of the parts from `start` on. */
+  aggregateFrom(start: number): unknown {
+    const { parts, store } = this;
+    this.skipTo(start);
     while (this.validFrom > this.head) this.computeSuffix(--this.validFrom);
 
     let total = store.createAccumulator();

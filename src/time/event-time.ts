@@ -71,7 +71,7 @@ export class EventTime<T> implements Machine<T | StreamSignal> {
   /** The highest watermark of any partition, and when the last element came, less the frontier's lag. */
   highest = -Infinity;
   heard = 0;
-  private ticked = 0;
+  ticked = 0;
 
   constructor(
     private readonly settings: ReturnType<typeof eventTimeSettings<T>>,

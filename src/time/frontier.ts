@@ -14,8 +14,9 @@ export class Frontier {
   /** The last watermark passed on. */
   emitted = -Infinity;
   readonly watermarks = new TimeQueue<Mark>();
-  private readonly idleTimes = new TimeQueue<Mark>();
-  private readonly sources = new Map<KeyId, Mark[]>();
+  readonly idleTimes = new TimeQueue<Mark>();
+  /** Each source's places in the two queues. */
+  readonly sources = new Map<KeyId, Mark[]>();
   /** Time spent in downstream code. */
   private blocked = 0;
 

@@ -1,44 +1,44 @@
-import type { Host, Machine, Restorable } from '../machine';
-import { kindOf, stamped, watermark, type StreamSignal, type Timed, type Watermark } from '../notifications';
+import type { Host, Machine } from '../machine';
+import { kindOf, watermark, type StreamSignal, type Timed, type Watermark } from '../notifications';
 import { floorTo } from './duration';
 
 /** For listeners that cannot say which watermark they wait for. */
 const DEFAULT_INTERVAL = 200;
 
-export function ingestionTimeMachine<T>(
-  host: Host<Timed<T>>,
-  interval: number | undefined,
-): Machine<T | StreamSignal> & Restorable<number> {
-  const step = interval ?? 1;
-  const period = interval ?? DEFAULT_INTERVAL;
-  let emitted = -Infinity;
-  let ticked = host.now();
-  let due = Infinity;
+/** Stamps values with the clock, and emits a watermark whenever something downstream waits for one. */
+export class IngestionTime<T> implements Machine<T | StreamSignal> {
+  readonly name = 'ingestionTime';
+  emitted = -Infinity;
+  private ticked: number;
 
-  function advance(time: number): void {
-    if (time > emitted) host.emit(watermark((emitted = time)));
+  constructor(
+    private readonly interval: number | undefined,
+    private readonly host: Host<Timed<T>>,
+  ) {
+    this.ticked = host.now();
   }
 
-  function tick(): void {
-    if (host.now() < due) return;
-    ticked = host.now();
-    advance(floorTo(ticked, step) - 1);
+  next(input: T | StreamSignal): void {
+    const { host } = this;
+    if (host.now() >= this.wakeAt()) this.tick();
+    const kind = kindOf(input);
+    if (kind === 'watermark') this.advance((input as Watermark).timestamp);
+    else if (kind === 'flush') host.emit(input as StreamSignal);
+    else host.emitElement(input, host.now());
   }
 
-  return {
-    name: 'ingestionTime',
-    next(input) {
-      tick();
-      const kind = kindOf(input);
-      if (kind === 'watermark') advance((input as Watermark).timestamp);
-      else host.emit(kind === 'flush' ? (input as StreamSignal) : stamped(input as T, host.now()));
-    },
-    tick,
-    wakeAt() {
-      const awaited = host.demand(floorTo(ticked, period) + period - 1);
-      return (due = floorTo(Math.max(awaited, emitted + 1), step) + step);
-    },
-    save: () => emitted,
-    restore: (saved) => void (emitted = saved),
-  };
+  wakeAt(): number {
+    const { interval: step = 1, interval: period = DEFAULT_INTERVAL } = this;
+    const awaited = this.host.demand(floorTo(this.ticked, period) + period - 1);
+    return floorTo(Math.max(awaited, this.emitted + 1), step) + step;
+  }
+
+  tick(): void {
+    this.ticked = this.host.now();
+    this.advance(floorTo(this.ticked, this.interval ?? 1) - 1);
+  }
+
+  private advance(time: number): void {
+    if (time > this.emitted) this.host.emit(watermark((this.emitted = time)));
+  }
 }

@@ -1,4 +1,4 @@
-import { checkTrigger, type Trigger, type TriggerResult } from './trigger';
+import { boundHooks, checkTrigger, nameOf, type Trigger, type TriggerResult } from './trigger';
 
 /** Empties the window whenever `trigger` fires, so that each element is in one result. */
 export function purging<T = unknown>(trigger: Trigger<T>): Trigger<T> {
@@ -10,13 +10,11 @@ export function purging<T = unknown>(trigger: Trigger<T>): Trigger<T> {
       return result === 'fire' ? 'fireAndPurge' : result;
     });
   return {
-    name: `purging(${trigger.name ?? 'custom'})`,
+    ...boundHooks(trigger),
+    name: `purging(${nameOf(trigger)})`,
     beforeElement: purged(trigger.beforeElement),
     onElement: purged(trigger.onElement)!,
     onEventTime: purged(trigger.onEventTime),
     onProcessingTime: purged(trigger.onProcessingTime),
-    onMerge: trigger.onMerge?.bind(trigger),
-    onFlush: trigger.onFlush?.bind(trigger),
-    clear: trigger.clear?.bind(trigger),
   };
 }

@@ -1,4 +1,4 @@
-import { check } from '../checks';
+import { check, checkOneOf } from '../checks';
 import type { TimeKind, TimeWindow } from '../window';
 
 /** `'fire'` emits the window's result. `'purge'` empties the window, and keeps its trigger state and timers. */
@@ -44,6 +44,29 @@ export interface Trigger<T = unknown, S = unknown> {
   clear?(window: TimeWindow, context: TriggerContext<S>): void;
   /** Shown in errors, and part of a checkpoint's fingerprint. */
   readonly name?: string;
+}
+
+const RESULTS: readonly TriggerResult[] = ['continue', 'fire', 'purge', 'fireAndPurge'];
+
+export function checkResult(result: TriggerResult): TriggerResult {
+  if (result !== 'continue') checkOneOf(result, "A trigger's answer", RESULTS);
+  return result;
+}
+
+export function nameOf(part: { readonly name?: string }): string {
+  return part.name ?? 'custom';
+}
+
+/** A trigger's name, and the hooks that get no element, for a wrapper to pass on. */
+export function boundHooks(trigger: Trigger<never>): Omit<Trigger, 'beforeElement' | 'onElement'> {
+  return {
+    name: trigger.name,
+    onEventTime: trigger.onEventTime?.bind(trigger),
+    onProcessingTime: trigger.onProcessingTime?.bind(trigger),
+    onMerge: trigger.onMerge?.bind(trigger),
+    onFlush: trigger.onFlush?.bind(trigger),
+    clear: trigger.clear?.bind(trigger),
+  };
 }
 
 export function fires(result: TriggerResult): boolean {

@@ -21,9 +21,14 @@ export function windowEndTrigger(kind: TimeKind): Trigger {
   };
 }
 
+/** A processing-time window is dropped at its end, so no trigger sees it afterwards. */
+export function hasEnded(kind: TimeKind, window: TimeWindow, context: TriggerContext<unknown>): boolean {
+  return kind === 'event' && window.end - 1 <= context.watermark;
+}
+
 /** Sets a timer for the window's end. False if the watermark has passed that already. */
 export function awaitEnd(kind: TimeKind, window: TimeWindow, context: TriggerContext<unknown>): boolean {
-  if (kind === 'event' && window.end - 1 <= context.watermark) return false;
+  if (hasEnded(kind, window, context)) return false;
   context.setTimer(kind, window.end - 1);
   return true;
 }

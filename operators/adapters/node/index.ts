@@ -1,0 +1,2 @@
+export { fileStore } from './file-store';
+export { toTransform } from './to-transform';

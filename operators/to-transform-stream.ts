@@ -1,0 +1,65 @@
+import type { OperatorFunction } from 'rxjs';
+import { onAbort, Pump, type PullOptions } from './pump';
+
+/**
+ * Makes `operator` a stage for `pipeThrough` in Web Streams. It takes input only as fast as results are read.
+ *
+ * @example
+ * await events.pipeThrough(toTransformStream(pipe(windowAll(batch({ size: 100 })), values()))).pipeTo(sink);
+ */
+export function toTransformStream<T, R>(
+  operator: OperatorFunction<T, R>,
+  { signal }: PullOptions = {},
+): { readable: ReadableStream<R>; writable: WritableStream<T> } {
+  let reading!: ReadableStreamDefaultController<R>;
+  let writing!: WritableStreamDefaultController;
+  let pending: { resolve(): void; reject(reason: unknown): void } | undefined;
+  let stopListening = () => {};
+
+  const pump = new Pump(operator, {
+    result: (value) => reading.enqueue(value),
+    done() {
+      reading.close();
+      release(new TypeError('The pipeline has completed, and takes no more input'));
+    },
+    failed: fail,
+  });
+
+  function release(reason: unknown): void {
+    pump.close();
+    stopListening();
+    pending?.reject(reason);
+    // Not after a close was taken, which this would turn into a failure.
+    if (!closed) writing.error(reason);
+  }
+
+  function fail(reason: unknown): void {
+    reading.error(reason);
+    release(reason);
+  }
+
+  const until = (put: (taken: () => void) => void) =>
+    new Promise<void>((resolve, reject) => {
+      pending = { resolve, reject };
+      put(resolve);
+    });
+
+  let closed = false;
+  // With no queue of its own, the readable asks only for results that are read, so an error overtakes none.
+  const readable = new ReadableStream<R>(
+    { start: (controller) => void (reading = controller), pull: () => pump.request(), cancel: release },
+    { highWaterMark: 0 },
+  );
+  const writable = new WritableStream<T>({
+    start(controller) {
+      writing = controller;
+      // `abort` below is not called until a pending write has settled.
+      onAbort(controller.signal, (reason) => pending?.reject(reason));
+    },
+    write: (value) => until((taken) => pump.offer(value, taken)),
+    close: () => until((taken) => pump.end(() => ((closed = true), taken()))),
+    abort: fail,
+  });
+  stopListening = onAbort(signal, fail);
+  return { readable, writable };
+}

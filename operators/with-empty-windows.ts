@@ -1,0 +1,58 @@
+import type { OperatorFunction } from 'rxjs';
+import { check } from '../src/checks';
+import { EmptyWindows } from '../src/engine/empty-windows';
+import { slicingOf } from '../src/engine/extension';
+import type { Timed } from '../src/notifications';
+import { toMillis, type Duration } from '../src/time/duration';
+import type { MayBeEmpty } from './may-be-empty';
+import { refine, SETTING, withExtension, type ElementsResult } from './stage';
+
+/** Which keys get empty windows. The one key of `windowAll` is `undefined`. */
+export type EmptyWindowsOptions<K> =
+  | {
+      /** These keys, seen or not. */
+      keys: Iterable<K>;
+      keepKeysFor?: undefined;
+    }
+  | {
+      /** Each key seen, in the windows that start up to this long after its last element. */
+      keepKeysFor: Duration;
+      keys?: undefined;
+    };
+
+/**
+ * Emits windows without elements too, with the function's empty result: for charts, and for alerts on silence.
+ * It is for tumbling, sliding and calendar windows, from the first that held an element up to the watermark.
+ *
+ * ```text
+ * in   x:a@1  W19                                 withEmptyWindows({ keys: ['x'] })
+ * out         x [0,10) = [a]   x [10,20) = []   W19
+ * ```
+ *
+ * @example
+ * withEmptyWindows({ keepKeysFor: '1h' });
+ */
+export function withEmptyWindows<R extends ElementsResult>(
+  options: EmptyWindowsOptions<NoInfer<R['key']>>,
+): OperatorFunction<Timed<R>, Timed<R & MayBeEmpty>> {
+  const { keys, keepKeysFor } = options ?? {};
+  check(
+    !keys !== (keepKeysFor === undefined),
+    'The options of withEmptyWindows',
+    'either keys or keepKeysFor',
+    options,
+  );
+  check(!keys || (typeof keys === 'object' && Symbol.iterator in keys), 'keys', 'a list of keys', keys);
+  const listed = [...(keys ?? [])];
+  const keepFor = keys ? Infinity : toMillis(keepKeysFor!, 'keepKeysFor', 1);
+  return refine('withEmptyWindows', SETTING, (stage) => {
+    const windowAfter = slicingOf(stage.assigner)?.windowAfter;
+    check(
+      windowAfter,
+      'The window before withEmptyWindows',
+      'tumbling, sliding or calendar',
+      stage.assigner.name,
+    );
+    return withExtension(stage, (engine) => new EmptyWindows(engine, windowAfter, listed, keepFor));
+  });
+}

@@ -1,0 +1,81 @@
+import { check, checkCount, checkFunction } from '../checks';
+import { toMillis, type Duration } from '../time/duration';
+import { anyOf } from '../triggers/any-of';
+import { countTrigger } from '../triggers/count';
+import { purging } from '../triggers/purging';
+import { timeoutTrigger } from '../triggers/timeout';
+import type { Trigger } from '../triggers/trigger';
+import type { Assigner } from './assigner';
+import { globalWindow } from './global-window';
+
+/** Options of {@link batch}. At least one of `size`, `wait` and `maxBytes` is needed. */
+export interface BatchOptions<T> {
+  /** The most elements in a batch. */
+  size?: number;
+  /** The longest wait, by the clock, from a batch's first element. */
+  wait?: Duration;
+  /** The most bytes in a batch. An element that is too large by itself goes alone. */
+  maxBytes?: number;
+  /** Without it, `maxBytes` bounds the batch as a JSON array in UTF-8. */
+  bytesOf?: (value: T) => number;
+}
+
+/**
+ * Batches that close at a size, after a wait or at a number of bytes, whichever comes first. It takes plain values.
+ *
+ * @example batch({ size: 20, wait: '5s' })
+ */
+export function batch<T = unknown>(options: BatchOptions<T>): Assigner<T> {
+  const { size, wait, maxBytes, bytesOf } = options ?? {};
+  const limits: Trigger<T>[] = [];
+  if (size !== undefined) {
+    checkCount(size, 'size');
+    limits.push(countTrigger(size));
+  }
+  if (wait !== undefined) limits.push(timeoutTrigger(toMillis(wait, 'wait', 1)));
+  if (maxBytes !== undefined || bytesOf) {
+    checkCount(maxBytes!, 'maxBytes');
+    // In a JSON array each element brings a comma or the closing bracket, which leaves the opening one.
+    limits.push(
+      bytesOf
+        ? bytesTrigger(maxBytes!, bytesOf)
+        : bytesTrigger(maxBytes! - 1, (value) => jsonBytes(value) + 1),
+    );
+  }
+  check(limits.length, 'The options of batch', 'at least one of size, wait and maxBytes', options);
+  return { ...globalWindow(), defaultTrigger: purging(anyOf(...limits)) };
+}
+
+function jsonBytes(value: unknown): number {
+  return new TextEncoder().encode(JSON.stringify(value) ?? 'null').length;
+}
+
+function bytesTrigger<T>(limit: number, bytesOf: (value: T) => number): Trigger<T, number> {
+  checkFunction(bytesOf, 'bytesOf');
+  /** Carries a size from `beforeElement` to `onElement`, since measuring may be costly. */
+  let measured: [value: T, bytes: number] | undefined;
+
+  function measure(value: T): number {
+    const bytes = bytesOf(value);
+    check(typeof bytes === 'number' && bytes >= 0, 'The result of bytesOf', 'a number, 0 or more', bytes);
+    return bytes;
+  }
+
+  return {
+    name: `bytesTrigger(${limit})`,
+    beforeElement(value, _timestamp, _window, context) {
+      measured = [value, measure(value)];
+      return (context.state ?? 0) + measured[1] > limit ? 'fire' : 'continue';
+    },
+    onElement(value, _timestamp, _window, context) {
+      context.state =
+        (context.state ?? 0) + (measured && measured[0] === value ? measured[1] : measure(value));
+      measured = undefined;
+      return context.state >= limit ? 'fire' : 'continue';
+    },
+    onFlush(keep, _window, context) {
+      if (!keep) context.state = undefined;
+      return 'fire';
+    },
+  };
+}

@@ -1,0 +1,121 @@
+import { check, checkCount, checkOneOf } from '../checks';
+import { disjointSlicing } from '../slices/disjoint';
+import { DAY, floorTo, HOUR } from '../time/duration';
+import { openZone, toInstant, type Zone } from '../time/zone';
+import type { TimeWindow } from '../window';
+import type { Assigner, AssignerOptions } from './assigner';
+import { gridAssigner } from './grid';
+
+const WEEKDAYS = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'] as const;
+
+/** Options of {@link calendar}. */
+export interface CalendarOptions extends AssignerOptions {
+  /** An IANA name such as `'Europe/Paris'`. Default `'UTC'`, never the machine's zone. */
+  timeZone?: string;
+  /** Units in a window. Hours, days and weeks count from 1970; months, quarters and years from the year 0. */
+  every?: number;
+  /** A day's name, or 1 for Monday (the default) up to 7 or 0 for Sunday. */
+  weekStartsOn?: (typeof WEEKDAYS)[number] | number;
+}
+
+/** A calendar on the wall clock: which period a reading is in, and the reading at which a period starts. */
+interface Periods {
+  indexOf(wall: number): number;
+  startOf(index: number): number;
+}
+
+const fixed = (length: number, offset = 0): Periods => ({
+  indexOf: (wall) => Math.floor((wall - offset) / length),
+  startOf: (index) => index * length + offset,
+});
+
+const monthly = (months: number): Periods => ({
+  indexOf: (wall) =>
+    Math.floor((new Date(wall).getUTCFullYear() * 12 + new Date(wall).getUTCMonth()) / months),
+  startOf: (index) => new Date(0).setUTCFullYear(0, index * months),
+});
+
+const UNITS = {
+  hour: (every: number) => fixed(every * HOUR),
+  day: (every: number) => fixed(every * DAY),
+  // 1970 began on a Thursday.
+  week: (every: number, weekday: number) => fixed(every * 7 * DAY, (((weekday + 3) % 7) - 7) * DAY),
+  month: monthly,
+  quarter: (every: number) => monthly(every * 3),
+  year: (every: number) => monthly(every * 12),
+};
+
+/**
+ * Hours, days, weeks, months, quarters or years as a time zone's clocks tell them, so a day may last 23 or 25 hours.
+ *
+ * @example calendar('day', { timeZone: 'America/New_York' })
+ */
+export function calendar(unit: keyof typeof UNITS, options: CalendarOptions = {}): Assigner {
+  const { timeZone = 'UTC', every = 1, weekStartsOn = 1 } = options;
+  const weekday = typeof weekStartsOn === 'string' ? WEEKDAYS.indexOf(weekStartsOn) : weekStartsOn;
+  checkOneOf(unit, 'unit', Object.keys(UNITS));
+  checkCount(every, 'every');
+  check(
+    Number.isInteger(weekday) && weekday >= 0 && weekday <= 7,
+    'weekStartsOn',
+    "0 to 7, or 'monday' and so on",
+    weekStartsOn,
+  );
+  const zone = openZone(timeZone);
+  const periods = UNITS[unit](every, weekday);
+  const repeats = unit === 'hour' && every === 1;
+  const windowAt = cached((time) => periodAround(time, periods, zone, repeats), unit === 'hour' ? HOUR : DAY);
+  return gridAssigner(
+    `calendar(${every} ${unit}, ${timeZone}, ${weekday % 7})`,
+    disjointSlicing(windowAt),
+    options,
+  );
+}
+
+/** With `repeats`, a start that the clocks show twice begins a period both times. */
+function periodAround(time: number, periods: Periods, zone: Zone, repeats: boolean): TimeWindow {
+  const index = periods.indexOf(time + zone(time));
+  let start = -Infinity;
+  let end = Infinity;
+  // When the clocks change, the period at an instant may be a neighbour of the one that they show.
+  for (let reach = 0; reach < 3 || start === -Infinity || end === Infinity; reach++) {
+    for (const wall of [periods.startOf(index - reach), periods.startOf(index + 1 + reach)]) {
+      const again = wall - zone(wall + DAY);
+      for (const bound of [
+        firstAtOrAfter(wall, zone),
+        ...(repeats && again + zone(again) === wall ? [again] : []),
+      ]) {
+        if (bound <= time) start = Math.max(start, bound);
+        else end = Math.min(end, bound);
+      }
+    }
+  }
+  return { start, end };
+}
+
+/** The first instant at which the clocks read `wall`, or at which they jump over it. */
+function firstAtOrAfter(wall: number, zone: Zone): number {
+  let late = toInstant(wall, zone);
+  let early = late - (late + zone(late) - wall);
+  // Clocks change on whole seconds.
+  while (late - early > 1000) {
+    const middle = floorTo((early + late) / 2, 1000);
+    if (middle + zone(middle) < wall) early = middle;
+    else late = middle;
+  }
+  return late;
+}
+
+/** Remembers the windows found in each stretch of `span`, for input that jumps back and forth. */
+function cached(find: (time: number) => TimeWindow, span: number): (time: number) => TimeWindow {
+  const known = new Map<number, TimeWindow[]>();
+  return (time) => {
+    const stretch = Math.floor(time / span);
+    const windows = known.get(stretch) ?? [];
+    for (const window of windows) if (window.start <= time && time < window.end) return window;
+    if (known.size > 10_000) known.clear();
+    const window = Object.freeze(find(time));
+    known.set(stretch, [...windows, window]);
+    return window;
+  };
+}

@@ -1,0 +1,27 @@
+import { check } from '../checks';
+import { overlappingSlicing } from '../slices/overlapping';
+import { floorTo, toMillis, type Duration } from '../time/duration';
+import type { Assigner } from './assigner';
+import { gridAssigner, offsetOf, type PeriodicOptions } from './grid';
+
+/**
+ * Windows that share their start and grow by `step`, until they reach `size` and start again.
+ *
+ * @example cumulating('1d', '1m') // the total so far today, every minute
+ */
+export function cumulating(size: Duration, step: Duration, options: PeriodicOptions = {}): Assigner {
+  const length = toMillis(size, 'size', 1);
+  const growth = toMillis(step, 'step', 1);
+  check(length % growth === 0, 'size', `a multiple of step (${growth} ms)`, size);
+  const offset = offsetOf(options, length);
+  const slicing = overlappingSlicing({
+    step: growth,
+    windowAfter: (time) => ({
+      start: floorTo(time, length, offset),
+      end: floorTo(time, growth, offset) + growth,
+    }),
+    lastEnd: (time) => floorTo(time, length, offset) + length,
+    sliceStart: (time) => floorTo(time, growth, offset),
+  });
+  return gridAssigner(`cumulating(${length}, ${growth}, ${offset})`, slicing, options);
+}

@@ -1,0 +1,175 @@
+import type { AnyAggregator } from '../aggregators/aggregator';
+import { addAll, keepElements, listElements, type ElementTree } from '../aggregators/elements';
+import type { Engine } from '../engine/engine';
+import type { Slices } from '../engine/extension';
+import { Pane, type Task } from '../engine/pane';
+import type { KeyId } from '../keys';
+import { checkRoomForKey, checkWindowsPerElement } from '../limits';
+import { TimeQueue, type Queued } from '../time-queue';
+import type { TimeWindow } from '../window';
+import { Part, SliceQueue } from './slice-queue';
+
+/** An element that time has not reached yet. */
+export interface Waiting extends Queued {
+  readonly id: KeyId;
+  readonly key: unknown;
+  readonly part: Part;
+}
+
+/** A key's elements that time has reached. Its task drops it once no window can hold them. */
+interface History extends Task {
+  readonly key: unknown;
+  readonly queue: SliceQueue;
+}
+
+export function trailingWindow(time: number, size: number): TimeWindow {
+  return { start: time - size + 1, end: time + 1 };
+}
+
+/** Trailing windows are made by some elements and hold others, so each key keeps a history to fill them from. */
+export class TrailingSlices implements Slices, Task {
+  slot = -1;
+  readonly order = -1;
+  readonly waiting = new TimeQueue<Waiting>();
+  readonly histories = new Map<KeyId, History>();
+  /** A function that cannot share work gets each window's elements replayed. */
+  readonly partials: AnyAggregator;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly size: number,
+  ) {
+    this.partials = engine.store.merge && engine.store.commutative ? engine.store : keepElements;
+  }
+
+  add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
+    const { engine, partials, size } = this;
+    const { sequence, panes } = engine;
+    if (time + engine.lateness <= engine.passed) return false;
+    const part = new Part(
+      time,
+      partials.add(partials.createAccumulator(), value, timestamp, sequence),
+      sequence,
+    );
+    if (time <= engine.passed || engine.stage.trigger || engine.stage.assigner.defaultTrigger)
+      this.openNow(id, key, part);
+    else this.wait(id, key, part);
+
+    // Windows that are panes already take the element themselves.
+    let pane = panes.size ? panes.seek(id, time + 1, -Infinity) : undefined;
+    for (let count = 1; pane && pane.window.end <= time + size; count++) {
+      checkWindowsPerElement(count);
+      engine.addTo(pane.window, id, key, value, timestamp, sequence);
+      pane = panes.seek(id, pane.window.end + 1, -Infinity);
+    }
+    return true;
+  }
+
+  wait(id: KeyId, key: unknown, part: Part): void {
+    const element: Waiting = { slot: -1, order: part.order, id, key, part };
+    this.waiting.set(element, part.time);
+    if (element.slot === 0) this.engine.queue.set(this, part.time);
+  }
+
+  remember(id: KeyId, key: unknown, part: Part): SliceQueue {
+    const { queue } = this.histories.get(id) ?? this.openHistory(id, key, part.time);
+    queue.insert(part);
+    return queue;
+  }
+
+  run(time: number): void {
+    const { waiting, engine } = this;
+    const due: Waiting[] = [];
+    while (waiting.earliest <= time) {
+      due.push(waiting.items[0]);
+      waiting.delete(waiting.items[0]);
+    }
+    this.handOver(due, ({ id, key, part }) => this.remember(id, key, part));
+    if (waiting.items.length) engine.queue.set(this, waiting.earliest);
+  }
+
+  /** Later windows still need the elements, so this works on copies of the histories. */
+  release(): void {
+    const { partials } = this;
+    const copies = new Map<KeyId, SliceQueue>();
+    const copy = (part: Part) =>
+      new Part(part.time, partials.merge!(partials.createAccumulator(), part.partial), part.order);
+    const rememberInCopy = ({ id, part }: Waiting) => {
+      let queue = copies.get(id);
+      if (!queue) {
+        copies.set(id, (queue = new SliceQueue(partials)));
+        for (const old of this.histories.get(id)?.queue.parts ?? []) queue.insert(copy(old));
+      }
+      queue.insert(copy(part));
+      return queue;
+    };
+    const all = [...this.waiting.items].sort((a, b) => a.part.time - b.part.time || a.order - b.order);
+    for (let from = 0, to = 0; from < all.length; from = to) {
+      while (all[to]?.part.time === all[from].part.time) to++;
+      this.handOver(all.slice(from, to), rememberInCopy);
+    }
+  }
+
+  /** Makes the windows of elements that share a time, one for each key. */
+  private handOver(elements: Waiting[], remember: (element: Waiting) => SliceQueue): void {
+    const { engine } = this;
+    const window = trailingWindow(elements[0].part.time, this.size);
+    const queues = elements.map(remember);
+    elements.forEach(({ id, key, order }, i) => {
+      const queue = queues[i];
+      const isFirst = queue.parts[queue.parts.length - 1].order === order;
+      if (!isFirst) return;
+      const total = queue.aggregateFrom(window.start);
+      if (!engine.panes.size || !engine.find(id, window))
+        engine.adopt(window, id, key, this.toContents(total), order);
+      queue.trim(window.start - engine.lateness);
+    });
+  }
+
+  /** Opens the element's own window as a pane, filled with what came before it, for a trigger to see. */
+  private openNow(id: KeyId, key: unknown, part: Part): void {
+    const { engine, partials } = this;
+    const window = trailingWindow(part.time, this.size);
+    const { queue } = this.histories.get(id) ?? this.openHistory(id, key, part.time);
+    const onClock = engine.context.time === 'processing';
+    if (!engine.find(id, window)) {
+      const earlier = onClock
+        ? queue.aggregateFrom(window.start)
+        : queue.parts
+            .slice(queue.indexOf(window.start), queue.indexOf(window.end))
+            .reduce((total, { partial }) => partials.merge!(total, partial), partials.createAccumulator());
+      engine.open(new Pane(id, key, window, part.order)).contents = this.toContents(earlier);
+    }
+    // On the clock, a window is as complete as it gets when its element arrives.
+    if (onClock) engine.reached = part.time;
+    queue.insert(part);
+    const horizon = engine.passed - engine.lateness - this.size;
+    queue.skipTo(horizon);
+    queue.trim(horizon);
+  }
+
+  private toContents(total: unknown): unknown {
+    const { store } = this.engine;
+    return this.partials === store ? total : addAll(store, listElements(total as ElementTree));
+  }
+
+  private openHistory(id: KeyId, key: unknown, time: number): History {
+    const { engine, histories } = this;
+    const lifetime = this.size - 1 + engine.lateness;
+    const history: History = {
+      slot: -1,
+      order: 0,
+      key,
+      queue: new SliceQueue(this.partials),
+      run(now) {
+        const expiry = history.queue.lastTime + lifetime;
+        if (expiry > now) engine.queue.set(history, expiry);
+        else histories.delete(id);
+      },
+    };
+    checkRoomForKey(histories.size);
+    histories.set(id, history);
+    engine.queue.set(history, time + lifetime);
+    return history;
+  }
+}

@@ -1,0 +1,38 @@
+import { toMillis, type Duration } from '../time/duration';
+import type { Trigger, TriggerContext } from './trigger';
+
+/** Fires `wait` by the clock after the first element that no result has shown. */
+export function timeoutTrigger(wait: Duration): Trigger {
+  const millis = toMillis(wait, 'wait', 1);
+  const trigger: Trigger<unknown, number> = {
+    name: `timeoutTrigger(${millis})`,
+    onElement(_value, _timestamp, _window, context) {
+      // A processing timer runs once the clock is past its time.
+      if (context.state === undefined) waitUntil(context.now() + millis - 1, context);
+      return 'continue';
+    },
+    onProcessingTime: (time, _window, context) =>
+      time === context.state ? stopAndFire(context) : 'continue',
+    onFlush: (_keep, _window, context) => stopAndFire(context),
+    onMerge(times, _window, context) {
+      if (times.length)
+        waitUntil(
+          times.reduce((a, b) => Math.min(a, b)),
+          context,
+        );
+    },
+    clear: (_window, context) => void stopAndFire(context),
+  };
+  return trigger;
+}
+
+function waitUntil(time: number, context: TriggerContext<number>): void {
+  context.state = time;
+  context.setTimer('processing', time);
+}
+
+function stopAndFire(context: TriggerContext<number>): 'fire' {
+  if (context.state !== undefined) context.deleteTimer('processing', context.state);
+  context.state = undefined;
+  return 'fire';
+}
