@@ -1,6 +1,7 @@
 import { asyncScheduler, Observable, Subscription, type SchedulerLike, type Subscriber } from 'rxjs';
 import type { Host, Machine } from '../src/machine';
 import { stamped } from '../src/notifications';
+import type { LateElement } from '../src/window';
 import { currentScope, type Gate, type Member } from './scope';
 
 /** Options of the operators that read the clock. */
@@ -107,6 +108,14 @@ export class Driver<In, Out> extends Subscription implements Host<Out>, Member {
   emitElement(value: unknown, timestamp: number): void {
     if (this.shortcut) this.shortcut.element(value, timestamp);
     else this.emit(stamped(value, timestamp) as Out);
+  }
+
+  late<Late extends LateElement<unknown, unknown>>(
+    element: Late,
+    sink: ((element: Late) => void) | undefined,
+  ): void {
+    this.scope?.onLate?.(element);
+    sink?.(element);
   }
 
   now(fresh?: boolean): number {

@@ -1,4 +1,5 @@
 import type { Machine } from '../src/machine';
+import type { LateElement } from '../src/window';
 
 /** A running machine with state, as a checkpoint sees it. */
 export interface Member {
@@ -19,6 +20,8 @@ export interface Scope {
   heldFor?(): number;
   /** Asks for no input until the returned function is called. */
   hold?(): () => void;
+  /** Sees the late elements of every stage, for the test kit. */
+  onLate?(element: LateElement<unknown, unknown>): void;
 }
 
 // Global, so that operators from the ESM and CJS builds can share a pipeline. It is set only during a call.

@@ -113,13 +113,18 @@ export class Section<T, R> {
     }
     // A member's first step only looks for what is due.
     let steps = 0;
+    // Steps from outside the section, such as a join's second input. They must not be overtaken by those from inside.
+    const waiting: (() => void)[] = [];
+    const catchUp = () => {
+      if (steps > 1) this.noteChange();
+      for (const step of waiting.splice(0)) step();
+    };
     return (step) => {
-      const changes = steps++ > 0;
-      if (this.phase === 'stepping') return step();
-      this.submit(() => {
-        if (changes) this.noteChange();
-        step();
-      });
+      steps++;
+      if (this.phase === 'stepping' && !waiting.length) return step();
+      waiting.push(step);
+      if (this.phase === 'stepping') catchUp();
+      else if (waiting.length === 1) this.submit(catchUp);
     };
   }
 

@@ -1,8 +1,15 @@
+import type { LateElement } from './window';
+
 /** What a machine needs from whoever runs it. */
 export interface Host<Out> {
   emit(output: Out): void;
   /** Emits a stamped element, without making its notification if the next machine can do without. */
   emitElement(value: unknown, timestamp: number): void;
+  /** Hands a late element to the user's sink, if there is one. */
+  late<Late extends LateElement<unknown, unknown>>(
+    element: Late,
+    sink: ((element: Late) => void) | undefined,
+  ): void;
   /** Whether the output has no listener any more. */
   readonly closed: boolean;
   /** The clock. It never goes back, and stands still during a step unless a `fresh` reading is asked for. */

@@ -20,7 +20,12 @@ const bucketOf = (value: number) =>
   value && Math.sign(value) * (Math.ceil(Math.log(Math.abs(value)) / LOG_WIDTH) + SHIFT);
 
 const middleOf = (bucket: number) =>
-  bucket && Math.sign(bucket) * Math.exp((Math.abs(bucket) - SHIFT) * LOG_WIDTH + Math.log(1 - ERROR));
+  bucket &&
+  Math.sign(bucket) *
+    Math.min(
+      Math.exp((Math.abs(bucket) - SHIFT) * LOG_WIDTH + Math.log(1 - ERROR)),
+      isFinite(bucket) ? Number.MAX_VALUE : Infinity,
+    );
 
 /**
  * The least value that a share `q` of the values are at or below, within 1% of it. It keeps 117 counters for each

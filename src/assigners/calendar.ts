@@ -74,12 +74,14 @@ export function calendar(unit: keyof typeof UNITS, options: CalendarOptions = {}
 
 /** With `repeats`, a start that the clocks show twice begins a period both times. */
 function periodAround(time: number, periods: Periods, zone: Zone, repeats: boolean): TimeWindow {
-  const index = periods.indexOf(time + zone(time));
+  const indexes = new Set([-DAY, 0, DAY].map((shift) => periods.indexOf(time + zone(time + shift))));
   let start = -Infinity;
   let end = Infinity;
   // When the clocks change, the period at an instant may be a neighbour of the one that they show.
-  for (let reach = 0; reach < 3 || start === -Infinity || end === Infinity; reach++) {
-    for (const wall of [periods.startOf(index - reach), periods.startOf(index + 1 + reach)]) {
+  for (let reach = 0; reach < 2 || start === -Infinity || end === Infinity; reach++) {
+    for (const wall of [...indexes].flatMap((index) =>
+      [index - reach, index + 1 + reach].map(periods.startOf),
+    )) {
       const again = wall - zone(wall + DAY);
       for (const bound of [
         firstAtOrAfter(wall, zone),

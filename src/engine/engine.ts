@@ -203,7 +203,7 @@ export class Engine implements Machine<unknown> {
       for (const window of windows) taken = this.addTo(window, id, key, value, timestamp, arrival) || taken;
     }
     const late = !taken && time + this.lateness <= this.passed;
-    if (late) stage.onLate?.({ key, value, timestamp });
+    if (late) this.host.late({ key, value, timestamp }, stage.onLate);
     if (!this.extensions.length) return;
     for (const extension of this.extensions)
       extension.onElement?.(id, key, time, taken ? 'taken' : late ? 'late' : 'inGap');

@@ -4,7 +4,7 @@ import type { Assigner } from '../assigners/assigner';
 import { slicingOf } from '../engine/extension';
 import type { Evictor } from '../evictors/evictor';
 import { stamped } from '../notifications';
-import { boundHooks, type Trigger } from '../triggers/trigger';
+import { onInnerValue } from '../triggers/inner-value';
 import type { Sided } from './sides';
 
 export type BothSides = Record<Sided['side'], ElementTree>;
@@ -36,21 +36,12 @@ export function forSided(assigner: Assigner): Assigner<Sided> {
     assignWindows: readsValues
       ? (sided, at) => assigner.assignWindows(sided.value, at)
       : assigner.assignWindows,
-    defaultTrigger: defaultTrigger && triggerForSided(defaultTrigger),
+    defaultTrigger: defaultTrigger && onInnerValue(defaultTrigger),
     defaultEvictor: defaultEvictor && {
       name: defaultEvictor.name,
       evictBefore: evictionForSided(defaultEvictor.evictBefore?.bind(defaultEvictor)),
       evictAfter: evictionForSided(defaultEvictor.evictAfter?.bind(defaultEvictor)),
     },
-  };
-}
-
-function triggerForSided(trigger: Trigger): Trigger<Sided> {
-  const { beforeElement } = trigger;
-  return {
-    ...boundHooks(trigger),
-    beforeElement: beforeElement && ((sided, ...rest) => beforeElement.call(trigger, sided.value, ...rest)),
-    onElement: (sided, ...rest) => trigger.onElement(sided.value, ...rest),
   };
 }
 

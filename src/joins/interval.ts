@@ -62,7 +62,7 @@ export class IntervalJoin implements Machine<Timed<Sided>> {
     const { settings, host } = this;
     const { side, value } = sided;
     const key = settings.keyOf(sided);
-    if (timestamp <= this.watermark) return settings.onLate?.({ side, key, value, timestamp });
+    if (timestamp <= this.watermark) return host.late({ side, key, value, timestamp }, settings.onLate);
 
     const id = keyId(key);
     const isLeft = side === 'left';

@@ -2,63 +2,83 @@ import { DAY, HOUR } from './duration';
 import { toInstant, type Zone } from './zone';
 
 const ISO =
-  /^(\d{4})-?(\d\d)-?(\d\d)(?:[t ](\d\d)(?::?(\d\d)(?::?(\d\d)(?:[.,](\d{1,3})\d*)?)?)? ?(z|utc?|gmt|[ecmp][sd]t|[+-]\d\d(?::?[0-5]\d)?)?)?$/i;
+  /^\d{4}-\d\d-\d\d(?:[t ]\d\d(?::[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?)? ?(?:z|utc?|gmt|[ecmp][sd]t|[+-]\d\d(?::?[0-5]\d)?)?)?$/i;
+
+// ISO 8601 without its separators.
+const BASIC = /^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)?/i;
 
 // RFC 2822, HTTP dates and access logs: day, month name, year, time.
-const DAY_FIRST =
-  /^\[?(?:[a-z]{3,9},? +)?(\d\d?)[ /-]([a-z]{3})[ /-](\d\d|\d{4})[ :](\d\d:[^(\]]+?)(?:]| \(.*\))?$/i;
+const DAY_FIRST = /^\[?(?:[a-z]{3,9},? ?)?(\d\d?)[ /-]([a-z]{3})[ /-](\d\d|\d{4})[ :](\d\d:.+?)]?$/i;
 
 // C's asctime, which is also an HTTP date.
-const YEAR_LAST = /^[a-z]{3} ([a-z]{3}) +(\d\d?) (\S+) (\d{4})$/i;
+const YEAR_LAST = /^[a-z]{3} ([a-z]{3}) (\d\d?) (\S+) (\d{4})$/i;
 
-// RFC 9557 adds the zone's name after the offset.
-const ZONE_NAME = /(z|[+-]\d\d:\d\d)\[.*]$/i;
+// After an offset, RFC 9557, RFC 2822 and Go may name the zone.
+const ZONE_NAME = /(z|gmt|[+-]\d\d:?\d\d)(?:\[.*]| \(.*\)| [a-z]+)$/i;
 
 const MONTHS = 'janfebmaraprmayjunjulaugsepoctnovdec';
 
 /** The instant that `text` names: `NaN` if it is no date, `undefined` if it has no zone and none is given. */
-export function parseDateText(text: string, zone?: Zone): number | undefined {
-  const match = ISO.exec(text) ?? ISO.exec(toIso(text));
-  if (!match) return NaN;
-  const year = +match[1];
-  const month = +match[2];
-  const day = +match[3];
-  const minute = +(match[5] ?? 0);
-  const second = +(match[6] ?? 0);
-  const fraction = match[7] ? +match[7] * (match[7].length > 2 ? 1 : match[7].length > 1 ? 10 : 100) : 0;
-  // A leap second stays in its minute.
-  const time = +(match[4] ?? 0) * HOUR + minute * 60_000 + (second > 59 ? 59_999 : second * 1000 + fraction);
+export function parseDateText(given: string, zone?: Zone): number | undefined {
+  let text = given;
+  if (!ISO.test(text) && !ISO.test((text = toIso(text)))) return NaN;
+  // The shape is known, so the fields are read by position, which is far faster than capturing them.
+  const year = pairAt(text, 0) * 100 + pairAt(text, 2);
+  const month = pairAt(text, 5);
+  const day = pairAt(text, 8);
   const days = daysBefore(year, month) + day - 1;
-  const exists = month && month < 13 && day && days < daysBefore(year, month + 1);
-  if (!exists || minute > 59 || second > 60 || time > DAY) return NaN;
+  if (!month || month > 12 || !day || (day > 28 && days >= daysBefore(year, month + 1))) return NaN;
+  if (text.length === 10) return zone ? toInstant(days * DAY, zone) : days * DAY;
+
+  let time = pairAt(text, 11) * HOUR;
+  let at = 13;
+  for (let unit = 60_000; text[at] === ':'; unit /= 60, at += 3) time += pairAt(text, at + 1) * unit;
+  const second = at > 16 ? pairAt(text, 17) : 0;
+  if (text[at] === '.' || text[at] === ',') {
+    for (let unit = 100; isDigitAt(text, ++at); unit = (unit / 10) | 0)
+      time += (text.charCodeAt(at) - 48) * unit;
+  }
+  // A leap second stays in its minute.
+  if (second === 60) time -= (time % 1000) + 1;
+  if (second > 60 || time > DAY) return NaN;
   const wall = days * DAY + time;
-  if (match[8]) return wall - offsetOf(match[8]);
-  return zone ? toInstant(wall, zone) : match[4] ? undefined : wall;
+  if (at < text.length) return wall - offsetAt(text, text[at] === ' ' ? at + 1 : at);
+  return zone && toInstant(wall, zone);
+}
+
+function pairAt(text: string, at: number): number {
+  return text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 11 * 48;
+}
+
+function isDigitAt(text: string, at: number): boolean {
+  return at < text.length && (text.charCodeAt(at) ^ 48) < 10;
 }
 
 /** Days from 1970 to the first of the month, counting years from March so that leap days come last. */
-export function daysBefore(year: number, month: number): number {
+function daysBefore(year: number, month: number): number {
   const y = month < 3 ? year - 1 : year;
   const leapDays = (y >> 2) - Math.floor(y / 100) + Math.floor(y / 400);
   return y * 365 + leapDays + (((153 * ((month + 9) % 12) + 2) / 5) | 0) - 719_468;
 }
 
-function offsetOf(zone: string): number {
-  if (zone.length < 2) return 0;
-  // The signs sort before letters.
-  if (zone[0] < 'A') {
-    const hours = +zone.slice(1, 3);
-    const minutes = zone.length > 3 ? +zone.slice(-2) : 0;
-    return hours > 23 ? NaN : (zone[0] === '-' ? -60_000 : 60_000) * (hours * 60 + minutes);
+function offsetAt(text: string, at: number): number {
+  const rest = text.length - at;
+  if (rest < 2) return 0;
+  if (isDigitAt(text, at + 1)) {
+    const minutes = pairAt(text, at + 1) * 60 + (rest > 3 ? pairAt(text, text.length - 2) : 0);
+    return minutes < 1440 ? minutes * (text[at] === '-' ? -60_000 : 60_000) : NaN;
   }
   // RFC 2822 names the four zones of the United States.
-  const west = 'ECMP'.indexOf(zone[0].toUpperCase());
-  return west < 0 ? 0 : (+/d/i.test(zone) - 5 - west) * HOUR;
+  const west = 'ecmp'.indexOf(text[at].toLowerCase());
+  return west < 0 ? 0 : (+/dt$/i.test(text) - 5 - west) * HOUR;
 }
 
 function toIso(text: string): string {
   return text
+    .replace(/\s+/g, ' ')
+    .replace('\u2212', '-')
     .replace(ZONE_NAME, '$1')
+    .replace(BASIC, (_, y, m, d, h, min, s = '00') => `${y}-${m}-${d}T${h}:${min}:${s}`)
     .replace(YEAR_LAST, '$2 $1 $4 $3')
     .replace(DAY_FIRST, (_, day: string, name: string, year: string, time: string) => {
       // A name that is no month gives 0 or a fraction, which the ISO reading refuses.

@@ -10,7 +10,10 @@ export type TimeUnit = 's' | 'ms' | 'us' | 'ns';
 
 export const TIME_UNITS: readonly TimeUnit[] = ['s', 'ms', 'us', 'ns'];
 
-const DIGITS = /^([+-]?\d{1,30})(?:\.(\d{1,30}))?$/;
+const DIGITS = /^([+-]?\d+)(?:\.(\d+))?$/;
+
+/** No timestamp is longer, and the patterns would be slow on text that is. */
+const MAX_TEXT = 100;
 
 // The range of `Date`, less the room that zone look-ups need.
 const MAX_TIME = 8.6e15;
@@ -20,7 +23,9 @@ export function readTimestamp(raw: unknown, perSecond: number, zone?: Zone): num
   const time = typeof raw === 'number' && perSecond === 1000 ? Math.floor(raw) : read(raw, perSecond, zone);
   if (time === undefined) return 'has no zone: set timeZone';
   if (Math.abs(time) <= MAX_TIME) return time;
-  return time ? 'is out of range: check unit' : 'is not a time: use a number, a Date or ISO 8601 text';
+  return isFinite(time)
+    ? 'is out of range: check unit'
+    : 'is not a time: use a number, a Date or ISO 8601 text';
 }
 
 function read(raw: unknown, perSecond: number, zone?: Zone): number | undefined {
@@ -30,6 +35,7 @@ function read(raw: unknown, perSecond: number, zone?: Zone): number | undefined 
     return Math.floor(moment?.epochMilliseconds ?? moment?.getTime?.() ?? NaN);
   }
   const text = `${raw}`.trim();
+  if (text.length > MAX_TEXT) return NaN;
   const digits = text[4] !== '-' && DIGITS.exec(text);
   if (!digits) return parseDateText(text, zone);
   if (text.length < 16) return read(+text, perSecond);

@@ -1,0 +1,11 @@
+export { checkAggregator } from './contracts/aggregator';
+export { checkAssigner } from './contracts/assigner';
+export type { BrokenContract } from './contracts/cases';
+export { checkTrigger } from './contracts/trigger';
+export { toSvg } from './diagram/svg';
+export { toTextDiagram } from './diagram/text';
+export { expectTranscript } from './expect-transcript';
+export { inputs, outputs, strictMarbles } from './frames';
+export { play } from './play';
+export type { Keyed } from './script';
+export type { Effect, Transcript } from './transcript';

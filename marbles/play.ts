@@ -1,0 +1,98 @@
+import { Subject, takeUntil, type Observable } from 'rxjs';
+import { TestScheduler } from 'rxjs/testing';
+import { inScope } from '../operators/scope';
+import type { StreamSignal, Timed } from '../src/notifications';
+import { toTranscript } from './narration';
+import { notificationOf, parseScript, type ValueTable } from './script';
+import { effectOf, type Effect, type Step, type Transcript } from './transcript';
+
+/** Options of {@link play}. */
+export interface PlayOptions<T> {
+  /** Real values for the script's names. */
+  values?: ValueTable<T>;
+  /** A script that causes more outputs than this is refused. Default 100,000. */
+  maxOutputs?: number;
+}
+
+/**
+ * Runs a script through `operator`, synchronously and in virtual time, and tells what each step caused.
+ *
+ * Tokens: `a@1` an element at time 1, `x:a@1` with a key, `a` a plain value, `W9` a watermark, `+10` a clock step,
+ * `!` and `!keep` a flush, `#` an error, `|` completion. Times may be negative, and may have units, as in `a@1.5m`.
+ *
+ * @example
+ * play('a@1 b@12 c@4 W9 d@3 |', windowAll(tumbling(10))).toString();
+ * // a@1 b@12 c@4 W9 -> [0,10)=[a,c]
+ * // d@3 -> late(d@3)
+ * // | -> [10,20)=[b]
+ */
+export function play<T = string | number>(
+  script: string,
+  operator: (source: Observable<NoInfer<T> | StreamSignal>) => Observable<unknown>,
+  options?: PlayOptions<T>,
+): Transcript;
+export function play<T = string | number>(
+  script: string,
+  operator: (source: Observable<Timed<T>>) => Observable<unknown>,
+  options?: PlayOptions<T>,
+): Transcript;
+export function play<T>(
+  script: string,
+  operator: (source: Observable<T>) => Observable<unknown>,
+  options?: PlayOptions<unknown>,
+): Transcript;
+export function play(
+  script: string,
+  operator: (source: Observable<never>) => Observable<unknown>,
+  { values, maxOutputs = 100_000 }: PlayOptions<unknown> = {},
+): Transcript {
+  const commands = parseScript(script, values);
+  const steps: Step[] = commands.map(({ token }) => ({ token, caused: [] }));
+  const scheduler = new TestScheduler(() => {});
+  let current = 0;
+  let count = 0;
+
+  scheduler.run(() => {
+    const source = new Subject<never>();
+    const record = (effect: Effect) => {
+      if (++count > maxOutputs) return stop.next();
+      steps[current]?.caused.push(
+        commands[current].kind === 'clock' ? { ...effect, clock: scheduler.now() } : effect,
+      );
+    };
+    const stop = new Subject<void>();
+    inScope({ onLate: (late) => record({ kind: 'late', ...late }) }, () =>
+      operator(source)
+        .pipe(takeUntil(stop))
+        .subscribe({
+          next: (output) => record(effectOf(output)),
+          error: (error) => record({ kind: 'error', error }),
+          complete: () => current < commands.length && record({ kind: 'complete' }),
+        }),
+    );
+
+    function runFrom(step: number): void {
+      for (current = step; current < commands.length; current++) {
+        const command = commands[current];
+        if (command.kind === 'clock') {
+          // Queued anew on arrival, so that all timers of that instant belong to this step.
+          return void scheduler.schedule(
+            () => void scheduler.schedule(() => runFrom(current + 1)),
+            command.by,
+          );
+        }
+        if (command.kind === 'complete') source.complete();
+        else if (command.kind === 'error') source.error('error');
+        else source.next(notificationOf(command) as never);
+      }
+      stop.next();
+      // What the operator has left on the scheduler must not run for ever.
+      scheduler.maxFrames = scheduler.now();
+    }
+    scheduler.schedule(() => runFrom(0));
+  });
+
+  if (count > maxOutputs)
+    throw new RangeError(`The script causes over ${maxOutputs} outputs: use shorter steps or longer windows`);
+  return toTranscript(steps, values);
+}
