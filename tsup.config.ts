@@ -4,6 +4,8 @@ const shared: Options = {
   entry: {
     index: 'operators/index.ts',
     node: 'operators/adapters/node/index.ts',
+    kafka: 'operators/adapters/kafka/index.ts',
+    marbles: 'marbles/index.ts',
     browser: 'operators/adapters/browser/index.ts',
   },
   target: 'es2022',

@@ -1,0 +1,66 @@
+import { randomUUID } from 'node:crypto';
+import { promisify } from 'node:util';
+import confluent from './client/index.js';
+
+const { Kafka, logLevel } = confluent.KafkaJS;
+
+export const clientFor = (address) =>
+  new Kafka({ kafkaJS: { brokers: address.split(','), logLevel: logLevel.NOTHING } });
+
+export async function using(connection, work) {
+  await connection.connect();
+  try {
+    return await work(connection);
+  } finally {
+    await connection.disconnect();
+  }
+}
+
+/** New topics for a job, as its options. */
+export async function createTopics(kafka, numPartitions, more = []) {
+  const groupId = `job-${randomUUID()}`;
+  const names = Object.fromEntries(['input', 'output', ...more].map((role) => [role, `${groupId}-${role}`]));
+  const topics = Object.values(names).map((topic) => ({ topic, numPartitions }));
+  await using(kafka.admin(), async (admin) => {
+    await admin.createTopics({ topics, timeout: 30_000 });
+    // Metadata reaches the broker a moment after the controller has answered.
+    for (let tries = 0; tries < 1000; tries++) {
+      const known = await admin.listTopics();
+      if (topics.every(({ topic }) => known.includes(topic))) break;
+    }
+  });
+  return { groupId, ...names };
+}
+
+export function write(kafka, topic, messages) {
+  return using(kafka.producer({ 'enable.idempotence': true, retries: 1000 }), async (producer) => {
+    for (let i = 0; i < messages.length; i += 20_000)
+      await producer.send({ topic, messages: messages.slice(i, i + 20_000) });
+  });
+}
+
+/** All the committed messages of a topic. */
+export async function readAll(address, topic, partitions) {
+  const consumer = new confluent.KafkaConsumer({
+    'bootstrap.servers': address,
+    'group.id': 'reader',
+    'enable.auto.commit': false,
+    'enable.partition.eof': true,
+    'isolation.level': 'read_committed',
+    'fetch.wait.max.ms': 20,
+    'fetch.queue.backoff.ms': 10,
+  });
+  const call = (method, ...args) => promisify(consumer[method].bind(consumer))(...args);
+  const ended = new Set();
+  const messages = [];
+  consumer.on('partition.eof', ({ partition }) => ended.add(partition));
+  await call('connect', {});
+  consumer.setDefaultConsumeTimeout(50);
+  consumer.assign(Array.from({ length: partitions }, (_, partition) => ({ topic, partition, offset: -2 })));
+  for (const deadline = Date.now() + 120_000; ended.size < partitions && Date.now() < deadline;) {
+    for (const message of await call('consume', 10_000)) messages.push(message);
+  }
+  await call('disconnect');
+  if (ended.size < partitions) throw new Error(`Could not read ${topic} to its end`);
+  return messages;
+}

@@ -1,0 +1,21 @@
+// A process of the chaos test. It sends each commit's figures to its parent, and stops cleanly on SIGTERM.
+import { runOnKafka } from 'rxjs-windowing/kafka';
+import { pipelineWith } from './job.js';
+import { clientFor } from './topics.js';
+
+const [address, topics] = process.argv.slice(2);
+const stop = new AbortController();
+process.on('SIGTERM', () => stop.abort());
+process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
+
+await runOnKafka({
+  kafka: clientFor(address),
+  ...JSON.parse(topics),
+  pipeline: pipelineWith(),
+  commitInterval: 200,
+  consumerConfig: { 'session.timeout.ms': 4000, 'heartbeat.interval.ms': 500 },
+  signal: stop.signal,
+  onMetrics: (metrics) => process.send({ metrics }),
+  onRetry: (error) => process.send({ retry: error.message }),
+});
+process.exit(0);
