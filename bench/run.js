@@ -1,8 +1,9 @@
 // Usage: npm run bench [-- SECTION...]
 import { cpus } from 'node:os';
 
-const sections = ['speed', 'scaling', 'memory'];
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : sections;
+const usual = ['speed', 'scaling', 'memory', 'features', 'state'];
+const sections = [...usual, 'kafka'];
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : usual;
 if (!chosen.every((name) => sections.includes(name))) {
   console.error(`The sections are: ${sections.join(', ')}`);
   process.exit(1);

@@ -26,6 +26,7 @@ export class Pump<In, Out> {
   private outgoing: Out[] = [];
   private outcome: (() => void) | undefined = undefined;
   private offered: (() => void) | undefined = undefined;
+  private readonly onDrained: (() => void)[] = [];
   private wanted = false;
   private asked = false;
   private flowing = false;
@@ -40,6 +41,10 @@ export class Pump<In, Out> {
     checkFunction(operator, 'operator');
     const scope = {
       heldFor: () => this.heldBefore + (this.wanted ? 0 : asyncScheduler.now() - this.heldSince),
+      drained: () =>
+        this.wanted && !this.incoming.length && !this.outgoing.length
+          ? undefined
+          : new Promise<void>((resolve) => this.onDrained.push(resolve)),
       hold: () => {
         this.holds++;
         return () => (this.holds--, this.flow());
@@ -117,6 +122,8 @@ export class Pump<In, Out> {
       this.heldSince = asyncScheduler.now();
       if (this.outgoing.length) this.ports.result(this.outgoing.pop()!);
       else this.outcome!();
+    } else if (this.onDrained.length) {
+      this.onDrained.pop()!();
     } else if (this.holds || (this.asked && !offered)) {
       return false;
     } else if (offered) {

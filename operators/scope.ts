@@ -20,6 +20,8 @@ export interface Scope {
   heldFor?(): number;
   /** Asks for no input until the returned function is called. */
   hold?(): () => void;
+  /** If results are waiting for their reader: settles once it has taken them all, and asks for more. */
+  drained?(): Promise<void> | undefined;
   /** Sees the late elements of every stage, for the test kit. */
   onLate?(element: LateElement<unknown, unknown>): void;
 }

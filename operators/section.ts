@@ -51,8 +51,10 @@ export class Section<T, R> {
     private readonly output: Subscriber<R>,
   ) {
     this.cursor = new Cursor(settings.positionOf);
+    // A snapshot counts its results as delivered, so it must not be saved while a crash could still lose them.
+    const save = (text: string) => this.outer?.drained?.()?.then(() => settings.store.save(text)) ?? settings.store.save(text);
     this.writer = new Writer(
-      settings.store,
+      { save },
       (error) => this.reportFailedSave(error),
       () => this.submit(() => (this.outputEnded ? this.emit(() => output.complete()) : undefined)),
     );

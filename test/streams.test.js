@@ -1,15 +1,14 @@
 import { getEventListeners } from 'node:events';
-import { mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough, Readable, Transform, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { finalize, map, pipe, take, tap } from 'rxjs';
+import { finalize, map, pipe, Subject, take, tap } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { fileStore, toTransform } from 'rxjs-windowing/node';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { itself, valueOf } from './support.js';
+import { describe, expect, it, vi } from 'vitest';
+import { itself, temporaryFolder, valueOf } from './support.js';
 
 const counts = pipe(
   w.eventTime(itself),
@@ -175,6 +174,19 @@ describe('iterate', () => {
     expect([(await pending).done, cancel.mock.calls.length]).toEqual([true, 1]);
   });
 
+  it('saves no snapshot whose results have not been handled', async () => {
+    const store = w.memoryStore();
+    const on = new Subject();
+    const section = w.checkpointed(counts, { store, on, positionOf: itself });
+    const positions = [];
+    for await (const count of w.iterate([1, 2, 10], pipe(section, tap(() => on.next())))) {
+      await sleep(5);
+      positions.push([count, await w.savedPosition(store)]);
+    }
+    expect(positions[0]).toEqual([2, undefined]);
+    expect(await w.savedPosition(store)).toBe(10);
+  });
+
   it('refuses what is no source', () =>
     expect(() => w.iterate(5, itself)).toThrow(/source of iterate must be/));
 });
@@ -195,14 +207,8 @@ describe('toTransform', () => {
 });
 
 describe('fileStore', () => {
-  function folder() {
-    const path = mkdtempSync(join(tmpdir(), 'store-'));
-    onTestFinished(() => rmSync(path, { recursive: true }));
-    return path;
-  }
-
   it('saves, loads and clears', async () => {
-    const root = folder();
+    const root = temporaryFolder();
     const store = fileStore(join(root, 'new', 'state'));
     expect(await store.load()).toBeUndefined();
     await Promise.all([store.save('one'), store.save('two')]);
@@ -212,7 +218,7 @@ describe('fileStore', () => {
   });
 
   it('keeps the last good snapshot when a save fails', async () => {
-    const path = join(folder(), 'state');
+    const path = join(temporaryFolder(), 'state');
     const store = fileStore(path);
     await store.save('good');
     mkdirSync(`${path}.tmp`);

@@ -1,8 +1,11 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { from, pipe, Subject, VirtualTimeScheduler } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { expectTranscript, play } from 'rxjs-windowing/marbles';
-import { expect } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 
 /** Plays the steps on the left of the arrows, and expects the whole text as the transcript. */
 export function plays(operators, expected, values) {
@@ -93,4 +96,10 @@ export const general = (assigner) => ({
 
 export function seededRandom(seed) {
   return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+}
+
+export function temporaryFolder() {
+  const path = mkdtempSync(join(tmpdir(), 'rxjs-windowing-'));
+  onTestFinished(() => rmSync(path, { recursive: true }));
+  return path;
 }

@@ -7,7 +7,7 @@ export class Writer {
   private waiting: string | undefined = undefined;
 
   constructor(
-    private readonly store: CheckpointStore,
+    private readonly store: Pick<CheckpointStore, 'save'>,
     private readonly onFailure: (error: unknown) => void,
     private readonly onIdle: () => void,
   ) {}
