@@ -12,8 +12,15 @@ const stage = (assigner, ...rest) => pipe(timed, w.keyedWindow(keyOf, assigner),
 
 function joinEvenToOdd(source) {
   const shared = source.pipe(share());
-  const side = (parity) => shared.pipe(filter((event) => event.value % 2 === parity), timed);
-  return side(0).pipe(w.intervalJoin(side(1), { leftKey: keyOf, rightKey: keyOf, between: [0, '1s'] }), w.values());
+  const side = (parity) =>
+    shared.pipe(
+      filter((event) => event.value % 2 === parity),
+      timed,
+    );
+  return side(0).pipe(
+    w.intervalJoin(side(1), { leftKey: keyOf, rightKey: keyOf, between: [0, '1s'] }),
+    w.values(),
+  );
 }
 
 const pipelines = {
@@ -22,7 +29,10 @@ const pipelines = {
   "calendar('hour') in New York": stage(w.calendar('hour', { timeZone: 'America/New_York' }), sum),
   "cumulating('1h', '1m')": stage(w.cumulating('1h', '1m'), sum),
   "trailing('1m')": stage(w.trailing('1m'), sum),
-  'tumbling with quantileOf': stage(w.tumbling('1m'), w.aggregateWindow(w.quantileOf((event) => event.value, 0.95))),
+  'tumbling with quantileOf': stage(
+    w.tumbling('1m'),
+    w.aggregateWindow(w.quantileOf((event) => event.value, 0.95)),
+  ),
   'intervalJoin over 1 s': joinEvenToOdd,
 };
 
@@ -46,8 +56,19 @@ export function warmUp() {
 
 /** Each goes through eventTime, which either reads the text or is given what Date.parse makes of it. */
 export function timeText(zone) {
-  const texts = JSON.parse(JSON.stringify(Array.from({ length: 1_000_000 }, (_, i) => new Date(1.7e12 + i * 997).toISOString().replace('Z', zone))));
-  const seconds = (timestampOf) => bestOf(3, () => range(0, texts.length).pipe(w.eventTime(timestampOf, { interval: '1000d' })).subscribe());
+  const texts = JSON.parse(
+    JSON.stringify(
+      Array.from({ length: 1_000_000 }, (_, i) =>
+        new Date(1.7e12 + i * 997).toISOString().replace('Z', zone),
+      ),
+    ),
+  );
+  const seconds = (timestampOf) =>
+    bestOf(3, () =>
+      range(0, texts.length)
+        .pipe(w.eventTime(timestampOf, { interval: '1000d' }))
+        .subscribe(),
+    );
   const [idle, parsed, read] = [(i) => i, (i) => Date.parse(texts[i]), (i) => texts[i]].map(seconds);
   return (read - idle) / (parsed - idle);
 }
@@ -57,7 +78,12 @@ export function report() {
   printTable(
     'Other stages, 1,000 keys',
     ['stage', 'events/s', "to tumbling('1m')", 'results'],
-    timings.map(([name, { speed, results }]) => [name, millions(speed), ratio(speed, timings[0][1].speed), results]),
+    timings.map(([name, { speed, results }]) => [
+      name,
+      millions(speed),
+      ratio(speed, timings[0][1].speed),
+      results,
+    ]),
   );
   printTable(
     'Reading ISO text',

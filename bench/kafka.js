@@ -6,7 +6,9 @@ import { isolated, millions, printTable, ratio } from './measure.js';
 const EVENTS = 1_000_000;
 
 async function tools() {
-  const modules = await Promise.all(['broker', 'job', 'topics'].map((name) => import(`../test/kafka/${name}.js`)));
+  const modules = await Promise.all(
+    ['broker', 'job', 'topics'].map((name) => import(`../test/kafka/${name}.js`)),
+  );
   return Object.assign({}, ...modules);
 }
 
@@ -36,7 +38,11 @@ export async function timeJob(address, topics) {
       figures.snapshotBytes = Math.max(figures.snapshotBytes, snapshotBytes);
     },
   });
-  return { ...figures, firstMessageAfter: (began - started) / 1000, committed: committed.reduce((a, b) => a + b) };
+  return {
+    ...figures,
+    firstMessageAfter: (began - started) / 1000,
+    committed: committed.reduce((a, b) => a + b),
+  };
 }
 
 /** Parses every message, and writes one in `every`, with no transactions. */
@@ -58,8 +64,15 @@ export async function timeLoop(address, { groupId, input, output }, every) {
         consumer.run({
           async eachBatch({ batch }) {
             began ||= performance.now();
-            const events = batch.messages.map(({ value }) => JSON.parse(value)).filter(() => ++read % every === 0);
-            sends.push(producer.send({ topic: output, messages: events.map((event) => ({ key: event.key, value: JSON.stringify(event) })) }));
+            const events = batch.messages
+              .map(({ value }) => JSON.parse(value))
+              .filter(() => ++read % every === 0);
+            sends.push(
+              producer.send({
+                topic: output,
+                messages: events.map((event) => ({ key: event.key, value: JSON.stringify(event) })),
+              }),
+            );
             if (sends.length > 20) await sends.shift();
             if (read === EVENTS) resolve();
           },
@@ -72,7 +85,9 @@ export async function timeLoop(address, { groupId, input, output }, every) {
 }
 
 export async function report() {
-  execFileSync(process.execPath, [fileURLToPath(new URL('../test/kafka/setup.js', import.meta.url))], { stdio: 'inherit' });
+  execFileSync(process.execPath, [fileURLToPath(new URL('../test/kafka/setup.js', import.meta.url))], {
+    stdio: 'inherit',
+  });
   const { startBroker, clientFor, createTopics, messagesOf, write, PARTITIONS } = await tools();
   const broker = await startBroker();
   try {
@@ -83,8 +98,12 @@ export async function report() {
     const measure = (name, ...args) => isolated('kafka.js', name, [broker.address, ...args]);
     // Two rounds, as the first also warms the broker's JIT.
     const best = (run) => [1, 2].map(run).sort((a, b) => a.seconds - b.seconds)[0];
-    const [copy, sparse] = [1, 40].map((every) => best((round) => measure('timeLoop', { ...topics, groupId: `loop-${round}-${topics.groupId}` }, every)));
-    const job = best((round) => measure('timeJob', { ...topics, groupId: `${round}-${topics.groupId}`, events: EVENTS }));
+    const [copy, sparse] = [1, 40].map((every) =>
+      best((round) => measure('timeLoop', { ...topics, groupId: `loop-${round}-${topics.groupId}` }, every)),
+    );
+    const job = best((round) =>
+      measure('timeJob', { ...topics, groupId: `${round}-${topics.groupId}`, events: EVENTS }),
+    );
     if (job.committed !== EVENTS) throw new Error(`Only ${job.committed} events were committed`);
     await write(kafka, topics.input, messages.slice(EVENTS));
     const recovery = measure('timeJob', { ...topics, groupId: `1-${topics.groupId}`, events: 600 });
@@ -93,10 +112,16 @@ export async function report() {
     printTable(
       'Kafka, one process',
       ['loop', 'events/s', 'runOnKafka, to it'],
-      [row('runOnKafka', job), row('consume, and produce each', copy), row('consume, and produce one in 40, as the job does', sparse)],
+      [
+        row('runOnKafka', job),
+        row('consume, and produce each', copy),
+        row('consume, and produce one in 40, as the job does', sparse),
+      ],
     );
     const state = `${(job.snapshotBytes / 1000).toFixed(0)} kB`;
-    console.log(`\nFrom a new process's start to its first message, with six snapshots of up to ${state}: ${recovery.firstMessageAfter.toFixed(1)} s`);
+    console.log(
+      `\nFrom a new process's start to its first message, with six snapshots of up to ${state}: ${recovery.firstMessageAfter.toFixed(1)} s`,
+    );
   } finally {
     await broker.stop();
   }

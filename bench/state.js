@@ -12,7 +12,12 @@ const MILLION = 1_000_000;
 const count = w.aggregateWindow(w.countOf());
 
 export function timeCheckpoint(kind) {
-  const section = pipe(w.eventTime((event) => event.time), w.keyedWindow((event) => event.key, w[kind]('1d')), count, w.values());
+  const section = pipe(
+    w.eventTime((event) => event.time),
+    w.keyedWindow((event) => event.key, w[kind]('1d')),
+    count,
+    w.values(),
+  );
   const [source, on, store] = [new Subject(), new Subject(), w.memoryStore()];
   const running = source.pipe(w.checkpointed(section, { store, on })).subscribe();
   const build = bestOf(1, () => {
@@ -34,9 +39,15 @@ export function timeCheckpoint(kind) {
 
 export async function pumpLines(lines) {
   function* jsonLines() {
-    for (let i = 0; i < lines; i++) yield `{"user":"user-${i % 1000}","at":${1_700_000_000_000 + i},"page":"/docs/windows"}`;
+    for (let i = 0; i < lines; i++)
+      yield `{"user":"user-${i % 1000}","at":${1_700_000_000_000 + i},"page":"/docs/windows"}`;
   }
-  const stage = pipe(map((line) => JSON.parse(line)), w.eventTime((e) => e.at), w.keyedWindow((e) => e.user, w.tumbling('10s')), w.values());
+  const stage = pipe(
+    map((line) => JSON.parse(line)),
+    w.eventTime((e) => e.at),
+    w.keyedWindow((e) => e.user, w.tumbling('10s')),
+    w.values(),
+  );
   let [results, counted, peak] = [0, 0, 0];
   const slowWriter = new Writable({
     objectMode: true,
@@ -59,9 +70,19 @@ export function report() {
     ['windows', 'build', 'save', 'restore', 'snapshot'],
     ['tumbling', 'session'].map((kind) => {
       const { build, save, restore, bytes } = isolated('state.js', 'timeCheckpoint', [kind]);
-      return [kind, `${build.toFixed(2)} s`, ratio(save, build), ratio(restore, build), `${(bytes / 1e6).toFixed(0)} MB`];
+      return [
+        kind,
+        `${build.toFixed(2)} s`,
+        ratio(save, build),
+        ratio(restore, build),
+        `${(bytes / 1e6).toFixed(0)} MB`,
+      ];
     }),
   );
   const { speed, peak } = isolated('state.js', 'pumpLines', [10 * MILLION], ['--max-old-space-size=100']);
-  printTable('10 million JSON lines to a slow writer, with the heap capped at 100 MB', ['lines/s', 'peak heap'], [[millions(speed), `${(peak / 1e6).toFixed(0)} MB`]]);
+  printTable(
+    '10 million JSON lines to a slow writer, with the heap capped at 100 MB',
+    ['lines/s', 'peak heap'],
+    [[millions(speed), `${(peak / 1e6).toFixed(0)} MB`]],
+  );
 }

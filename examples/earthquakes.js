@@ -3,7 +3,17 @@
 import { readFileSync } from 'node:fs';
 import { from } from 'rxjs';
 import {
-  aggregateWindow, allowedLateness, calendar, countOf, eventTime, filterValues, keyedWindow, lateSideOutput, maxBy, session, values,
+  aggregateWindow,
+  allowedLateness,
+  calendar,
+  countOf,
+  eventTime,
+  filterValues,
+  keyedWindow,
+  lateSideOutput,
+  maxBy,
+  session,
+  values,
 } from 'rxjs-windowing';
 
 const SWARM = 8;
@@ -46,7 +56,10 @@ function printDays() {
     return { net, cells, total: cells.reduce((a, b) => a + b) };
   });
   const most = daily.reduce((max, { value }) => Math.max(max, value), 1);
-  const bar = (count) => (count ? `${`${count}`.padStart(3)} ${'█'.repeat(Math.round((count / most) * 5)) || '▏'}` : '  ·').padEnd(9);
+  const bar = (count) =>
+    (count ? `${`${count}`.padStart(3)} ${'█'.repeat(Math.round((count / most) * 5)) || '▏'}` : '  ·').padEnd(
+      9,
+    );
 
   console.log(`${reports.length.toLocaleString('en')} earthquake reports, by network and UTC day\n`);
   console.log(`    ${days.map((day) => ` ${dayOf(day)}`.padEnd(9)).join('')}`.trimEnd());
@@ -64,7 +77,9 @@ function printCorrections() {
   const corrected = [...changes].filter(([, { first, last }]) => last > first);
   corrected.sort(([, a], [, b]) => b.last - b.first - (a.last - a.first));
   const late = daily.filter(({ timing }) => timing === 'late').length;
-  console.log(`\n${late} late reports corrected ${corrected.length} counts that were already out. The largest:`);
+  console.log(
+    `\n${late} late reports corrected ${corrected.length} counts that were already out. The largest:`,
+  );
   for (const [name, { first, last }] of corrected.slice(0, 4)) console.log(`  ${name}  ${first} → ${last}`);
   console.log(`${tooLate.length} came too late, after the 2 days allowed, and went to the side output.`);
 }
@@ -73,7 +88,9 @@ function printSwarms() {
   console.log(`\nSwarms: ${SWARM} or more quakes near one place, with no pause over an hour`);
   for (const { key, window, value } of swarms) {
     const began = `${dayOf(window.start)} ${new Date(window.start).toISOString().slice(11, 16)}`;
-    console.log(`  ${began}  ${`${value.quakes}`.padStart(2)} quakes up to M${value.strongest?.mag?.toFixed(1)}  ${key}`);
+    console.log(
+      `  ${began}  ${`${value.quakes}`.padStart(2)} quakes up to M${value.strongest?.mag?.toFixed(1)}  ${key}`,
+    );
   }
 }
 
@@ -85,7 +102,10 @@ function readReports(file) {
   try {
     const bytes = readFileSync(file);
     const encoding = { 0xff: 'utf-16le', 0xfe: 'utf-16be' }[bytes[0]] ?? 'utf-8';
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes).split(/\r\n?|\n/).flatMap(parseReport);
+    return new TextDecoder(encoding, { fatal: true })
+      .decode(bytes)
+      .split(/\r\n?|\n/)
+      .flatMap(parseReport);
   } catch (error) {
     fail(new Error(`Cannot read ${file}: ${error.message}`));
   }

@@ -19,6 +19,7 @@ await runOnKafka({
     aggregateWindow(countOf()),
   ),
   signal: stop.signal,
-  onMetrics: ({ partition, offset, lag }) => console.log(`partition ${partition}: committed ${offset}, lag ${lag}`),
+  onMetrics: ({ partition, offset, lag }) =>
+    console.log(`partition ${partition}: committed ${offset}, lag ${lag}`),
   onRetry: (error) => console.warn(error.message),
 });

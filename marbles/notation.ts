@@ -27,6 +27,8 @@ export class Notation {
   }
 
   time(time: number): string {
+    // As watermarks and results are stamped.
+    if (this.units && Math.abs(time) > 1000 && (time + 1) % 1000 === 0) return `${this.time(time + 1)}-1`;
     const unit =
       this.units && time && UNITS.find(([, size]) => Math.abs(time) >= size && (time * 100) % size === 0);
     return unit ? time / unit[1] + unit[0] : `${time}`;

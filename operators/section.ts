@@ -52,7 +52,8 @@ export class Section<T, R> {
   ) {
     this.cursor = new Cursor(settings.positionOf);
     // A snapshot counts its results as delivered, so it must not be saved while a crash could still lose them.
-    const save = (text: string) => this.outer?.drained?.()?.then(() => settings.store.save(text)) ?? settings.store.save(text);
+    const save = (text: string) =>
+      this.outer?.drained?.()?.then(() => settings.store.save(text)) ?? settings.store.save(text);
     this.writer = new Writer(
       { save },
       (error) => this.reportFailedSave(error),

@@ -6,7 +6,7 @@ export class KeyIndex {
   readonly ids: KeyId[] = [];
   /** Only the keys that are not their own id. */
   private readonly keys: unknown[] = [];
-  // V8 finds a string several times faster as a property than in a Map.
+  // V8 finds a string that it has seen before far faster as a property than in a Map, and a new one a little slower.
   private readonly strings: Record<string, number | undefined> = Object.create(null);
   private others: Map<KeyId, number> | undefined = undefined;
 

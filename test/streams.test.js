@@ -179,7 +179,13 @@ describe('iterate', () => {
     const on = new Subject();
     const section = w.checkpointed(counts, { store, on, positionOf: itself });
     const positions = [];
-    for await (const count of w.iterate([1, 2, 10], pipe(section, tap(() => on.next())))) {
+    for await (const count of w.iterate(
+      [1, 2, 10],
+      pipe(
+        section,
+        tap(() => on.next()),
+      ),
+    )) {
       await sleep(5);
       positions.push([count, await w.savedPosition(store)]);
     }

@@ -2,7 +2,15 @@ import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { filter, pipe } from 'rxjs';
 import {
-  aggregateWindow, countOf, eventTime, iterate, lateSideOutput, tumbling, values, windowAll, withEmptyWindows,
+  aggregateWindow,
+  countOf,
+  eventTime,
+  iterate,
+  lateSideOutput,
+  tumbling,
+  values,
+  windowAll,
+  withEmptyWindows,
 } from 'rxjs-windowing';
 
 const file = process.argv[2] ?? 'examples/data/access.log';

@@ -15,4 +15,6 @@ impressions$
     }),
     values(),
   )
-  .subscribe(({ key, left, right }) => console.log(key, right ? `clicked after ${right.at - left.at} ms` : 'not clicked'));
+  .subscribe(({ key, left, right }) =>
+    console.log(key, right ? `clicked after ${right.at - left.at} ms` : 'not clicked'),
+  );

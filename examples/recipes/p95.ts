@@ -3,7 +3,9 @@ import { aggregateWindow, eventTime, keyedWindow, quantileOf, sliding, values } 
 
 // A minute of requests, in which /search slows down.
 const requests$ = range(0, 600).pipe(
-  map((i) => (i % 2 ? { route: '/search', at: i * 100, ms: 50 + i } : { route: '/', at: i * 100, ms: 10 + (i % 20) })),
+  map((i) =>
+    i % 2 ? { route: '/search', at: i * 100, ms: 50 + i } : { route: '/', at: i * 100, ms: 10 + (i % 20) },
+  ),
 );
 
 requests$
@@ -13,4 +15,6 @@ requests$
     aggregateWindow(quantileOf((request) => request.ms, 0.95)),
     values(),
   )
-  .subscribe(({ key, window, value }) => console.log(`up to ${window.end / 1000} s: ${key} ${value.toFixed(0)} ms`));
+  .subscribe(({ key, window, value }) =>
+    console.log(`up to ${window.end / 1000} s: ${key} ${value.toFixed(0)} ms`),
+  );

@@ -2,7 +2,9 @@ import { concatMap, map, of, timer } from 'rxjs';
 import { aggregateWindow, countOf, filterValues, keyedWindow, trailing, values } from 'rxjs-windowing';
 
 // In a page: fromEvent(document, 'click').
-const clicks$ = of('#pay', '#menu', '#pay', '#pay').pipe(concatMap((target) => timer(20).pipe(map(() => ({ target })))));
+const clicks$ = of('#pay', '#menu', '#pay', '#pay').pipe(
+  concatMap((target) => timer(20).pipe(map(() => ({ target })))),
+);
 
 clicks$
   .pipe(

@@ -1,8 +1,25 @@
 // Counts JSON lines by `net` and by the day of `time`. Kill it and start it again: the output is the same.
-import { createReadStream, fstatSync, fsyncSync, ftruncateSync, openSync, statSync, writeFileSync } from 'node:fs';
+import {
+  createReadStream,
+  fstatSync,
+  fsyncSync,
+  ftruncateSync,
+  openSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { ignoreElements, map, pipe, tap } from 'rxjs';
 import {
-  aggregateWindow, checkpointed, countOf, eventTime, iterate, keyedWindow, lateSideOutput, savedPosition, tumbling, values,
+  aggregateWindow,
+  checkpointed,
+  countOf,
+  eventTime,
+  iterate,
+  keyedWindow,
+  lateSideOutput,
+  savedPosition,
+  tumbling,
+  values,
   type CheckpointStore,
 } from 'rxjs-windowing';
 import { fileStore } from 'rxjs-windowing/node';
@@ -18,7 +35,8 @@ const file = fileStore(`${output}.checkpoint`);
 const store: CheckpointStore = {
   async load() {
     const [, length = 0, snapshot] = /^(\d+)\n([^]*)$|^/.exec((await file.load()) ?? '')!;
-    if (+length > fstatSync(out).size) throw new Error(`${output} has lost results: delete its checkpoint too`);
+    if (+length > fstatSync(out).size)
+      throw new Error(`${output} has lost results: delete its checkpoint too`);
     ftruncateSync(out, +length);
     return snapshot;
   },

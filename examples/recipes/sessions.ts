@@ -1,5 +1,14 @@
 import { of } from 'rxjs';
-import { aggregateWindow, countOf, eventTime, firstOf, keyedWindow, lastOf, session, values } from 'rxjs-windowing';
+import {
+  aggregateWindow,
+  countOf,
+  eventTime,
+  firstOf,
+  keyedWindow,
+  lastOf,
+  session,
+  values,
+} from 'rxjs-windowing';
 
 const views$ = of(
   { user: 'u1', page: '/', at: '2024-05-01T09:00Z' },
@@ -14,7 +23,11 @@ views$
     // On a live stream, idleAfter closes the last sessions when no more views come.
     eventTime((view) => view.at, { outOfOrder: '5m', idleAfter: '1m' }),
     keyedWindow((view) => view.user, session('30m')),
-    aggregateWindow({ views: countOf(), entry: firstOf((view) => view.page), exit: lastOf((view) => view.page) }),
+    aggregateWindow({
+      views: countOf(),
+      entry: firstOf((view) => view.page),
+      exit: lastOf((view) => view.page),
+    }),
     values(),
   )
   .subscribe(({ key, value }) => console.log(key, value));

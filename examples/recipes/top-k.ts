@@ -1,5 +1,14 @@
 import { from } from 'rxjs';
-import { aggregateWindow, countOf, eventTime, keyedWindow, topK, tumbling, values, windowAll } from 'rxjs-windowing';
+import {
+  aggregateWindow,
+  countOf,
+  eventTime,
+  keyedWindow,
+  topK,
+  tumbling,
+  values,
+  windowAll,
+} from 'rxjs-windowing';
 
 const pages = ['/', '/docs', '/docs', '/blog', '/docs', '/', '/blog', '/blog', '/'];
 const views$ = from(pages.map((page, i) => ({ page, at: i * 10_000 })));
@@ -14,4 +23,9 @@ views$
     aggregateWindow(topK(2, (count) => count.value)),
     values(),
   )
-  .subscribe(({ window, value }) => console.log(window.start, value.map((count) => `${count.key} ×${count.value}`)));
+  .subscribe(({ window, value }) =>
+    console.log(
+      window.start,
+      value.map((count) => `${count.key} ×${count.value}`),
+    ),
+  );

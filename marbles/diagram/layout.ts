@@ -113,12 +113,10 @@ export function layOut(entries: Entry[], notation: Notation): Layout {
         continue;
       }
       const drawn = effect.kind === 'result' || effect.kind === 'element' || effect.kind === 'late';
-      const last = rows[rows.length - 1];
+      const last = effect.kind === 'watermark' && first.dot ? first : rows[rows.length - 1];
       if (!drawn && !last.box) {
-        Object.assign(last, {
-          progress,
-          text: [last.text, notation.effect(effect) + at].filter(Boolean).join('; '),
-        });
+        last.text = [last.text, notation.effect(effect) + at].filter(Boolean).join('; ');
+        rows[rows.length - 1].progress = progress;
         continue;
       }
       const reuse = last === first && !first.dot && !first.text;

@@ -1,9 +1,9 @@
+import { checkCount } from '../../src/checks';
 import type { Transcript } from '../transcript';
 import { layOutTranscript, type Box, type Dot, type Layout, type Row } from './layout';
 
 const ROW = 28;
 const TOP = 50;
-const PLOT = 400;
 /** The width of a character of the monospace font. */
 const CHAR = 7.3;
 const MAX_TEXT = 64;
@@ -40,23 +40,36 @@ const middleOf = (row: number) => TOP + row * ROW + ROW / 2;
 /**
  * Draws a transcript as an SVG: event time across, arrival down, the watermark as a line and results as boxes.
  * It follows the viewer's light or dark scheme, and all text in it is escaped.
+ * With `steps`, only the first so many are drawn, on the axis of the whole. `plotWidth` is that axis in pixels.
  */
-export function toSvg(transcript: Transcript): string {
-  return new Drawing(layOutTranscript(transcript)).toSvg(String(transcript));
+export function toSvg(
+  transcript: Transcript,
+  { steps = Infinity, plotWidth = 400 }: { steps?: number; plotWidth?: number } = {},
+): string {
+  checkCount(plotWidth, 'plotWidth');
+  const whole = layOutTranscript(transcript);
+  const shown = { ...whole, rows: whole.rows.filter(({ step }) => step < steps) };
+  return new Drawing(shown, whole.rows, plotWidth).toSvg(String(transcript));
 }
 
 class Drawing {
   private readonly left: number;
   private readonly bottom: number;
 
-  constructor(private readonly layout: Layout) {
+  constructor(
+    private readonly layout: Layout,
+    private readonly allRows: Row[],
+    private readonly plotWidth: number,
+  ) {
     this.left = this.widthOf(({ token }) => shorten(token, 24), 9) + 36;
     this.bottom = TOP + layout.rows.length * ROW;
   }
 
   toSvg(description: string): string {
     const { rows } = this.layout;
-    const width = Math.ceil(this.left + PLOT + 36 + this.widthOf(({ text }) => shorten(text, MAX_TEXT), 12));
+    const width = Math.ceil(
+      this.left + this.plotWidth + 36 + this.widthOf(({ text }) => shorten(text, MAX_TEXT), 12),
+    );
     const height = this.bottom + 38;
     const replaced = new Set(rows.flatMap(({ box }) => box?.replaces ?? []));
     return [
@@ -73,15 +86,16 @@ class Drawing {
   }
 
   private widthOf(textOf: (row: Row) => string, least: number): number {
-    return Math.ceil(
-      this.layout.rows.reduce((most, row) => Math.max(most, textOf(row).length), least) * CHAR,
-    );
+    return Math.ceil(this.allRows.reduce((most, row) => Math.max(most, textOf(row).length), least) * CHAR);
   }
 
   /** Times off the axis go a little past its ends. */
   private x(time: number): number {
     const { from, to } = this.layout;
-    return round(this.left + Math.min(Math.max(((time - from) / (to - from)) * PLOT, -14), PLOT + 14));
+    return round(
+      this.left +
+        Math.min(Math.max(((time - from) / (to - from)) * this.plotWidth, -14), this.plotWidth + 14),
+    );
   }
 
   private progressAndAxes(): string {
@@ -94,7 +108,7 @@ class Drawing {
       .map(({ progress }, i) => `H${this.x(progress)}V${TOP + (first + i + 1) * ROW}`);
     const path = first < 0 ? '' : `M${edge} ${TOP + first * ROW}${stairs.join('')}`;
     const widest = Math.max(...ticks.map((tick) => notation.time(tick).length));
-    const every = Math.ceil(((widest + 1) * CHAR * (ticks.length - 1)) / PLOT);
+    const every = Math.ceil(((widest + 1) * CHAR * (ticks.length - 1)) / this.plotWidth);
     return [
       path && `<path class="past" d="${path}H${edge}Z"/>`,
       ...ticks.map((tick, i) => {
@@ -139,7 +153,7 @@ class Drawing {
     const parts = [
       label(this.x(-Infinity) - 10, y, shorten(token, 24), /^W[^@:]+$/.test(token) ? 'end mark' : 'end'),
     ];
-    const told = label(this.left + PLOT + 24, y, shorten(text, MAX_TEXT), replaced ? 'struck' : '');
+    const told = label(this.left + this.plotWidth + 24, y, shorten(text, MAX_TEXT), replaced ? 'struck' : '');
     if (box) {
       const [start, end] = this.span(box);
       parts.push(`<g class="${box.timing}">${rectangle(start, y, round(end - start), 22)}${told}</g>`);

@@ -121,7 +121,10 @@ test("a user's own parts are inferred as plain objects", () => {
 
 test("a user's trigger can keep typed state", () => {
   const everyOther: w.Trigger<unknown, boolean> = {
-    onElement: (_value, _time, _window, context) => { context.state = !context.state; return context.state ? 'continue' : 'fire'; },
+    onElement: (_value, _time, _window, context) => {
+      context.state = !context.state;
+      return context.state ? 'continue' : 'fire';
+    },
   };
   expectTypeOf(byUser$.pipe(w.withTrigger(w.purging(everyOther)))).toEqualTypeOf(byUser$);
 });
