@@ -9,10 +9,11 @@ export function isolated(module, name, args = [], flags = []) {
   return JSON.parse(execFileSync(process.execPath, ['--expose-gc', ...flags, child, call], options));
 }
 
-/** The least time of some runs, in seconds. */
-export function bestOf(runs, work) {
+/** The least time of `runs` runs, in seconds. More follow until `atLeast` seconds are spent, so that the JIT is done. */
+export function bestOf(runs, work, atLeast = 0) {
+  const until = performance.now() + atLeast * 1000;
   let best = Infinity;
-  for (let run = 0; run < runs; run++) {
+  for (let run = 0; run < runs || performance.now() < until; run++) {
     const began = performance.now();
     work();
     best = Math.min(best, (performance.now() - began) / 1000);

@@ -13,17 +13,22 @@ const rows = {
   "tumbling, a user's trigger": { ...workloads.tumbling, ownTrigger: true },
 };
 
+/** The machine's speed drifts, so the contestants take turns, and each one's best round counts. */
+const ROUNDS = 3;
+
 export async function time(contestant, workload, runs = 3) {
   const { run } = await import(`./contestants/${contestant}.js`);
   const forEachEvent = eventsOf(workload);
   let tally;
-  const seconds = bestOf(runs, () => {
+  function once() {
     tally = { results: 0, total: 0 };
     run(workload, forEachEvent, (sum) => {
       tally.results++;
       tally.total += sum;
     });
-  });
+  }
+  // Three runs take Flink three seconds or more on each workload, so the others get as long to warm up.
+  const seconds = bestOf(runs, once, runs > 1 ? 3 : 0);
   return { eventsPerSecond: workload.events / seconds, ...tally };
 }
 
@@ -37,6 +42,8 @@ export async function timeMixed() {
   return timings;
 }
 
+const faster = (a, b) => (a?.eventsPerSecond > b?.eventsPerSecond ? a : b);
+
 export function report() {
   const flink = compileForFlink(fileURLToPath(new URL('Bench.java', import.meta.url)));
   if (!flink) console.log(`\n${HOW_TO_GET_FLINK}\nGoing on without it.`);
@@ -45,12 +52,15 @@ export function report() {
 
   const mixed = isolated('speed.js', 'timeMixed');
   const table = Object.entries(rows).map(([name, workload], i) => {
-    const ours = isolated('speed.js', 'time', ['package', workload]);
-    const others = [
+    const rounds = Array.from({ length: ROUNDS }, () => [
+      isolated('speed.js', 'time', ['package', workload]),
       timeFlink(workload),
       isolated('speed.js', 'time', ['by-hand', workload]),
-      isolated('speed.js', 'time', ['group-by', workload, 1], ['--max-old-space-size=8000']),
-    ];
+    ]);
+    const [ours, ...others] = rounds.reduce((best, round) =>
+      best.map((timing, k) => faster(timing, round[k])),
+    );
+    others.push(isolated('speed.js', 'time', ['group-by', workload, 1], ['--max-old-space-size=8000']));
     for (const other of [mixed[i], ...others].filter(Boolean)) {
       assert.deepEqual(
         [other.results, other.total],

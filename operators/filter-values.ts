@@ -1,7 +1,7 @@
 import type { MonoTypeOperatorFunction, OperatorFunction } from 'rxjs';
 import { checkFunction } from '../src/checks';
-import { checkTimed, type Timed } from '../src/notifications';
-import { drive } from './driver';
+import type { Timed } from '../src/notifications';
+import { perElement } from './per-element';
 
 /**
  * `filter` for a timed stream: keeps the elements whose value passes, and all signals.
@@ -24,11 +24,7 @@ export function filterValues<T>(
   predicate: (value: T, timestamp: number) => boolean,
 ): MonoTypeOperatorFunction<Timed<T>> {
   checkFunction(predicate, 'predicate');
-  return (source) =>
-    drive<Timed<T>, Timed<T>>(source, (host) => ({
-      next(input) {
-        checkTimed(input, 'filterValues');
-        if (input.kind !== 'element' || predicate(input.value, input.timestamp)) host.emit(input);
-      },
-    }));
+  return perElement('filterValues', (host, value, timestamp) => {
+    if (predicate(value, timestamp)) host.emitElement(value, timestamp);
+  });
 }

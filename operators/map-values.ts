@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkFunction } from '../src/checks';
-import { checkTimed, stamped, type Timed } from '../src/notifications';
-import { drive } from './driver';
+import type { Timed } from '../src/notifications';
+import { perElement } from './per-element';
 
 /**
  * `map` for a timed stream: changes each element's value, and keeps its timestamp and the signals.
@@ -18,13 +18,7 @@ export function mapValues<T, R>(
   project: (value: T, timestamp: number) => R,
 ): OperatorFunction<Timed<T>, Timed<R>> {
   checkFunction(project, 'project');
-  return (source) =>
-    drive<Timed<T>, Timed<R>>(source, (host) => ({
-      next(input) {
-        checkTimed(input, 'mapValues');
-        host.emit(
-          input.kind === 'element' ? stamped(project(input.value, input.timestamp), input.timestamp) : input,
-        );
-      },
-    }));
+  return perElement('mapValues', (host, value, timestamp) =>
+    host.emitElement(project(value, timestamp), timestamp),
+  );
 }

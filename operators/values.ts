@@ -20,6 +20,7 @@ export function values<T>(): OperatorFunction<Timed<T>, T> {
         checkTimed(input, 'values');
         if (input.kind === 'element') host.emit(input.value);
       },
+      element: (value) => host.emit(value as T),
       demand: () => Infinity,
     }));
 }

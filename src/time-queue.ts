@@ -1,5 +1,5 @@
 export interface Queued {
-  /** The item's place in its queue, or -1. */
+  /** The item's index in its queue's `items`, or -1. */
   slot: number;
   /** Breaks ties in time: the lower goes first. */
   readonly order: number;
@@ -7,48 +7,72 @@ export interface Queued {
 
 /** A binary heap by time, whose items can be moved and removed in logarithmic time. */
 export class TimeQueue<T extends Queued> {
+  /** In no order. */
   readonly items: T[] = [];
-  // Beside the items, not in them: V8 stores an array of doubles unboxed.
-  readonly times: number[] = [];
+  // The heap holds slots and times, not items, so that sifting stays within dense arrays of numbers.
+  private readonly heap: number[] = [];
+  private readonly times: number[] = [];
+  /** Each slot's place in the heap. */
+  private readonly places: number[] = [];
 
   get earliest(): number {
     return this.times.length ? this.times[0] : Infinity;
   }
 
+  /** The earliest item of a queue that is not empty. */
+  get first(): T {
+    return this.items[this.heap[0]];
+  }
+
+  timeOf(item: T): number {
+    return this.times[this.places[item.slot]];
+  }
+
   /** Adds the item, or moves it. */
   set(item: T, time: number): void {
-    this.sift(item, time, item.slot < 0 ? this.items.length : item.slot);
+    if (item.slot < 0) this.places.push((item.slot = this.items.push(item) - 1));
+    this.sift(item.slot, time, this.places[item.slot]);
   }
 
   delete(item: T): void {
-    if (item.slot < 0) return;
-    const { items, times } = this;
-    const last = items.pop()!;
+    const { items, heap, times, places } = this;
+    const { slot } = item;
+    if (slot < 0) return;
+    const leaf = heap.pop()!;
     const time = times.pop()!;
-    if (last !== item) this.sift(last, time, item.slot);
+    if (leaf !== slot) this.sift(leaf, time, places[slot]);
+
+    const last = items.pop()!;
+    const place = places.pop()!;
+    if (last !== item) {
+      items[slot] = last;
+      places[slot] = place;
+      heap[place] = last.slot = slot;
+    }
     item.slot = -1;
     // Optimised `pop` keeps an array's capacity; setting the length gives it back.
-    if (items.length % 4096 === 4095) times.length = items.length = times.length;
+    if (items.length % 4096 === 4095) for (const array of [items, heap, times, places]) array.length += 0;
   }
 
-  private sift(item: T, time: number, slot: number): void {
-    const { items, times } = this;
+  private sift(slot: number, time: number, place: number): void {
+    const { heap, times, places } = this;
     // Down to a leaf, then up: most items belong near the leaves, so this compares least.
-    for (let child; (child = 2 * slot + 1) < items.length; slot = child) {
-      if (child + 1 < items.length) child += +this.precedes(child + 1, times[child], items[child]);
-      (items[slot] = items[child]).slot = slot;
-      times[slot] = times[child];
+    for (let child; (child = 2 * place + 1) < heap.length; place = child) {
+      if (child + 1 < heap.length) child += this.precedes(child + 1, times[child], heap[child]);
+      places[(heap[place] = heap[child])] = place;
+      times[place] = times[child];
     }
-    for (let parent; slot && !this.precedes((parent = (slot - 1) >> 1), time, item); slot = parent) {
-      (items[slot] = items[parent]).slot = slot;
-      times[slot] = times[parent];
+    for (let parent; place && !this.precedes((parent = (place - 1) >> 1), time, slot); place = parent) {
+      places[(heap[place] = heap[parent])] = place;
+      times[place] = times[parent];
     }
-    (items[slot] = item).slot = slot;
-    times[slot] = time;
+    places[(heap[place] = slot)] = place;
+    times[place] = time;
   }
 
-  private precedes(slot: number, time: number, item: T): boolean {
-    const own = this.times[slot];
-    return own < time || (own === time && this.items[slot].order <= item.order);
+  /** 1 or 0, not a boolean: the answer is unpredictable, and a number needs no branch. */
+  private precedes(place: number, time: number, slot: number): number {
+    const own = this.times[place];
+    return own === time ? +(this.items[this.heap[place]].order <= this.items[slot].order) : +(own < time);
   }
 }

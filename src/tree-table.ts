@@ -20,7 +20,7 @@ export class TreeTable<T extends TreeNode<T>> extends Map<KeyId, T> {
   /** The key's first node at or after these bounds. It becomes the root. */
   seek(id: KeyId, end: number, start: number): T | undefined {
     const old = this.get(id);
-    if (!old) return;
+    if (!old || !compare(end, start, old)) return old;
     let root = splay(old, end, start);
     if (root.right && compare(end, start, root) > 0) {
       const next = splay(root.right, end, start);
@@ -34,14 +34,12 @@ export class TreeTable<T extends TreeNode<T>> extends Map<KeyId, T> {
 
   insert(node: T): void {
     const { end, start } = node.window;
-    const next = this.seek(node.id, end, start);
-    if (next) {
-      node.left = next.left;
-      node.right = next;
-      next.left = undefined;
-    } else if (!(node.left = this.get(node.id))) {
-      checkRoomForKey(this.size);
-    }
+    const old = this.get(node.id);
+    const root = old && splay(old, end, start);
+    if (!root) checkRoomForKey(this.size);
+    else if (compare(end, start, root) > 0)
+      [node.left, node.right, root.right] = [root, root.right, undefined];
+    else [node.right, node.left, root.left] = [root, root.left, undefined];
     this.set(node.id, node);
     this.count++;
   }

@@ -149,6 +149,14 @@ describe('fast paths', () => {
     expect(run(w.session(4))).toEqual(run(general(w.session(4))));
   });
 
+  it('keep the order of many keys in overlapping windows', () => {
+    const steps = Array.from({ length: 5000 }, (_, i) =>
+      i % 9 ? w.stamped({ key: (i * i) % 101 }, i - (i % 41)) : w.watermark(i - 30),
+    );
+    const run = (assigner) => resultsOf(steps, byKey(assigner), w.aggregateWindow(w.countOf()));
+    expect(run(w.sliding(200, 30))).toEqual(run(general(w.sliding(200, 30))));
+  });
+
   it.each([
     ['sliding', (overlap) => w.sliding(overlap * 10, 10)],
     ['cumulating', (overlap) => w.cumulating(overlap * 10, 10)],

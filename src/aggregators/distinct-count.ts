@@ -7,7 +7,7 @@ import type { Aggregator } from './aggregator';
 type Sketch = Set<number> | Uint8Array;
 
 const EXACT_UP_TO = 1024;
-const REGISTERS = 2 ** 14;
+const REGISTERS = 16_384;
 
 /**
  * How many different values there are, compared as keys are. Exact up to 1,024; past that, 16 kB and a standard

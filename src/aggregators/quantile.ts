@@ -10,11 +10,13 @@ interface Histogram {
   max: number;
 }
 
-// A little under 1%, for rounding. Checkpoints hold bucket numbers, so these two must never change.
+// Checkpoints hold bucket numbers, so these three must never change.
+/** A little under 1%, for rounding. */
 const ERROR = 0.0099;
 /** Makes the bucket of the least positive double positive, so that a bucket's sign can be its value's. */
 const SHIFT = 40_000;
-const LOG_WIDTH = Math.log((1 + ERROR) / (1 - ERROR));
+/** `log((1 + ERROR) / (1 - ERROR))`, written out so that bundlers can drop it. */
+const LOG_WIDTH = 0.019800646904042287;
 
 const bucketOf = (value: number) =>
   value && Math.sign(value) * (Math.ceil(Math.log(Math.abs(value)) / LOG_WIDTH) + SHIFT);

@@ -16,9 +16,13 @@ export function gridAssigner(
   slicing: Slicing & Required<Pick<Slicing, 'windowAfter'>>,
   options: AssignerOptions,
 ): Assigner {
-  const { windowAfter } = slicing;
-  function assignWindows(_: unknown, timestamp: number): TimeWindow[] {
-    const windows: TimeWindow[] = [];
+  const { windowAfter, step: overlaps } = slicing;
+  let windows: TimeWindow[] = [];
+  function assignWindows(_: unknown, timestamp: number): readonly TimeWindow[] {
+    // Most elements fall where the last one did, and then cost no new window.
+    if (!overlaps && windows.length && windows[0].start <= timestamp && timestamp < windows[0].end)
+      return windows;
+    windows = [];
     for (let window = windowAfter(timestamp); window.start <= timestamp; window = windowAfter(window.end)) {
       checkWindowsPerElement(windows.push(window));
     }

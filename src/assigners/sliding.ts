@@ -14,6 +14,8 @@ export function sliding(size: Duration, slide: Duration, options: PeriodicOption
   const step = toMillis(slide, 'slide', 1);
   const offset = offsetOf(options, step);
   const windowAfter = periodic(length, step, offset);
+  // How far past one window's start another ends.
+  const overhang = length % step;
   const slicing =
     length <= step
       ? disjointSlicing(windowAfter)
@@ -21,8 +23,10 @@ export function sliding(size: Duration, slide: Duration, options: PeriodicOption
           windowAfter,
           step,
           lastEnd: (time) => floorTo(time, step, offset) + length,
-          sliceStart: (time) =>
-            Math.max(floorTo(time, step, offset), floorTo(time - length, step, offset) + length),
+          sliceStart(time) {
+            const start = floorTo(time, step, offset);
+            return time < start + overhang ? start : start + overhang;
+          },
         });
   return gridAssigner(`sliding(${length}, ${step}, ${offset})`, slicing, options);
 }

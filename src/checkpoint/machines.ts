@@ -73,7 +73,7 @@ function saveFrontier(
     sources: [...sources].map(([id, [mark, idle]]) => {
       if (!isPortable(id))
         throw new TypeError('A partition cannot be saved: it is compared by identity. Use a string');
-      return [id, watermarks.times[mark.slot], idles ? idleTimes.times[idle.slot] + lag - now : Infinity];
+      return [id, watermarks.timeOf(mark), idles ? idleTimes.timeOf(idle) + lag - now : Infinity];
     }),
   };
 }

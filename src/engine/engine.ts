@@ -242,9 +242,9 @@ export class Engine implements Machine<unknown> {
 
   private runUntil(queue: TimeQueue<Pane | Task>, limit: number): void {
     const advances = queue === this.queue && !this.finishing;
-    while (queue.items.length && queue.times[0] <= limit && !this.host.closed) {
-      const item = queue.items[0];
-      const time = queue.times[0];
+    while (queue.items.length && queue.earliest <= limit && !this.host.closed) {
+      const item = queue.first;
+      const time = queue.earliest;
       if (advances) {
         this.passed = Math.max(this.passed, time - 1);
         this.reached = Math.max(this.passed, time);
@@ -316,7 +316,8 @@ export class Engine implements Machine<unknown> {
       firing: pane.firing++,
       replaces: pane.extras?.shownAs?.filter((shown) => !sameWindow(shown, window)) ?? NO_WINDOWS,
     };
-    if (this.stage.assigner.merges) (pane.extras ??= {}).shownAs = [window];
+    // A pane that is not filed is never seen again.
+    if (this.stage.assigner.merges && pane.slot >= 0) (pane.extras ??= {}).shownAs = [window];
     const timestamp = endless ? Math.max(pane.extras!.latest!, this.watermark + 1) : last;
     for (const extension of this.extensions) extension.onResult?.();
     if (this.presenter) this.presenter.present!(pane, result, timestamp);

@@ -99,7 +99,7 @@ export class IntervalJoin implements Machine<Timed<Sided>> {
   private expire(time: number): void {
     const { byExpiry } = this;
     while (byExpiry.items.length && byExpiry.earliest <= time && !this.host.closed) {
-      const candidate = byExpiry.items[0];
+      const candidate = byExpiry.first;
       byExpiry.delete(candidate);
       this.tables[candidate.sided.side].remove(candidate);
       this.giveUp(candidate);

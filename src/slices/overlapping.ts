@@ -6,6 +6,7 @@ import type { KeyId } from '../keys';
 import { checkRoomForKey } from '../limits';
 import { TimeQueue, type Queued } from '../time-queue';
 import type { TimeWindow } from '../window';
+import { byOrder } from './by-order';
 import { usesDefaults } from './disjoint';
 import { Part, SliceQueue } from './slice-queue';
 
@@ -27,7 +28,9 @@ interface LiveKey {
   readonly id: KeyId;
   readonly key: unknown;
   readonly queue: SliceQueue;
+  /** Of the window that is being handed over. */
   total: unknown;
+  order: number;
 }
 
 export function overlappingSlicing(grid: OverlappingGrid): Slicing & OverlappingGrid {
@@ -84,13 +87,15 @@ export class OverlappingSlices implements Slices, Task {
     const { engine, grid, inboxesByStart } = this;
     const window = this.next!;
     const following = grid.windowAfter(window.end);
-    while (inboxesByStart.earliest < window.end) this.emptyInbox(inboxesByStart.items[0]);
+    while (inboxesByStart.earliest < window.end) this.emptyInbox(inboxesByStart.first);
 
-    for (const live of this.live) live.total = live.queue.aggregateFrom(window.start);
-    // By first arrival, as on the general path. Most keys keep their place from the last window.
-    this.live.sort((a, b) => a.queue.order - b.queue.order);
-    this.live = this.live.filter((live) => {
-      engine.adopt(window, live.id, live.key, live.total, live.queue.order);
+    for (const live of this.live) {
+      live.total = live.queue.aggregateFrom(window.start);
+      live.order = live.queue.order;
+    }
+    // By first arrival, as on the general path.
+    this.live = byOrder(this.live, engine.sequence).filter((live) => {
+      engine.adopt(window, live.id, live.key, live.total, live.order);
       live.total = undefined;
       live.queue.trim(window.start);
       return live.queue.lastTime >= following.start || !this.liveById.delete(live.id);
@@ -136,7 +141,13 @@ export class OverlappingSlices implements Slices, Task {
       let live = this.liveById.get(id);
       if (!live) {
         checkRoomForKey(this.live.length);
-        live = { id, key: keys.keyAt(index), queue: new SliceQueue(this.engine.store), total: undefined };
+        live = {
+          id,
+          key: keys.keyAt(index),
+          queue: new SliceQueue(this.engine.store),
+          total: undefined,
+          order: 0,
+        };
         this.liveById.set(id, live);
         this.live.push(live);
       }

@@ -13,18 +13,17 @@ const MAX_LIST = 8;
 /** Keys without a session stay in the index until they outnumber the others by this many. */
 const SPARE_KEYS = 4096;
 
+const MAX_SPARES = 1024;
+
 class Session implements Queued {
   slot = -1;
-
-  constructor(
-    public start: number,
-    public end: number,
-    public partial: unknown,
-    readonly order: number,
-    public keyIndex: number,
-    /** The key's next session in time. */
-    public later: Session | undefined,
-  ) {}
+  start = NaN;
+  end = NaN;
+  partial: unknown = undefined;
+  order = 0;
+  keyIndex = 0;
+  /** The key's next session in time. */
+  later: Session | undefined = undefined;
 }
 
 export function sessionSlicing(gapOf: (value: never) => number): Slicing {
@@ -45,6 +44,8 @@ export class SessionSlices implements Slices, Task {
   /** Each key's earliest session. */
   private firsts: (Session | undefined)[] = [];
   private liveKeys = 0;
+  /** Closed sessions, for reuse: new ones live just long enough to keep the garbage collector copying. */
+  private readonly spares: Session[] = [];
 
   constructor(
     private readonly engine: Engine,
@@ -72,7 +73,7 @@ export class SessionSlices implements Slices, Task {
 
   run(time: number): void {
     const { byEnd } = this;
-    while (byEnd.earliest <= time) this.handOverFirst(byEnd.items[0].keyIndex);
+    while (byEnd.earliest <= time) this.handOverFirst(byEnd.first.keyIndex);
     this.compactIfSparse();
     this.schedule();
   }
@@ -105,14 +106,21 @@ export class SessionSlices implements Slices, Task {
       if (end - 1 <= passed) return;
       for (let rest = session; rest; rest = rest.later) passedBy++;
       if (passedBy >= MAX_LIST) return void this.handOverKey(index);
-      session = new Session(start, end, store.createAccumulator(), order, index, session);
+      const later = session;
+      session = this.spares.pop() ?? new Session();
+      session.start = start;
+      session.end = end;
+      session.partial = store.createAccumulator();
+      session.order = order;
+      session.keyIndex = index;
+      session.later = later;
       if (!passedBy) this.liveKeys++;
       if (before) before.later = session;
       else this.firsts[index] = session;
     }
-    const wasEarliest = session.slot === 0;
+    const { earliest } = this.byEnd;
     this.byEnd.set(session, session.end - 1);
-    if (wasEarliest || session.slot === 0) this.schedule();
+    if (this.byEnd.earliest !== earliest) this.schedule();
     return session;
   }
 
@@ -134,6 +142,8 @@ export class SessionSlices implements Slices, Task {
     this.firsts[index] = session.later;
     if (!session.later) this.liveKeys--;
     this.byEnd.delete(session);
+    session.partial = session.later = undefined;
+    if (this.spares.length < MAX_SPARES) this.spares.push(session);
     this.engine.adopt({ start, end }, this.keys.ids[index], this.keys.keyAt(index), partial, order);
   }
 

@@ -24,6 +24,9 @@ export class SliceQueue {
   readonly parts: Part[] = [];
   /** The least order in the last aggregate. */
   order = 0;
+  /** The latest part's time, and the arrival of its first element. */
+  lastTime = -Infinity;
+  lastOrder = 0;
   private readonly store: AnyAggregator;
   private head = 0;
   private split = 0;
@@ -35,10 +38,6 @@ export class SliceQueue {
   constructor(store: AnyAggregator) {
     this.store = store;
     this.back = store.createAccumulator();
-  }
-
-  get lastTime(): number {
-    return this.parts.length ? this.parts[this.parts.length - 1].time : -Infinity;
   }
 
   /** The index of the first part at or after `time`. */
@@ -61,10 +60,14 @@ export class SliceQueue {
       this.back = store.merge!(this.back, part.partial);
       this.backOrder = Math.min(this.backOrder, part.order);
     }
-    if (index === parts.length) return void parts.push(part);
+    if (part.time > this.lastTime) {
+      this.lastTime = part.time;
+      this.lastOrder = part.order;
+      return void parts.push(part);
+    }
 
     // A straggler. In the front stack it outdates the suffixes up to its own.
-    if (parts[index].time === part.time) {
+    if (parts[index]?.time === part.time) {
       parts[index].partial = store.merge!(parts[index].partial, part.partial);
     } else {
       parts.splice(index, 0, part);

@@ -16,8 +16,9 @@ export interface Waiting extends Queued {
   readonly part: Part;
 }
 
-/** A key's elements that time has reached. Its task drops it once no window can hold them. */
-interface History extends Task {
+/** A key's elements that time has reached. */
+interface History extends Queued {
+  readonly id: KeyId;
   readonly key: unknown;
   readonly queue: SliceQueue;
 }
@@ -32,6 +33,9 @@ export class TrailingSlices implements Slices, Task {
   readonly order = -1;
   readonly waiting = new TimeQueue<Waiting>();
   readonly histories = new Map<KeyId, History>();
+  // Apart from the engine's queue, which each window passes through and which so stays short.
+  private readonly byExpiry = new TimeQueue<History>();
+  private readonly sweeper: Task = { slot: -1, order: 0, run: (now) => this.sweep(now) };
   /** A function that cannot share work gets each window's elements replayed. */
   readonly partials: AnyAggregator;
 
@@ -66,9 +70,8 @@ export class TrailingSlices implements Slices, Task {
   }
 
   wait(id: KeyId, key: unknown, part: Part): void {
-    const element: Waiting = { slot: -1, order: part.order, id, key, part };
-    this.waiting.set(element, part.time);
-    if (element.slot === 0) this.engine.queue.set(this, part.time);
+    if (part.time < this.waiting.earliest) this.engine.queue.set(this, part.time);
+    this.waiting.set({ slot: -1, order: part.order, id, key, part }, part.time);
   }
 
   remember(id: KeyId, key: unknown, part: Part): SliceQueue {
@@ -79,14 +82,14 @@ export class TrailingSlices implements Slices, Task {
 
   run(time: number): void {
     const { waiting, engine } = this;
-    const due: Waiting[] = [];
-    while (waiting.earliest <= time) {
-      due.push(waiting.items[0]);
-      waiting.delete(waiting.items[0]);
-    }
-    this.handOver(due, ({ id, key, part }) => this.remember(id, key, part));
+    const due = [waiting.first];
+    for (waiting.delete(due[0]); waiting.earliest <= time; waiting.delete(waiting.first))
+      due.push(waiting.first);
+    this.handOver(due, this.rememberWaiting);
     if (waiting.items.length) engine.queue.set(this, waiting.earliest);
   }
+
+  private readonly rememberWaiting = ({ id, key, part }: Waiting) => this.remember(id, key, part);
 
   /** Later windows still need the elements, so this works on copies of the histories. */
   release(): void {
@@ -115,15 +118,15 @@ export class TrailingSlices implements Slices, Task {
     const { engine } = this;
     const window = trailingWindow(elements[0].part.time, this.size);
     const queues = elements.map(remember);
-    elements.forEach(({ id, key, order }, i) => {
+    for (let i = 0; i < elements.length; i++) {
+      const { id, key, order } = elements[i];
       const queue = queues[i];
-      const isFirst = queue.parts[queue.parts.length - 1].order === order;
-      if (!isFirst) return;
+      if (queue.lastOrder !== order) continue;
       const total = queue.aggregateFrom(window.start);
       if (!engine.panes.size || !engine.find(id, window))
         engine.adopt(window, id, key, this.toContents(total), order);
       queue.trim(window.start - engine.lateness);
-    });
+    }
   }
 
   /** Opens the element's own window as a pane, filled with what came before it, for a trigger to see. */
@@ -154,22 +157,31 @@ export class TrailingSlices implements Slices, Task {
   }
 
   private openHistory(id: KeyId, key: unknown, time: number): History {
-    const { engine, histories } = this;
-    const lifetime = this.size - 1 + engine.lateness;
-    const history: History = {
-      slot: -1,
-      order: 0,
-      key,
-      queue: new SliceQueue(this.partials),
-      run(now) {
-        const expiry = history.queue.lastTime + lifetime;
-        if (expiry > now) engine.queue.set(history, expiry);
-        else histories.delete(id);
-      },
-    };
-    checkRoomForKey(histories.size);
-    histories.set(id, history);
-    engine.queue.set(history, time + lifetime);
+    const history: History = { slot: -1, order: 0, id, key, queue: new SliceQueue(this.partials) };
+    checkRoomForKey(this.histories.size);
+    this.histories.set(id, history);
+    this.byExpiry.set(history, this.expiryOf(time));
+    this.engine.queue.set(this.sweeper, this.byExpiry.earliest);
     return history;
+  }
+
+  /** Drops the histories that no window can hold any more. */
+  private sweep(now: number): void {
+    const { byExpiry } = this;
+    while (byExpiry.earliest <= now) {
+      const history = byExpiry.first;
+      const expiry = this.expiryOf(history.queue.lastTime);
+      if (expiry > now) {
+        byExpiry.set(history, expiry);
+      } else {
+        byExpiry.delete(history);
+        this.histories.delete(history.id);
+      }
+    }
+    if (byExpiry.items.length) this.engine.queue.set(this.sweeper, byExpiry.earliest);
+  }
+
+  private expiryOf(time: number): number {
+    return time + this.size - 1 + this.engine.lateness;
   }
 }

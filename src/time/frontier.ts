@@ -52,7 +52,7 @@ export class Frontier {
       );
     }
     const [mark, idle] = sources.get(id)!;
-    if (mark.slot < 0 || time > watermarks.times[mark.slot]) watermarks.set(mark, time);
+    if (mark.slot < 0 || time > watermarks.timeOf(mark)) watermarks.set(mark, time);
     if (this.idles) this.idleTimes.set(idle, this.host.now() - this.lag + this.idleAfter);
   }
 
@@ -62,7 +62,7 @@ export class Frontier {
   }
 
   forgetSilent(): void {
-    while (this.idles && this.idleAt <= this.host.now()) this.forget(this.idleTimes.items[0].id);
+    while (this.idles && this.idleAt <= this.host.now()) this.forget(this.idleTimes.first.id);
   }
 
   advance(time: number): void {

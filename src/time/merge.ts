@@ -27,8 +27,10 @@ export class Merge implements Machine<Routed> {
 
   next(routed: Routed): void {
     const { frontier, marks, ended } = this;
-    const [input, notification] = routed;
+    const { 0: input, 1: notification } = routed;
     const kind = kindOf(notification);
+    // Without idleAfter, an element changes no watermark.
+    if (kind === 'element' && !frontier.idles) return frontier.emit(this.take(notification, input));
     const mark = kind === 'watermark' ? (notification as Watermark).timestamp : -Infinity;
     if (routed.length === 1 || mark === Infinity) {
       this.sawInfinity ||= mark === Infinity;
