@@ -1,6 +1,6 @@
 import { asyncScheduler, from, NEVER, Observable, type ObservableInput, type OperatorFunction } from 'rxjs';
 import type { CheckpointStore, SourcePosition } from '../src/checkpoint/store';
-import { check, checkFunction } from '../src/checks';
+import { check, checkFunction, checkOptions } from '../src/checks';
 import type { StreamSignal } from '../src/notifications';
 import { toCallback, type Sink } from '../src/sink';
 import { toMillis, type Duration } from '../src/time/duration';
@@ -37,6 +37,7 @@ export function checkpointed<T, R>(
   section: (source: Observable<T>) => Observable<R>,
   options: CheckpointOptions<NoInfer<T>>,
 ): OperatorFunction<T, R> {
+  checkOptions(options);
   const { store, every, on = NEVER, positionOf, onError, scheduler = asyncScheduler } = options;
   checkFunction(section, 'section');
   const isStore = typeof store?.load === 'function' && typeof store.save === 'function';

@@ -1,4 +1,5 @@
 import { from, type ObservableInput, type OperatorFunction } from 'rxjs';
+import { checkOptions } from '../src/checks';
 import { flush, type Flush } from '../src/notifications';
 import { drive } from './driver';
 
@@ -19,6 +20,7 @@ export function flushOn<T>(
   notifier: ObservableInput<unknown>,
   options: { keep?: boolean } = {},
 ): OperatorFunction<T, T | Flush> {
+  checkOptions(options);
   const notifier$ = from(notifier);
   return (source) =>
     drive<T | Flush, T | Flush>(source, (driver) => ({

@@ -1,4 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
+import { checkOptions } from '../src/checks';
 import type { StreamSignal, Timed } from '../src/notifications';
 import { toMillis, type Duration } from '../src/time/duration';
 import { IngestionTime } from '../src/time/ingestion-time';
@@ -20,6 +21,7 @@ import { drive, type ClockOptions } from './driver';
 export function ingestionTime<T>(
   options: ClockOptions & { interval?: Duration } = {},
 ): OperatorFunction<T | StreamSignal, Timed<T>> {
+  checkOptions(options);
   const interval = options.interval === undefined ? undefined : toMillis(options.interval, 'interval', 1);
   return (source) =>
     drive<T | StreamSignal, Timed<T>>(source, (host) => new IngestionTime<T>(interval, host), options);

@@ -42,8 +42,8 @@ export function intervalJoin<L, R, K, Type extends JoinType = 'inner'>(
     >
   >
 > {
-  const { between, type = 'inner' } = options;
   const { keyOf, onLate, mergeWith } = joinInputs(right, options);
+  const { between, type = 'inner' } = options;
   check(Array.isArray(between) && between.length === 2, 'between', '[lower, upper]', between);
   const lower = toMillis(between[0], 'The lower bound of between');
   const upper = toMillis(between[1], 'The upper bound of between', lower);

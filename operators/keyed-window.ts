@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkAssigner, type Assigner } from '../src/assigners/assigner';
-import { checkFunction } from '../src/checks';
+import { checkFunction, checkOptions } from '../src/checks';
 import type { Stage } from '../src/engine/stage';
 import type { Timed } from '../src/notifications';
 import type { WindowResult } from '../src/window';
@@ -25,6 +25,7 @@ export function keyedWindow<T, K>(
 ): OperatorFunction<T | Timed<T>, Timed<WindowResult<K, T[]>>> {
   checkFunction(keyOf, 'keyOf');
   checkAssigner(assigner, 'assigner');
+  checkOptions(options);
   const stage = { keyOf, assigner, evictor: assigner.defaultEvictor, extensions: [] } as Stage;
   return (source) => stageObservable({ source, options, stage, operators: [], step: SETTING });
 }

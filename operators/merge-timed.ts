@@ -1,5 +1,5 @@
 import { endWith, from, map, merge, type Observable, type ObservableInput } from 'rxjs';
-import { check } from '../src/checks';
+import { check, checkOptions } from '../src/checks';
 import { checkTimed, type Timed } from '../src/notifications';
 import { toMillis, type Duration } from '../src/time/duration';
 import { Merge, type Routed } from '../src/time/merge';
@@ -33,6 +33,7 @@ export function mergeTimed<Values extends readonly unknown[]>(
 
 /** Checks the options, and gives a merge whose elements go through `take`. */
 export function merging(options: MergeOptions) {
+  checkOptions(options);
   const idleAfter = options.idleAfter === undefined ? Infinity : toMillis(options.idleAfter, 'idleAfter', 1);
   return <Out>(
     inputs: readonly ObservableInput<unknown>[],

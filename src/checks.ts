@@ -28,3 +28,10 @@ export function checkCount(value: number, name: string): void {
 export function checkOneOf<T>(value: T, name: string, choices: readonly T[]): void {
   check(choices.includes(value), name, `one of ${choices.join(', ')}`, value);
 }
+
+/** A misplaced or misspelt option would otherwise be ignored, and the results be wrong without a word. */
+export function checkOptions(options: unknown, names?: readonly string[]): void {
+  check(typeof options === 'object' && options, 'The options', 'an object', options);
+  for (const [name, value] of Object.entries(options))
+    if (names && value !== undefined) checkOneOf(name, "An option's name", names);
+}

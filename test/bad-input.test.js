@@ -55,6 +55,13 @@ describe('construction', () => {
     [/timeZone must be/, () => w.eventTime(itself, { timeZone: '' })],
     [/weekStartsOn must be/, () => w.calendar('week', { weekStartsOn: 'mon' })],
     [/partitionOf must be given/, () => w.eventTime(itself, { partitions: ['a'] })],
+    [/partitionOf must be a function/, () => w.eventTime(itself, { partitionOf: 'id' })],
+    [/watermarkOf must be a function/, () => w.eventTime(itself, { watermarkOf: 5 })],
+    [/partitions must be a list/, () => w.eventTime(itself, { partitionOf: itself, partitions: 'AB' })],
+    [
+      /time must be one of event, processing, none/,
+      () => w.windowAll({ assignWindows: Array, time: 'wall' }),
+    ],
     [/size must be a multiple of step/, () => w.cumulating(10, 3)],
     [/at least one of size, wait and maxBytes/, () => w.batch({})],
     [/q must be from 0 to 1/, () => w.quantileOf(itself, 95)],
@@ -71,6 +78,37 @@ describe('construction', () => {
     [/timestamp must be a finite number/, () => w.stamped('a', NaN)],
     [/watermark must be a number/, () => w.watermark('9')],
   ])('throws %s', (message, make) => expect(make).toThrow(message));
+
+  const withOwnNames = {
+    eventTime: (options) => w.eventTime(itself, options),
+    tumbling: (options) => w.tumbling(5, options),
+    sliding: (options) => w.sliding(5, 1, options),
+    session: (options) => w.session(5, options),
+    calendar: (options) => w.calendar('day', options),
+    cumulating: (options) => w.cumulating(5, 1, options),
+    trailing: (options) => w.trailing(5, options),
+    batch: w.batch,
+    afterWatermark: w.afterWatermark,
+    countEvictor: (options) => w.countEvictor(5, options),
+  };
+
+  it.each(Object.entries(withOwnNames))('refuses an option that %s does not have', (_, make) =>
+    expect(() => make({ timezone: 'UTC' })).toThrow(/option's name must be one of .*, but is "timezone"/),
+  );
+
+  it.each(
+    Object.entries({
+      ...withOwnNames,
+      windowAll: (options) => w.windowAll(w.tumbling(5), options),
+      ingestionTime: w.ingestionTime,
+      flushOn: (options) => w.flushOn(NEVER, options),
+      mergeTimed: (options) => w.mergeTimed([], options),
+      intervalJoin: (options) => w.intervalJoin(NEVER, options),
+      checkpointed: (options) => w.checkpointed(itself, options),
+    }),
+  )('refuses a bare value in place of the options of %s', (_, make) =>
+    expect(() => make('15m')).toThrow('The options must be an object, but is "15m"'),
+  );
 
   it('reads durations exactly', () => {
     const sizes = ['500ms', '1.001s', '1.5m', '2h', '1d', 7.9].map(

@@ -1,4 +1,4 @@
-import { check, checkOneOf } from '../checks';
+import { check, checkOneOf, checkOptions } from '../checks';
 import type { Evictor } from '../evictors/evictor';
 import type { Trigger } from '../triggers/trigger';
 import type { TimeKind, TimeWindow } from '../window';
@@ -26,9 +26,13 @@ export interface AssignerOptions {
 
 export function checkAssigner(assigner: Assigner<never>, name: string): void {
   check(typeof assigner?.assignWindows === 'function', name, "a window such as tumbling('1m')", assigner);
+  checkOneOf(assigner.time ?? 'event', 'time', ['event', 'processing', 'none']);
 }
 
-export function timeOf({ time = 'event' }: AssignerOptions): TimeKind {
+/** Checks an assigner's options, of which it has `others` besides `time`, and gives its kind of time. */
+export function timeOf(options: AssignerOptions, ...others: string[]): TimeKind {
+  checkOptions(options, ['time', ...others]);
+  const { time = 'event' } = options;
   checkOneOf(time, 'time', ['event', 'processing']);
   return time;
 }

@@ -1,4 +1,4 @@
-import { check, checkCount, checkFunction } from '../checks';
+import { check, checkCount, checkFunction, checkOptions } from '../checks';
 import { toMillis, type Duration } from '../time/duration';
 import { anyOf } from '../triggers/any-of';
 import { countTrigger } from '../triggers/count';
@@ -26,7 +26,8 @@ export interface BatchOptions<T> {
  * @example batch({ size: 20, wait: '5s' })
  */
 export function batch<T = unknown>(options: BatchOptions<T>): Assigner<T> {
-  const { size, wait, maxBytes, bytesOf } = options ?? {};
+  checkOptions(options, ['size', 'wait', 'maxBytes', 'bytesOf']);
+  const { size, wait, maxBytes, bytesOf } = options;
   const limits: Trigger<T>[] = [];
   if (size !== undefined) {
     checkCount(size, 'size');

@@ -3,7 +3,7 @@ import { disjointSlicing } from '../slices/disjoint';
 import { DAY, floorTo, HOUR } from '../time/duration';
 import { openZone, toInstant, type Zone } from '../time/zone';
 import type { TimeWindow } from '../window';
-import type { Assigner, AssignerOptions } from './assigner';
+import { timeOf, type Assigner, type AssignerOptions } from './assigner';
 import { gridAssigner } from './grid';
 
 const WEEKDAYS = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'] as const;
@@ -51,6 +51,7 @@ const UNITS = {
  * @example calendar('day', { timeZone: 'America/New_York' })
  */
 export function calendar(unit: keyof typeof UNITS, options: CalendarOptions = {}): Assigner {
+  const kind = timeOf(options, 'timeZone', 'every', 'weekStartsOn');
   const { timeZone = 'UTC', every = 1, weekStartsOn = 1 } = options;
   const weekday = typeof weekStartsOn === 'string' ? WEEKDAYS.indexOf(weekStartsOn) : weekStartsOn;
   checkOneOf(unit, 'unit', Object.keys(UNITS));
@@ -68,7 +69,7 @@ export function calendar(unit: keyof typeof UNITS, options: CalendarOptions = {}
   return gridAssigner(
     `calendar(${every} ${unit}, ${timeZone}, ${weekday % 7})`,
     disjointSlicing(windowAt),
-    options,
+    kind,
   );
 }
 

@@ -1,7 +1,7 @@
 import { check } from '../checks';
 import { overlappingSlicing } from '../slices/overlapping';
 import { floorTo, toMillis, type Duration } from '../time/duration';
-import type { Assigner } from './assigner';
+import { timeOf, type Assigner } from './assigner';
 import { gridAssigner, offsetOf, type PeriodicOptions } from './grid';
 
 /**
@@ -10,6 +10,7 @@ import { gridAssigner, offsetOf, type PeriodicOptions } from './grid';
  * @example cumulating('1d', '1m') // the total so far today, every minute
  */
 export function cumulating(size: Duration, step: Duration, options: PeriodicOptions = {}): Assigner {
+  const kind = timeOf(options, 'offset');
   const length = toMillis(size, 'size', 1);
   const growth = toMillis(step, 'step', 1);
   check(length % growth === 0, 'size', `a multiple of step (${growth} ms)`, size);
@@ -23,5 +24,5 @@ export function cumulating(size: Duration, step: Duration, options: PeriodicOpti
     lastEnd: (time) => floorTo(time, length, offset) + length,
     sliceStart: (time) => floorTo(time, growth, offset),
   });
-  return gridAssigner(`cumulating(${length}, ${growth}, ${offset})`, slicing, options);
+  return gridAssigner(`cumulating(${length}, ${growth}, ${offset})`, slicing, kind);
 }

@@ -1,8 +1,8 @@
 import type { Slicing } from '../engine/extension';
 import { checkWindowsPerElement } from '../limits';
 import { floorTo, toMillis, type Duration } from '../time/duration';
-import type { TimeWindow } from '../window';
-import { timeOf, type Assigner, type AssignerOptions } from './assigner';
+import type { TimeKind, TimeWindow } from '../window';
+import type { Assigner, AssignerOptions } from './assigner';
 
 /** Options of the assigners whose windows repeat with a period. */
 export interface PeriodicOptions extends AssignerOptions {
@@ -14,7 +14,7 @@ export interface PeriodicOptions extends AssignerOptions {
 export function gridAssigner(
   name: string,
   slicing: Slicing & Required<Pick<Slicing, 'windowAfter'>>,
-  options: AssignerOptions,
+  time: TimeKind,
 ): Assigner {
   const { windowAfter, step: overlaps } = slicing;
   let windows: TimeWindow[] = [];
@@ -28,7 +28,7 @@ export function gridAssigner(
     }
     return windows;
   }
-  return { name, time: timeOf(options), assignWindows: Object.assign(assignWindows, { slicing }) };
+  return { name, time, assignWindows: Object.assign(assignWindows, { slicing }) };
 }
 
 export function offsetOf({ offset = 0 }: PeriodicOptions, period: number): number {

@@ -1,7 +1,7 @@
 import { disjointSlicing } from '../slices/disjoint';
 import { overlappingSlicing } from '../slices/overlapping';
 import { floorTo, toMillis, type Duration } from '../time/duration';
-import type { Assigner } from './assigner';
+import { timeOf, type Assigner } from './assigner';
 import { gridAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
 
 /**
@@ -10,6 +10,7 @@ import { gridAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
  * @example sliding('1h', '1m') // the last hour, every minute
  */
 export function sliding(size: Duration, slide: Duration, options: PeriodicOptions = {}): Assigner {
+  const kind = timeOf(options, 'offset');
   const length = toMillis(size, 'size', 1);
   const step = toMillis(slide, 'slide', 1);
   const offset = offsetOf(options, step);
@@ -28,5 +29,5 @@ export function sliding(size: Duration, slide: Duration, options: PeriodicOption
             return time < start + overhang ? start : start + overhang;
           },
         });
-  return gridAssigner(`sliding(${length}, ${step}, ${offset})`, slicing, options);
+  return gridAssigner(`sliding(${length}, ${step}, ${offset})`, slicing, kind);
 }

@@ -1,6 +1,6 @@
 import { disjointSlicing } from '../slices/disjoint';
 import { toMillis, type Duration } from '../time/duration';
-import type { Assigner } from './assigner';
+import { timeOf, type Assigner } from './assigner';
 import { gridAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
 
 /**
@@ -9,11 +9,12 @@ import { gridAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
  * @example tumbling('1d', { offset: '-8h' }) // days that start at 16:00 UTC
  */
 export function tumbling(size: Duration, options: PeriodicOptions = {}): Assigner {
+  const time = timeOf(options, 'offset');
   const length = toMillis(size, 'size', 1);
   const offset = offsetOf(options, length);
   return gridAssigner(
     `tumbling(${length}, ${offset})`,
     disjointSlicing(periodic(length, length, offset)),
-    options,
+    time,
   );
 }

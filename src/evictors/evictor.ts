@@ -1,3 +1,4 @@
+import { checkOptions } from '../checks';
 import type { Stamped } from '../notifications';
 import type { TimeWindow } from '../window';
 
@@ -33,8 +34,9 @@ export interface EvictorOptions {
 
 export function createEvictor<T>(
   name: string,
-  { after = false }: EvictorOptions,
+  options: EvictorOptions,
   keep: <E extends Stamped<T>>(elements: readonly E[]) => readonly E[],
 ): Evictor<T> {
-  return after ? { name: `${name} after`, evictAfter: keep } : { name, evictBefore: keep };
+  checkOptions(options, ['after']);
+  return options.after ? { name: `${name} after`, evictAfter: keep } : { name, evictBefore: keep };
 }

@@ -5,13 +5,13 @@ const ISO =
   /^\d{4}-\d\d-\d\d(?:[t ]\d\d(?::[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?)? ?(?:z|utc?|gmt|[ecmp][sd]t|[+-]\d\d(?::?[0-5]\d)?)?)?$/i;
 
 // ISO 8601 without its separators.
-const BASIC = /^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)?/i;
+const BASIC = /^(\d{4})-?(\d\d)-?(\d\d)t(\d+)/i;
 
 // RFC 2822, HTTP dates and access logs: day, month name, year, time.
 const DAY_FIRST = /^\[?(?:[a-z]{3,9},? ?)?(\d\d?)[ /-]([a-z]{3})[ /-](\d\d|\d{4})[ :](\d\d:.+?)]?$/i;
 
-// C's asctime, which is also an HTTP date.
-const YEAR_LAST = /^[a-z]{3} ([a-z]{3}) (\d\d?) (\S+) (\d{4})$/i;
+// Date's own toString, with the year before the time; and C's asctime, an HTTP date, with the year last.
+const MONTH_FIRST = /^[a-z]{3} ([a-z]{3}) (\d\d?)(?:( \d{4} .+)|( .+)( \d{4}))$/i;
 
 // After an offset, RFC 9557, RFC 2822 and Go may name the zone.
 const ZONE_NAME = /(z|gmt|[+-]\d\d:?\d\d)(?:\[.*]| \(.*\)| [a-z]+)$/i;
@@ -78,8 +78,9 @@ function toIso(text: string): string {
     .replace(/\s+/g, ' ')
     .replace('\u2212', '-')
     .replace(ZONE_NAME, '$1')
-    .replace(BASIC, (_, y, m, d, h, min, s = '00') => `${y}-${m}-${d}T${h}:${min}:${s}`)
-    .replace(YEAR_LAST, '$2 $1 $4 $3')
+    .replace(/(gmt|utc)(?=[+-])/i, '')
+    .replace(BASIC, (_, y, m, d, time: string) => `${y}-${m}-${d}T${time.replace(/\d\d(?=\d)/g, '$&:')}`)
+    .replace(MONTH_FIRST, '$2 $1$3$5$4')
     .replace(DAY_FIRST, (_, day: string, name: string, year: string, time: string) => {
       // A name that is no month gives 0 or a fraction, which the ISO reading refuses.
       const month = MONTHS.indexOf(name.toLowerCase()) / 3 + 1;

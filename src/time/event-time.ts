@@ -1,4 +1,4 @@
-import { check, checkFunction, checkOneOf, show } from '../checks';
+import { check, checkFunction, checkOneOf, checkOptions, show } from '../checks';
 import { keyId } from '../keys';
 import type { Host, Machine } from '../machine';
 import { kindOf, watermark, type StreamSignal, type Timed } from '../notifications';
@@ -41,14 +41,32 @@ export interface WatermarkOptions<T> {
 
 export type TimestampOf<T> = (value: T) => TimestampLike | null | undefined;
 
+const OPTION_NAMES = [
+  'outOfOrder',
+  'interval',
+  'watermarkOf',
+  'unit',
+  'timeZone',
+  'maxAhead',
+  'onInvalid',
+  'partitionOf',
+  'partitions',
+  'idleAfter',
+  'scheduler',
+];
+
 /** Checks the options, and fills in their defaults. */
 export function eventTimeSettings<T>(timestampOf: TimestampOf<T>, options: WatermarkOptions<T>) {
+  checkOptions(options, OPTION_NAMES);
   const { watermarkOf, partitionOf, partitions, onInvalid, unit = 'ms', timeZone } = options;
   const duration = (name: 'outOfOrder' | 'interval' | 'maxAhead' | 'idleAfter', absent: number, least = 0) =>
     options[name] === undefined ? absent : toMillis(options[name], name, least);
   checkFunction(timestampOf, 'timestampOf');
   checkOneOf(unit, 'unit', TIME_UNITS);
+  if (watermarkOf) checkFunction(watermarkOf, 'watermarkOf');
+  if (partitionOf) checkFunction(partitionOf, 'partitionOf');
   check(partitionOf || !partitions, 'partitionOf', 'given with partitions', partitionOf);
+  check(typeof (partitions ?? []) === 'object', 'partitions', 'a list', partitions);
   return {
     timestampOf,
     watermarkOf,

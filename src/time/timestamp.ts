@@ -32,7 +32,8 @@ function read(raw: unknown, perSecond: number, zone?: Zone): number | undefined 
   if (typeof raw === 'number') return scale(raw, 1000 / perSecond);
   if (typeof raw !== 'string' && typeof raw !== 'bigint') {
     const moment = raw as Partial<Date & { epochMilliseconds: number }> | undefined;
-    return Math.floor(moment?.epochMilliseconds ?? moment?.getTime?.() ?? NaN);
+    const millis = typeof moment?.getTime === 'function' ? moment.getTime() : moment?.epochMilliseconds;
+    return typeof millis === 'number' ? Math.floor(millis) : NaN;
   }
   const text = `${raw}`.trim();
   if (text.length > MAX_TEXT) return NaN;

@@ -1,3 +1,4 @@
+import { checkOptions } from '../checks';
 import type { TimeKind, TimeWindow } from '../window';
 import { countTrigger } from './count';
 import { neverTrigger } from './never';
@@ -39,6 +40,7 @@ const deadlines: Trigger = {
 export function afterWatermark<T = unknown>(
   options: { early?: Trigger<NoInfer<T>>; late?: Trigger<NoInfer<T>> } = {},
 ): Trigger<T> {
+  checkOptions(options, ['early', 'late']);
   const { early = neverTrigger(), late = countTrigger(1) } = options;
   checkTrigger(early, 'early');
   checkTrigger(late, 'late');
