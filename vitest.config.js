@@ -13,7 +13,8 @@ export default defineConfig({
   },
   test: {
     include: ['test/**/*.test.js'],
-    exclude: ['test/browser/**', 'test/kafka/**'],
+    exclude: ['test/browser/**', 'test/kafka/**', 'test/package/**'],
+    typecheck: { enabled: true, include: ['test/types/*.test-d.ts'], tsconfig: 'test/types/tsconfig.json' },
     testTimeout: 120_000,
   },
 });

@@ -83,6 +83,23 @@ describe('flush', () => {
   it('can keep the contents', () =>
     plays(w.windowAll(w.tumbling(10)), 'a@1 !keep -> [0,10)=[a] early\n! b@2 W9 -> [0,10)=[a,b] #1'));
 
+  it('finds, each time, the windows that have changed since the last', () =>
+    plays(
+      byKey(w.session(5)),
+      `x:a@1 y:b@1 !keep -> x:[1,6)=[a] early; y:[1,6)=[b] early
+       z:c@2 x:d@9 x:e@5 !keep -> z:[2,7)=[c] early; x:[1,14)=[a,d,e] early replaces [1,6)
+       !keep y:f@1 ! -> y:[1,6)=[b,f] early #1`,
+    ));
+
+  it('asks a trigger that objected again', () =>
+    plays(
+      [
+        w.windowAll(w.tumbling(10)),
+        w.withTrigger({ onElement: () => 'continue', onFlush: (keep) => (keep ? 'continue' : 'fire') }),
+      ],
+      'a@1 !keep !keep ! -> [0,10)=[a] early',
+    ));
+
   it('starts a count window afresh', () =>
     plays(w.windowAll(w.countWindow(2)), 'a ! -> global=[a]\nb c -> global=[b,c]'));
 

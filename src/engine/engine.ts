@@ -36,6 +36,8 @@ export class Engine implements Machine<unknown> {
   readonly extensions: Extension[];
   private readonly processing: boolean;
   private readonly presenter: Extension | undefined;
+  /** From the first flush on, the panes that the next must look at, so that it need not go through all. */
+  private touched: Set<Pane> | undefined = undefined;
 
   watermark = -Infinity;
   /** In the windows' own time: up to where every timer has run, and up to where they are running. */
@@ -124,6 +126,7 @@ export class Engine implements Machine<unknown> {
     const contents = pane.contents === EMPTY ? store.createAccumulator() : pane.contents;
     pane.contents = store.add(contents, value, timestamp, arrival);
     pane.unshown++;
+    this.touched?.add(pane);
     if (window.end === Infinity)
       (pane.extras ??= {}).latest = Math.max(pane.extras.latest ?? timestamp, timestamp);
     this.obey(pane, trigger.onElement(value, timestamp, pane.window, context.at(pane)));
@@ -139,7 +142,7 @@ export class Engine implements Machine<unknown> {
     this.fill(pane, contents);
     pane.unshown++;
     pane.endTimer = true;
-    if (!direct) return;
+    if (!direct) return void this.touched?.add(pane);
     this.fire(pane);
     for (const extension of this.extensions) extension.onDrop?.(pane);
   }
@@ -172,6 +175,7 @@ export class Engine implements Machine<unknown> {
     this.purge(pane);
     this.queue.delete(pane);
     this.panes.remove(pane);
+    this.touched?.delete(pane);
     for (const extension of this.extensions) extension.onDrop?.(pane);
   }
 
@@ -223,9 +227,10 @@ export class Engine implements Machine<unknown> {
   private onFlush(signal: Flush): void {
     this.tick();
     this.slices?.release();
-    const panes = this.allPanes().filter((pane) => pane.unshown);
+    const panes = [...(this.touched ?? this.allPanes())].filter((pane) => pane.unshown);
     panes.sort((a, b) => a.window.end - b.window.end || a.order - b.order);
     for (const pane of panes) this.showUnshown(pane, signal.keep);
+    this.touched = new Set(panes.filter((pane) => pane.unshown));
     this.host.emit(signal);
   }
 
