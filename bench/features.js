@@ -1,6 +1,6 @@
 // The other windows and functions, beside tumbling on the same events.
 import assert from 'node:assert';
-import { filter, pipe, range, share, Subject } from 'rxjs';
+import { Observable, range } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { bestOf, isolated, millions, printTable, ratio } from './measure.js';
 import { DISORDER, eventsOf, toObservable, workloads } from './workloads.js';
@@ -8,19 +8,22 @@ import { DISORDER, eventsOf, toObservable, workloads } from './workloads.js';
 const keyOf = (event) => event.key;
 const timed = w.eventTime((event) => event.time, { outOfOrder: DISORDER });
 const sum = w.aggregateWindow(w.sumOf((event) => event.value));
-const stage = (assigner, ...rest) => pipe(timed, w.keyedWindow(keyOf, assigner), ...rest, w.values());
+const stage = (assigner, fn) => (forEachEvent) =>
+  toObservable(forEachEvent).pipe(timed, w.keyedWindow(keyOf, assigner), fn, w.values());
 
-function joinEvenToOdd(source) {
-  const shared = source.pipe(share());
-  const side = (parity) =>
-    shared.pipe(
-      filter((event) => event.value % 2 === parity),
-      timed,
-    );
-  return side(0).pipe(
+/** Joins each event with an even value to those with an odd one. */
+function join(forEachEvent) {
+  const sides = [];
+  const side = (parity) => new Observable((subscriber) => void (sides[parity] = subscriber)).pipe(timed);
+  const pairs$ = side(0).pipe(
     w.intervalJoin(side(1), { leftKey: keyOf, rightKey: keyOf, between: [0, '1s'] }),
     w.values(),
   );
+  return new Observable((subscriber) => {
+    pairs$.subscribe(subscriber);
+    forEachEvent((event) => sides[event.value % 2].next(event));
+    for (const input of sides) input.complete();
+  });
 }
 
 const pipelines = {
@@ -33,7 +36,7 @@ const pipelines = {
     w.tumbling('1m'),
     w.aggregateWindow(w.quantileOf((event) => event.value, 0.95)),
   ),
-  'intervalJoin over 1 s': joinEvenToOdd,
+  'intervalJoin over 1 s': join,
 };
 
 export function time(name, events = 2_000_000, runs = 3) {
@@ -41,10 +44,7 @@ export function time(name, events = 2_000_000, runs = 3) {
   let results;
   const seconds = bestOf(runs, () => {
     results = 0;
-    // Both sides of the join subscribe before the events start.
-    const source = new Subject();
-    source.pipe(pipelines[name]).subscribe(() => results++);
-    toObservable(forEachEvent).subscribe(source);
+    pipelines[name](forEachEvent).subscribe(() => results++);
   });
   assert(results > 0, `${name} gave no results`);
   return { speed: events / seconds, results };

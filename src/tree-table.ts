@@ -45,7 +45,7 @@ export class TreeTable<T extends TreeNode<T>> extends Map<KeyId, T> {
   }
 
   remove(node: T): void {
-    this.seek(node.id, node.window.end, node.window.start);
+    splay(this.get(node.id)!, node.window.end, node.window.start);
     let root = node.right;
     if (node.left) (root = splay(node.left, Infinity, Infinity)).right = node.right;
     if (root) this.set(node.id, root);

@@ -4,8 +4,8 @@ import { keyId } from '../keys';
 import { DisjointSlices } from '../slices/disjoint';
 import { OverlappingSlices } from '../slices/overlapping';
 import { SessionSlices } from '../slices/sessions';
-import { Part } from '../slices/slice-queue';
-import { TrailingSlices } from '../slices/trailing';
+import type { Part } from '../slices/slice-queue';
+import { TrailingSlices, type Waiting } from '../slices/trailing';
 import { keyColumn, restoreContents, saveContents } from './columns';
 import { column, unusable } from './format';
 
@@ -23,7 +23,7 @@ export type SavedSlices =
   | { kind: 'sessions'; parts: SavedParts; ends: number[] }
   | { kind: 'trailing'; histories: SavedParts; waiting: SavedParts };
 
-type KeyedPart = [key: unknown, part: Pick<Part, 'time' | 'order' | 'partial'>];
+type KeyedPart = [key: unknown, part: Part];
 
 export function saveSlices({ slices, store }: Engine): SavedSlices {
   if (slices instanceof DisjointSlices) {
@@ -52,9 +52,9 @@ export function saveSlices({ slices, store }: Engine): SavedSlices {
   }
   if (slices instanceof TrailingSlices) {
     const histories = [...slices.histories.values()].flatMap(({ key, queue }) =>
-      queue.parts.map((part): KeyedPart => [key, part]),
+      queue.parts().map((part): KeyedPart => [key, part]),
     );
-    const waiting = slices.waiting.items.map(({ key, part }): KeyedPart => [key, part]);
+    const waiting = slices.waiting.items.map((part): KeyedPart => [part.key, part]);
     return {
       kind: 'trailing',
       histories: saveParts(slices.partials, histories),
@@ -82,12 +82,12 @@ export function restoreSlices({ slices, store }: Engine, saved: SavedSlices): vo
       slices.cover(keyId(key), key, start, saved.ends[i], order)!.partial = partial;
     });
   } else if (saved.kind === 'trailing' && slices instanceof TrailingSlices) {
-    forEachPart(slices.partials, saved.histories, (key, ...part) =>
-      slices.remember(keyId(key), key, new Part(part[0], part[1], part[2])),
-    );
-    forEachPart(slices.partials, saved.waiting, (key, ...part) =>
-      slices.wait(keyId(key), key, new Part(part[0], part[1], part[2])),
-    );
+    const forEach = (parts: SavedParts, take: (part: Waiting) => void) =>
+      forEachPart(slices.partials, parts, (key, time, partial, order) =>
+        take({ slot: -1, id: keyId(key), key, time, partial, order }),
+      );
+    forEach(saved.histories, slices.remember);
+    forEach(saved.waiting, (part) => slices.wait(part));
   } else if (saved.kind !== 'none' || slices) {
     throw unusable(
       'was saved with another kind of trigger or window function',

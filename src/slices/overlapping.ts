@@ -8,7 +8,7 @@ import { TimeQueue, type Queued } from '../time-queue';
 import type { TimeWindow } from '../window';
 import { byOrder } from './by-order';
 import { usesDefaults } from './disjoint';
-import { Part, SliceQueue } from './slice-queue';
+import { SliceQueue, type Part } from './slice-queue';
 
 /** Windows that leave no gaps, whose ends are `step` apart and whose starts never go back. */
 export interface OverlappingGrid extends Required<Omit<Slicing, 'open'>> {
@@ -110,7 +110,7 @@ export class OverlappingSlices implements Slices, Task {
   /** Every part that a coming window may need, with its key. */
   *allParts(): Iterable<[key: unknown, part: Part]> {
     for (const { key, queue } of this.live) {
-      for (const part of queue.parts.slice(queue.indexOf(this.next!.start))) yield [key, part];
+      for (const part of queue.parts(this.next!.start)) yield [key, part];
     }
     for (const { keys, parts } of this.inboxes.values()) {
       for (const [index, part] of parts.entries()) yield [keys.keyAt(index), part];
@@ -120,7 +120,8 @@ export class OverlappingSlices implements Slices, Task {
   partOf(id: KeyId, key: unknown, start: number, order: number): Part {
     const { keys, parts } = this.inboxes.get(start - this.origin) ?? this.openInbox(start);
     const index = keys.find(id) ?? keys.add(id, key);
-    if (index === parts.length) parts.push(new Part(start, this.engine.store.createAccumulator(), order));
+    if (index === parts.length)
+      parts.push({ time: start, partial: this.engine.store.createAccumulator(), order });
     return parts[index];
   }
 

@@ -1,18 +1,23 @@
 import type { AnyAggregator } from '../aggregators/aggregator';
 
 /** One key's partial aggregate for a stretch of time that no window divides. */
-export class Part {
-  /** While in the front stack: this part merged with the later ones there, and the least order among them. */
-  suffix: unknown = undefined;
-  suffixOrder = 0;
-
-  constructor(
-    readonly time: number,
-    public partial: unknown,
-    /** The arrival of its first element. */
-    readonly order: number,
-  ) {}
+export interface Part {
+  readonly time: number;
+  partial: unknown;
+  /** The arrival of its first element. */
+  readonly order: number;
 }
+
+// The width of a part's row in `numbers` and in `values`, and the places within those rows.
+// A part's suffix is itself merged with the later parts of the front stack.
+const NUMBERS = 3;
+const TIME = 0;
+const ORDER = 1;
+const SUFFIX_ORDER = 2;
+
+const VALUES = 2;
+const PARTIAL = 0;
+const SUFFIX = 1;
 
 /**
  * One key's parts in time order, with the aggregate of those from a start that only moves forward. Two stacks
@@ -20,14 +25,16 @@ export class Part {
  * to `split`, and the newer share one running aggregate.
  */
 export class SliceQueue {
-  /** Those before `head` are in no coming aggregate. */
-  readonly parts: Part[] = [];
   /** The least order in the last aggregate. */
   order = 0;
   /** The latest part's time, and the arrival of its first element. */
   lastTime = -Infinity;
   lastOrder = 0;
-  private readonly store: AnyAggregator;
+  // Rows in two arrays, not objects, which would live long enough to be copied by the garbage collector.
+  private readonly numbers: number[] = [];
+  private readonly values: unknown[] = [];
+  private count = 0;
+  /** The parts before this index are in no coming aggregate. */
   private head = 0;
   private split = 0;
   /** The suffixes before this index are out of date. */
@@ -35,42 +42,41 @@ export class SliceQueue {
   private back: unknown;
   private backOrder = Infinity;
 
-  constructor(store: AnyAggregator) {
-    this.store = store;
+  constructor(private readonly store: AnyAggregator) {
     this.back = store.createAccumulator();
   }
 
-  /** The index of the first part at or after `time`. */
-  indexOf(time: number): number {
-    let low = 0;
-    let high = this.parts.length;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.parts[middle].time < time) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+  /** The parts from `start` up to, but not including, `end`. Their partials are the live ones. */
+  parts(start = -Infinity, end = Infinity): Part[] {
+    const first = this.indexOf(start);
+    return Array.from({ length: this.indexOf(end) - first }, (_, i) => ({
+      time: this.timeAt(first + i),
+      partial: this.values[(first + i) * VALUES + PARTIAL],
+      order: this.numbers[(first + i) * NUMBERS + ORDER],
+    }));
   }
 
-  insert(part: Part): void {
-    const { parts } = this;
-    const store = this.store;
-    const index = part.time > this.lastTime ? parts.length : this.indexOf(part.time);
+  insert({ time, partial, order }: Part): void {
+    const { numbers, values, store } = this;
+    const isLast = time > this.lastTime;
+    const index = isLast ? this.count : this.indexOf(time);
     if (index >= this.split) {
-      this.back = store.merge!(this.back, part.partial);
-      this.backOrder = Math.min(this.backOrder, part.order);
+      this.back = store.merge!(this.back, partial);
+      this.backOrder = Math.min(this.backOrder, order);
     }
-    if (part.time > this.lastTime) {
-      this.lastTime = part.time;
-      this.lastOrder = part.order;
-      return void parts.push(part);
+    if (isLast) {
+      numbers.push((this.lastTime = time), (this.lastOrder = order), 0);
+      values.push(partial, undefined);
+      return void this.count++;
     }
 
     // A straggler. In the front stack it outdates the suffixes up to its own.
-    if (parts[index]?.time === part.time) {
-      parts[index].partial = store.merge!(parts[index].partial, part.partial);
+    if (index < this.count && this.timeAt(index) === time) {
+      values[index * VALUES + PARTIAL] = store.merge!(values[index * VALUES + PARTIAL], partial);
     } else {
-      parts.splice(index, 0, part);
+      numbers.splice(index * NUMBERS, 0, time, order, 0);
+      values.splice(index * VALUES, 0, partial, undefined);
+      this.count++;
       if (index < this.head) this.head++;
       if (index < this.validFrom) this.validFrom++;
       if (index < this.split) this.split++;
@@ -80,49 +86,67 @@ export class SliceQueue {
 
   /** Leaves the parts before `start` out of the coming aggregates. */
   skipTo(start: number): void {
-    const { parts } = this;
-    const store = this.store;
-    while (this.head < parts.length && parts[this.head].time < start) parts[this.head++].suffix = undefined;
+    while (this.head < this.count && this.timeAt(this.head) < start)
+      this.values[this.head++ * VALUES + SUFFIX] = undefined;
     if (this.head > this.split) {
-      this.split = this.validFrom = parts.length;
-      this.back = store.createAccumulator();
+      this.split = this.validFrom = this.count;
+      this.back = this.store.createAccumulator();
       this.backOrder = Infinity;
     }
   }
 
   /** A new accumulator of the parts from `start` on. */
   aggregateFrom(start: number): unknown {
-    const { parts, store } = this;
+    const { store } = this;
     this.skipTo(start);
     while (this.validFrom > this.head) this.computeSuffix(--this.validFrom);
 
     let total = store.createAccumulator();
     this.order = this.backOrder;
     if (this.head < this.split) {
-      total = store.merge!(total, parts[this.head].suffix);
-      this.order = Math.min(this.order, parts[this.head].suffixOrder);
+      total = store.merge!(total, this.values[this.head * VALUES + SUFFIX]);
+      this.order = Math.min(this.order, this.numbers[this.head * NUMBERS + SUFFIX_ORDER]);
     }
     return store.merge!(total, this.back);
   }
 
   /** Lets go of the passed parts before `time`, once they are half of the queue, so that it costs O(1) each. */
   trim(time: number): void {
-    const count = (this.parts.length + 1) >> 1;
-    if (!count || count > this.head || this.parts[count - 1].time >= time) return;
-    this.parts.splice(0, count);
-    this.head -= count;
-    this.split -= count;
-    this.validFrom = Math.max(0, this.validFrom - count);
+    const half = (this.count + 1) >> 1;
+    if (!half || half > this.head || this.timeAt(half - 1) >= time) return;
+    this.numbers.splice(0, half * NUMBERS);
+    this.values.splice(0, half * VALUES);
+    this.count -= half;
+    this.head -= half;
+    this.split -= half;
+    this.validFrom = Math.max(0, this.validFrom - half);
+  }
+
+  private timeAt(index: number): number {
+    return this.numbers[index * NUMBERS + TIME];
+  }
+
+  /** The index of the first part at or after `time`. */
+  private indexOf(time: number): number {
+    let low = 0;
+    let high = this.count;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.timeAt(middle) < time) low = middle + 1;
+      else high = middle;
+    }
+    return low;
   }
 
   private computeSuffix(index: number): void {
-    const store = this.store;
-    const part = this.parts[index];
-    part.suffix = store.merge!(store.createAccumulator(), part.partial);
-    part.suffixOrder = part.order;
-    if (index + 1 === this.split) return;
-    const next = this.parts[index + 1];
-    part.suffix = store.merge!(part.suffix, next.suffix);
-    part.suffixOrder = Math.min(part.order, next.suffixOrder);
+    const { numbers, values, store } = this;
+    let suffix = store.merge!(store.createAccumulator(), values[index * VALUES + PARTIAL]);
+    let order = numbers[index * NUMBERS + ORDER];
+    if (index + 1 < this.split) {
+      suffix = store.merge!(suffix, values[(index + 1) * VALUES + SUFFIX]);
+      order = Math.min(order, numbers[(index + 1) * NUMBERS + SUFFIX_ORDER]);
+    }
+    values[index * VALUES + SUFFIX] = suffix;
+    numbers[index * NUMBERS + SUFFIX_ORDER] = order;
   }
 }

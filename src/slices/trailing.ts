@@ -7,13 +7,12 @@ import type { KeyId } from '../keys';
 import { checkRoomForKey, checkWindowsPerElement } from '../limits';
 import { TimeQueue, type Queued } from '../time-queue';
 import type { TimeWindow } from '../window';
-import { Part, SliceQueue } from './slice-queue';
+import { SliceQueue, type Part } from './slice-queue';
 
 /** An element that time has not reached yet. */
-export interface Waiting extends Queued {
+export interface Waiting extends Queued, Part {
   readonly id: KeyId;
   readonly key: unknown;
-  readonly part: Part;
 }
 
 /** A key's elements that time has reached. */
@@ -50,14 +49,11 @@ export class TrailingSlices implements Slices, Task {
     const { engine, partials, size } = this;
     const { sequence, panes } = engine;
     if (time + engine.lateness <= engine.passed) return false;
-    const part = new Part(
-      time,
-      partials.add(partials.createAccumulator(), value, timestamp, sequence),
-      sequence,
-    );
+    const partial = partials.add(partials.createAccumulator(), value, timestamp, sequence);
+    const part: Waiting = { slot: -1, id, key, time, partial, order: sequence };
     if (time <= engine.passed || engine.stage.trigger || engine.stage.assigner.defaultTrigger)
-      this.openNow(id, key, part);
-    else this.wait(id, key, part);
+      this.openNow(part);
+    else this.wait(part);
 
     // Windows that are panes already take the element themselves.
     let pane = panes.size ? panes.seek(id, time + 1, -Infinity) : undefined;
@@ -69,46 +65,48 @@ export class TrailingSlices implements Slices, Task {
     return true;
   }
 
-  wait(id: KeyId, key: unknown, part: Part): void {
+  wait(part: Waiting): void {
     if (part.time < this.waiting.earliest) this.engine.queue.set(this, part.time);
-    this.waiting.set({ slot: -1, order: part.order, id, key, part }, part.time);
+    this.waiting.set(part, part.time);
   }
 
-  remember(id: KeyId, key: unknown, part: Part): SliceQueue {
+  readonly remember = (part: Waiting): SliceQueue => {
+    const { id, key } = part;
     const { queue } = this.histories.get(id) ?? this.openHistory(id, key, part.time);
     queue.insert(part);
     return queue;
-  }
+  };
 
   run(time: number): void {
     const { waiting, engine } = this;
     const due = [waiting.first];
     for (waiting.delete(due[0]); waiting.earliest <= time; waiting.delete(waiting.first))
       due.push(waiting.first);
-    this.handOver(due, this.rememberWaiting);
+    this.handOver(due, this.remember);
     if (waiting.items.length) engine.queue.set(this, waiting.earliest);
   }
-
-  private readonly rememberWaiting = ({ id, key, part }: Waiting) => this.remember(id, key, part);
 
   /** Later windows still need the elements, so this works on copies of the histories. */
   release(): void {
     const { partials } = this;
     const copies = new Map<KeyId, SliceQueue>();
-    const copy = (part: Part) =>
-      new Part(part.time, partials.merge!(partials.createAccumulator(), part.partial), part.order);
-    const rememberInCopy = ({ id, part }: Waiting) => {
+    const copy = (part: Part): Part => ({
+      ...part,
+      partial: partials.merge!(partials.createAccumulator(), part.partial),
+    });
+    const rememberInCopy = (part: Waiting) => {
+      const { id } = part;
       let queue = copies.get(id);
       if (!queue) {
         copies.set(id, (queue = new SliceQueue(partials)));
-        for (const old of this.histories.get(id)?.queue.parts ?? []) queue.insert(copy(old));
+        for (const old of this.histories.get(id)?.queue.parts() ?? []) queue.insert(copy(old));
       }
       queue.insert(copy(part));
       return queue;
     };
-    const all = [...this.waiting.items].sort((a, b) => a.part.time - b.part.time || a.order - b.order);
+    const all = [...this.waiting.items].sort((a, b) => a.time - b.time || a.order - b.order);
     for (let from = 0, to = 0; from < all.length; from = to) {
-      while (all[to]?.part.time === all[from].part.time) to++;
+      while (all[to]?.time === all[from].time) to++;
       this.handOver(all.slice(from, to), rememberInCopy);
     }
   }
@@ -116,7 +114,7 @@ export class TrailingSlices implements Slices, Task {
   /** Makes the windows of elements that share a time, one for each key. */
   private handOver(elements: Waiting[], remember: (element: Waiting) => SliceQueue): void {
     const { engine } = this;
-    const window = trailingWindow(elements[0].part.time, this.size);
+    const window = trailingWindow(elements[0].time, this.size);
     const queues = elements.map(remember);
     for (let i = 0; i < elements.length; i++) {
       const { id, key, order } = elements[i];
@@ -130,7 +128,8 @@ export class TrailingSlices implements Slices, Task {
   }
 
   /** Opens the element's own window as a pane, filled with what came before it, for a trigger to see. */
-  private openNow(id: KeyId, key: unknown, part: Part): void {
+  private openNow(part: Waiting): void {
+    const { id, key } = part;
     const { engine, partials } = this;
     const window = trailingWindow(part.time, this.size);
     const { queue } = this.histories.get(id) ?? this.openHistory(id, key, part.time);
@@ -138,8 +137,8 @@ export class TrailingSlices implements Slices, Task {
     if (!engine.find(id, window)) {
       const earlier = onClock
         ? queue.aggregateFrom(window.start)
-        : queue.parts
-            .slice(queue.indexOf(window.start), queue.indexOf(window.end))
+        : queue
+            .parts(window.start, window.end)
             .reduce((total, { partial }) => partials.merge!(total, partial), partials.createAccumulator());
       engine.open(new Pane(id, key, window, part.order)).contents = this.toContents(earlier);
     }
