@@ -117,6 +117,9 @@ function parseReport(line, index) {
     const report = JSON.parse(line);
     const missing = ['time', 'net', 'place', 'mag'].find((field) => report[field] === undefined);
     if (missing) throw new Error(`it has no "${missing}"`);
+    if (+report.time < 1e11)
+      throw new Error(`its time, ${report.time}, must be in milliseconds, not seconds`);
+    if (typeof (report.mag ?? 0) !== 'number') throw new Error('its "mag" must be a number');
     return [report];
   } catch (error) {
     throw new Error(`line ${index + 1} must be one report as JSON: ${error.message}`, { cause: error });

@@ -35,7 +35,7 @@ export interface CheckpointOptions<T> extends ClockOptions {
  */
 export function checkpointed<T, R>(
   section: (source: Observable<T>) => Observable<R>,
-  options: CheckpointOptions<NoInfer<T>>,
+  options: NoInfer<CheckpointOptions<T>>,
 ): OperatorFunction<T, R> {
   checkOptions(options);
   const { store, every, on = NEVER, positionOf, onError, scheduler = asyncScheduler } = options;

@@ -22,10 +22,20 @@ it('the earthquake example accounts for every report', () => {
   expect(output).toMatch(/late reports corrected[^]*\d+ → \d+[^]*Swarms[^]*quakes up to/);
 });
 
-it('the earthquake example names a bad line', () => {
+it.each([
+  ['{"time":', /line 3 must be one report as JSON/],
+  ['{"time":1.5e9,"net":"a","place":"p","mag":1}', /line 3 .* must be in milliseconds, not seconds/],
+  ['{"time":1.5e12,"net":"a","place":"p","mag":"1"}', /line 3 .* "mag" must be a number/],
+])('the earthquake example names the bad line %s', (line, message) => {
   const file = join(temporaryFolder(), 'reports.jsonl');
-  writeFileSync(file, '\ufeff{"time":1,"net":"a","place":"p","mag":1}\r\n\r\n{"time":');
-  expect(() => node('examples/earthquakes.js', file)).toThrow(/line 3 must be one report as JSON/);
+  writeFileSync(file, `\ufeff{"time":1.5e12,"net":"a","place":"p","mag":1}\r\n\r\n${line}`);
+  expect(() => node('examples/earthquakes.js', file)).toThrow(message);
+});
+
+it('the file job refuses times in seconds', () => {
+  const input = join(temporaryFolder(), 'input');
+  writeFileSync(input, '{"net":"a","time":1.5e9}');
+  expect(() => node(...recipe('resume', input, `${input}.out`))).toThrow(/byte 24 .* not seconds/);
 });
 
 it.each([
@@ -53,7 +63,7 @@ it('the file job gives the same output after 20 kills', { timeout: 600_000 }, as
   const random = seededRandom(1);
   const lines = Array.from({ length: 800_000 }, (_, i) => ({
     net: `é${Math.floor(random() * 30)}`,
-    time: Math.floor(i * 2e5 - random() ** 9 * 7e8),
+    time: Math.floor(1.5e12 + i * 2e5 - random() ** 9 * 7e8),
   }));
   writeFileSync(input, lines.map((line) => JSON.stringify(line)).join('\r\n'));
   node(...recipe('resume', input, whole));

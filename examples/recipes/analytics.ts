@@ -13,9 +13,10 @@ export function inBatches<T>(events$: Observable<T>, hidden$: Observable<unknown
 
 export function sendAnalytics(events$: Observable<object>, url: string) {
   // Keep this synchronous: when the page goes, a promise or a timer comes too late.
-  return inBatches(events$, pageHidden()).subscribe(({ value }) =>
-    navigator.sendBeacon(url, JSON.stringify(value)),
-  );
+  return inBatches(events$, pageHidden()).subscribe(({ value }) => {
+    const body = JSON.stringify(value);
+    if (!navigator.sendBeacon(url, body)) void fetch(url, { method: 'POST', body });
+  });
 }
 
 if (typeof document === 'undefined') {

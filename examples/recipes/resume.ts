@@ -71,9 +71,14 @@ async function* linesFrom(start: number): AsyncGenerator<Line> {
 
 function parse({ text, end }: Line): { net: string; time: number | string } {
   try {
-    return JSON.parse(text);
-  } catch {
-    throw new Error(`The line before byte ${end} of ${input} is not JSON in UTF-8: ${text.slice(0, 80)}`);
+    const report = JSON.parse(text);
+    if (+report.time < 1e11) throw new Error('its time must be in milliseconds, not seconds');
+    return report;
+  } catch (cause) {
+    const problem = `${(cause as Error).message}: ${text.slice(0, 80)}`;
+    throw new Error(`Cannot read the line before byte ${end} of ${input} as JSON in UTF-8: ${problem}`, {
+      cause,
+    });
   }
 }
 

@@ -1,10 +1,13 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { cpSync, mkdirSync, symlinkSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { concat, from, map, NEVER, pipe } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { runOnKafka } from 'rxjs-windowing/kafka';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
+import { temporaryFolder } from '../support.js';
 import { startBroker } from './broker.js';
 import { messagesOf, PARTITIONS, pipelineWith } from './job.js';
 import { clientFor, createTopics, readAll, using, write } from './topics.js';
@@ -176,6 +179,37 @@ it("aborts a stale owner's transaction, and recovers from being fenced itself", 
   await job.reaches(1);
   expect(onRetry).toHaveBeenCalled();
   expect(await valuesOf(topics.output)).toMatchObject([{ value: 1 }]);
+});
+
+it('runs the example, which stops cleanly on a signal', async () => {
+  const project = temporaryFolder();
+  const packages = {
+    'rxjs-windowing': '.',
+    rxjs: 'node_modules/rxjs',
+    '@confluentinc': 'test/kafka/client/node_modules/@confluentinc',
+  };
+  mkdirSync(join(project, 'node_modules'));
+  for (const [name, path] of Object.entries(packages))
+    symlinkSync(resolve(path), join(project, 'node_modules', name));
+  cpSync('examples/kafka.js', join(project, 'kafka.mjs'));
+
+  const { input, output } = await createTopics(kafka, 1);
+  await write(
+    kafka,
+    input,
+    [1000, 2000, 70_000].map((at) => ({ value: JSON.stringify({ page: '/', at }) })),
+  );
+  const example = fork(join(project, 'kafka.mjs'), [broker.address, input, output], {
+    execArgv: [],
+    silent: true,
+  });
+  onTestFinished(() => void example.kill('SIGKILL'));
+  let printed = '';
+  example.stdout.on('data', (text) => (printed += text));
+  await until(() => printed.includes('partition 0: committed 2'));
+  example.kill();
+  expect(await once(example, 'exit')).toEqual([0, null]);
+  expect(await valuesOf(output)).toMatchObject([{ key: '/', window: { start: 0, end: 60_000 }, value: 2 }]);
 });
 
 it('gives what one process gives for a million events, through kills, freezes and a restart of the broker', async () => {

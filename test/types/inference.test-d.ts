@@ -226,6 +226,14 @@ test('sections and pulled pipelines', () => {
     }),
   );
   expectTypeOf(emitted(saved$)).toEqualTypeOf<number>();
+  const section = pipe(
+    w.eventTime((click: Click) => click.at),
+    w.values(),
+  );
+  w.checkpointed(section, {
+    store: w.memoryStore(),
+    positionOf: (click) => (expectTypeOf(click).toEqualTypeOf<Click>(), click.at),
+  });
   const results = w.iterate(
     [] as Click[],
     pipe(
