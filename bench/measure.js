@@ -9,9 +9,10 @@ export function isolated(module, name, args = [], flags = []) {
   return JSON.parse(execFileSync(process.execPath, ['--expose-gc', ...flags, child, call], options));
 }
 
-/** The least time of `runs` runs, in seconds. More follow until `atLeast` seconds are spent, so that the JIT is done. */
-export function bestOf(runs, work, atLeast = 0) {
-  const until = performance.now() + atLeast * 1000;
+/** The least time of some runs, in seconds. */
+export function bestOf(runs, work) {
+  // Three runs take Flink three seconds or more. Where there are several, they go on as long, so that the JIT is done.
+  const until = runs > 1 ? performance.now() + 3000 : 0;
   let best = Infinity;
   for (let run = 0; run < runs || performance.now() < until; run++) {
     const began = performance.now();

@@ -20,15 +20,13 @@ export async function time(contestant, workload, runs = 3) {
   const { run } = await import(`./contestants/${contestant}.js`);
   const forEachEvent = eventsOf(workload);
   let tally;
-  function once() {
+  const seconds = bestOf(runs, () => {
     tally = { results: 0, total: 0 };
     run(workload, forEachEvent, (sum) => {
       tally.results++;
       tally.total += sum;
     });
-  }
-  // Three runs take Flink three seconds or more on each workload, so the others get as long to warm up.
-  const seconds = bestOf(runs, once, runs > 1 ? 3 : 0);
+  });
   return { eventsPerSecond: workload.events / seconds, ...tally };
 }
 

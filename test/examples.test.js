@@ -46,7 +46,11 @@ it.each([
   ],
   ['rage-clicks', '3 clicks within a second on #pay'],
   ['p95', /^up to 30 s: \/ 28 ms\nup to 30 s: \/search 33\d ms\n/],
-  ['access-log', /T22:00 5 █+\n.*T22:01 3 █+\n.*T22:02 0 \n.*T22:03 0 \n.*T22:04 2 █+\n.*T22:05 6/],
+  [
+    'access-log',
+    /T22:00 5 █+\n.*T22:01 3 █+\n.*T22:02 0 \n.*T22:03 0 \n.*T22:04 2 █+\n.*T22:05 6/,
+    ['examples/data/access.log'],
+  ],
   [
     'daily-totals',
     'Mar 9, 2024 (24 hours): 1200 cents\nMar 10, 2024 (23 hours): 1200 cents\nMar 11, 2024 (24 hours): 900 cents',
@@ -54,7 +58,9 @@ it.each([
   ['top-k', "0 [ '/docs ×3', '/ ×2' ]\n60000 [ '/blog ×2', '/ ×1' ]"],
   ['ad-join', 'i2 clicked after 9000 ms\ni1 not clicked\ni3 not clicked'],
   ['devices', 'd1 21\nd2 6'],
-])('the %s recipe runs', (name, expected) => expect(node(...recipe(name))).toMatch(expected));
+])('the %s recipe runs', (name, expected, args = []) =>
+  expect(node(...recipe(name, ...args))).toMatch(expected),
+);
 
 it('the file job gives the same output after 20 kills', { timeout: 600_000 }, async () => {
   const [input, whole, broken] = ((folder) => ['input', 'whole', 'broken'].map((name) => join(folder, name)))(

@@ -181,6 +181,19 @@ describe('fast paths', () => {
     }
   });
 
+  it('merge a few times an element on trailing windows with a trigger, for elements in order', () => {
+    let merges = 0;
+    const results = resultsOf(
+      Array.from({ length: 5000 }, (_, i) => i),
+      w.eventTime((time) => time),
+      w.windowAll(w.trailing(1000)),
+      w.withTrigger(w.countTrigger(1)),
+      w.aggregateWindow({ ...w.countOf(), merge: (a, b) => (merges++, a + b) }),
+    );
+    expect([results.length, results.at(-1).value]).toEqual([5000, 1000]);
+    expect(merges / results.length).toBeLessThanOrEqual(5);
+  });
+
   it('jump over empty time', () => {
     const steps = [w.stamped('a', 0), w.stamped('b', 8e15), w.watermark(8.5e15)];
     expect(resultsOf(steps, w.windowAll(w.sliding(2, 1)))).toHaveLength(4);

@@ -13,7 +13,8 @@ import {
   withEmptyWindows,
 } from 'rxjs-windowing';
 
-const file = process.argv[2] ?? 'examples/data/access.log';
+const file = process.argv[2];
+if (!file) throw new Error('Usage: npx tsx access-log.ts ACCESS.log');
 const lines = createInterface({ input: createReadStream(file), crlfDelay: Infinity });
 
 const perMinute = pipe(

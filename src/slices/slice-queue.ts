@@ -1,4 +1,5 @@
 import type { AnyAggregator } from '../aggregators/aggregator';
+import type { TimeWindow } from '../window';
 
 /** One key's partial aggregate for a stretch of time that no window divides. */
 export interface Part {
@@ -46,10 +47,10 @@ export class SliceQueue {
     this.back = store.createAccumulator();
   }
 
-  /** The parts from `start` up to, but not including, `end`. Their partials are the live ones. */
-  parts(start = -Infinity, end = Infinity): Part[] {
+  /** The parts from `start` on. Their partials are the live ones. */
+  parts(start = -Infinity): Part[] {
     const first = this.indexOf(start);
-    return Array.from({ length: this.indexOf(end) - first }, (_, i) => ({
+    return Array.from({ length: this.count - first }, (_, i) => ({
       time: this.timeAt(first + i),
       partial: this.values[(first + i) * VALUES + PARTIAL],
       order: this.numbers[(first + i) * NUMBERS + ORDER],
@@ -108,6 +109,14 @@ export class SliceQueue {
       this.order = Math.min(this.order, this.numbers[this.head * NUMBERS + SUFFIX_ORDER]);
     }
     return store.merge!(total, this.back);
+  }
+
+  /** A new accumulator of any window's parts, at one merge each. */
+  aggregateAnew({ start, end }: TimeWindow): unknown {
+    let total = this.store.createAccumulator();
+    for (let index = this.indexOf(start); index < this.count && this.timeAt(index) < end; index++)
+      total = this.store.merge!(total, this.values[index * VALUES + PARTIAL]);
+    return total;
   }
 
   /** Lets go of the passed parts before `time`, once they are half of the queue, so that it costs O(1) each. */

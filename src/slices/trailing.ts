@@ -130,20 +130,16 @@ export class TrailingSlices implements Slices, Task {
   /** Opens the element's own window as a pane, filled with what came before it, for a trigger to see. */
   private openNow(part: Waiting): void {
     const { id, key } = part;
-    const { engine, partials } = this;
+    const { engine } = this;
     const window = trailingWindow(part.time, this.size);
     const { queue } = this.histories.get(id) ?? this.openHistory(id, key, part.time);
-    const onClock = engine.context.time === 'processing';
     if (!engine.find(id, window)) {
-      const earlier = onClock
-        ? queue.aggregateFrom(window.start)
-        : queue
-            .parts(window.start, window.end)
-            .reduce((total, { partial }) => partials.merge!(total, partial), partials.createAccumulator());
+      const earlier =
+        part.time >= queue.lastTime ? queue.aggregateFrom(window.start) : queue.aggregateAnew(window);
       engine.open(new Pane(id, key, window, part.order)).contents = this.toContents(earlier);
     }
     // On the clock, a window is as complete as it gets when its element arrives.
-    if (onClock) engine.reached = part.time;
+    if (engine.context.time === 'processing') engine.reached = part.time;
     queue.insert(part);
     const horizon = engine.passed - engine.lateness - this.size;
     queue.skipTo(horizon);
