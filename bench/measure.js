@@ -22,6 +22,14 @@ export function bestOf(runs, work) {
   return best;
 }
 
+/** The machine's speed drifts, so measurements that are compared take turns, and each one's best of three counts. */
+export function fastestInTurns(measurements) {
+  const faster = (a, b) => (a?.eventsPerSecond > b?.eventsPerSecond ? a : b);
+  return [1, 2, 3]
+    .map(() => measurements.map((measure) => measure()))
+    .reduce((best, round) => best.map((timing, i) => faster(timing, round[i])));
+}
+
 export function liveBytes() {
   globalThis.gc();
   globalThis.gc();

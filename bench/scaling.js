@@ -1,19 +1,23 @@
 // How the cost follows the overlap and the length of the stream.
-import { isolated, printTable, ratio } from './measure.js';
+import { fastestInTurns, isolated, printTable, ratio } from './measure.js';
 import { workloads } from './workloads.js';
 
-function seconds(workload) {
-  const { eventsPerSecond, results } = isolated('speed.js', 'time', ['package', workload]);
-  return { time: workload.events / eventsPerSecond, items: workload.events + results };
+function secondsOf(compared) {
+  return fastestInTurns(
+    compared.map((workload) => () => isolated('speed.js', 'time', ['package', workload])),
+  ).map(({ eventsPerSecond, results }, i) => ({
+    time: compared[i].events / eventsPerSecond,
+    items: compared[i].events + results,
+  }));
 }
 
 export function report() {
   // Long enough to fill an hour's window, and with one slide, so that both give as many results an element.
   const sliding = { ...workloads.sliding, events: 10_000_000 };
-  const [narrow, wide] = [60_000, 3_600_000].map((size) => seconds({ ...sliding, size }));
+  const [narrow, wide] = secondsOf([60_000, 3_600_000].map((size) => ({ ...sliding, size })));
   const tenfold = (workload) => {
-    const [short, long] = [1e6, 1e7].map((events) => seconds({ ...workload, events }).time);
-    return ratio(long, short);
+    const [short, long] = secondsOf([1e6, 1e7].map((events) => ({ ...workload, events })));
+    return ratio(long.time, short.time);
   };
   printTable(
     'Scaling',

@@ -2,7 +2,7 @@
 import assert from 'node:assert';
 import { fileURLToPath } from 'node:url';
 import { compileForFlink, HOW_TO_GET_FLINK } from './flink.js';
-import { bestOf, isolated, millions, printTable, ratio } from './measure.js';
+import { bestOf, fastestInTurns, isolated, millions, printTable, ratio } from './measure.js';
 import { eventsOf, workloads } from './workloads.js';
 
 const rows = {
@@ -12,9 +12,6 @@ const rows = {
   sessions: workloads.sessions,
   "tumbling, a user's trigger": { ...workloads.tumbling, ownTrigger: true },
 };
-
-/** The machine's speed drifts, so the contestants take turns, and each one's best round counts. */
-const ROUNDS = 3;
 
 export async function time(contestant, workload, runs = 3) {
   const { run } = await import(`./contestants/${contestant}.js`);
@@ -40,8 +37,6 @@ export async function timeMixed() {
   return timings;
 }
 
-const faster = (a, b) => (a?.eventsPerSecond > b?.eventsPerSecond ? a : b);
-
 export function report() {
   const flink = compileForFlink(fileURLToPath(new URL('Bench.java', import.meta.url)));
   if (!flink) console.log(`\n${HOW_TO_GET_FLINK}\nGoing on without it.`);
@@ -50,14 +45,11 @@ export function report() {
 
   const mixed = isolated('speed.js', 'timeMixed');
   const table = Object.entries(rows).map(([name, workload], i) => {
-    const rounds = Array.from({ length: ROUNDS }, () => [
-      isolated('speed.js', 'time', ['package', workload]),
-      timeFlink(workload),
-      isolated('speed.js', 'time', ['by-hand', workload]),
+    const [ours, ...others] = fastestInTurns([
+      () => isolated('speed.js', 'time', ['package', workload]),
+      () => timeFlink(workload),
+      () => isolated('speed.js', 'time', ['by-hand', workload]),
     ]);
-    const [ours, ...others] = rounds.reduce((best, round) =>
-      best.map((timing, k) => faster(timing, round[k])),
-    );
     others.push(isolated('speed.js', 'time', ['group-by', workload, 1], ['--max-old-space-size=8000']));
     for (const other of [mixed[i], ...others].filter(Boolean)) {
       assert.deepEqual(
