@@ -1,5 +1,5 @@
 import type { Observable, ObservableInput } from 'rxjs';
-import { checkFunction, checkOptions } from '../src/checks';
+import { checkFunction } from '../src/checks';
 import type { LateJoinElement, Sided } from '../src/joins/sides';
 import { isStamped, stamped } from '../src/notifications';
 import { toCallback, type Sink } from '../src/sink';
@@ -15,11 +15,10 @@ export interface JoinOptions<K, L, R> extends MergeOptions {
 
 /** Checks a join's options, and gives the means to read its two inputs as one stream of sided values. */
 export function joinInputs<K, L, R>(right: ObservableInput<unknown>, options: JoinOptions<K, L, R>) {
-  checkOptions(options);
+  const merge = merging(options);
   const { leftKey, rightKey, onLate } = options;
   checkFunction(leftKey, 'leftKey');
   checkFunction(rightKey, 'rightKey');
-  const merge = merging(options);
   return {
     keyOf: ({ side, value }: Sided): K => (side === 'left' ? leftKey(value as L) : rightKey(value as R)),
     onLate:

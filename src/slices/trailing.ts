@@ -71,17 +71,15 @@ export class TrailingSlices implements Slices, Task {
   }
 
   readonly remember = (part: Waiting): SliceQueue => {
-    const { id, key } = part;
-    const { queue } = this.histories.get(id) ?? this.openHistory(id, key, part.time);
+    const queue = this.queueOf(part);
     queue.insert(part);
     return queue;
   };
 
   run(time: number): void {
     const { waiting, engine } = this;
-    const due = [waiting.first];
-    for (waiting.delete(due[0]); waiting.earliest <= time; waiting.delete(waiting.first))
-      due.push(waiting.first);
+    const due = [this.takeFirst()];
+    while (waiting.earliest <= time) due.push(this.takeFirst());
     this.handOver(due, this.remember);
     if (waiting.items.length) engine.queue.set(this, waiting.earliest);
   }
@@ -111,6 +109,12 @@ export class TrailingSlices implements Slices, Task {
     }
   }
 
+  private takeFirst(): Waiting {
+    const { first } = this.waiting;
+    this.waiting.delete(first);
+    return first;
+  }
+
   /** Makes the windows of elements that share a time, one for each key. */
   private handOver(elements: Waiting[], remember: (element: Waiting) => SliceQueue): void {
     const { engine } = this;
@@ -132,7 +136,7 @@ export class TrailingSlices implements Slices, Task {
     const { id, key } = part;
     const { engine } = this;
     const window = trailingWindow(part.time, this.size);
-    const { queue } = this.histories.get(id) ?? this.openHistory(id, key, part.time);
+    const queue = this.queueOf(part);
     if (!engine.find(id, window)) {
       const earlier =
         part.time >= queue.lastTime ? queue.aggregateFrom(window.start) : queue.aggregateAnew(window);
@@ -151,7 +155,11 @@ export class TrailingSlices implements Slices, Task {
     return this.partials === store ? total : addAll(store, listElements(total as ElementTree));
   }
 
-  private openHistory(id: KeyId, key: unknown, time: number): History {
+  private queueOf(part: Waiting): SliceQueue {
+    return (this.histories.get(part.id) ?? this.openHistory(part)).queue;
+  }
+
+  private openHistory({ id, key, time }: Waiting): History {
     const history: History = { slot: -1, order: 0, id, key, queue: new SliceQueue(this.partials) };
     checkRoomForKey(this.histories.size);
     this.histories.set(id, history);
