@@ -1,4 +1,4 @@
-import { tagOf } from '../src/keys';
+import { tagOf } from '../src/model/keys';
 
 /** Strict deep equality, with symbol keys and prototypes. Numbers may differ by the relative `tolerance`. */
 export function deepEqual(

@@ -4,7 +4,7 @@ import { difference, mismatch } from './expect-transcript';
 import { Notation } from './notation';
 import { badToken, notificationOf, parseScript, type ValueTable } from './script';
 import { effectOf, type Effect } from './transcript';
-import type { Timed } from '../src/notifications';
+import type { Timed } from '../src/model/notifications';
 
 /** The arguments of `cold`, `hot`, `toBe` or `toBeObservable`. */
 type Marbles<T> = [marbles: string, values: Record<string, T>];

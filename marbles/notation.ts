@@ -1,5 +1,5 @@
-import { tagOf } from '../src/keys';
-import type { TimeWindow } from '../src/window';
+import { tagOf } from '../src/model/keys';
+import type { TimeWindow } from '../src/model/window';
 import { deepEqual } from './equal';
 import type { ValueTable } from './script';
 import { effectOf, hasFields, type Effect } from './transcript';

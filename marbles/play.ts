@@ -1,7 +1,7 @@
 import { Subject, takeUntil, type Observable } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
-import { inScope } from '../operators/scope';
-import type { StreamSignal, Timed } from '../src/notifications';
+import { inScope } from '../operators/runtime/scope';
+import type { StreamSignal, Timed } from '../src/model/notifications';
 import { toTranscript } from './narration';
 import { notificationOf, parseScript, type ValueTable } from './script';
 import { effectOf, type Effect, type Step, type Transcript } from './transcript';

@@ -1,5 +1,5 @@
-import { flush, stamped, watermark } from '../src/notifications';
-import { toMillis, type Duration } from '../src/time/duration';
+import { flush, stamped, watermark } from '../src/model/notifications';
+import { toMillis, type Duration } from '../src/model/duration';
 
 /** What the token `x:a` stands for. */
 export interface Keyed<V = string | number> {

@@ -1,6 +1,6 @@
-import { isPlainObject } from '../src/keys';
-import { kindOf, type Timed } from '../src/notifications';
-import type { LateElement, WindowResult } from '../src/window';
+import { isPlainObject } from '../src/model/keys';
+import { kindOf, type Timed } from '../src/model/notifications';
+import type { LateElement, WindowResult } from '../src/model/window';
 
 /** One thing that came out. Those that a clock step causes also have the `clock` reading. */
 export type Effect = { clock?: number } & (

@@ -1,10 +1,10 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Aggregator, NeedsElements } from '../src/aggregators/aggregator';
 import { toAggregator } from '../src/aggregators/record';
-import type { Timed } from '../src/notifications';
-import type { WindowResult } from '../src/window';
-import type { IfMayBeEmpty } from './may-be-empty';
-import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './stage';
+import type { Timed } from '../src/model/notifications';
+import type { WindowResult } from '../src/model/window';
+import type { IfMayBeEmpty } from './runtime/may-be-empty';
+import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './runtime/stage';
 
 /** One signature for both forms: overloads would break the inference of the selectors. */
 type Aggregation<T, A, V, Needs, Parts> =

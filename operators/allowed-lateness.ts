@@ -1,5 +1,5 @@
-import { toMillis, type Duration } from '../src/time/duration';
-import { setting, type AnySetting } from './stage';
+import { toMillis, type Duration } from '../src/model/duration';
+import { setting, type AnySetting } from './runtime/stage';
 
 /**
  * Keeps event-time windows for this long after their end, so that late elements correct the result.

@@ -1,11 +1,11 @@
 import { asyncScheduler, from, NEVER, Observable, type ObservableInput, type OperatorFunction } from 'rxjs';
-import type { CheckpointStore, SourcePosition } from '../src/checkpoint/store';
-import { check, checkFunction, checkOptions } from '../src/checks';
-import type { StreamSignal } from '../src/notifications';
-import { toCallback, type Sink } from '../src/sink';
-import { toMillis, type Duration } from '../src/time/duration';
-import type { ClockOptions } from './driver';
-import { Section } from './section';
+import type { CheckpointStore, SourcePosition } from '../src/state/store';
+import { check, checkFunction, checkOptions } from '../src/model/checks';
+import type { StreamSignal } from '../src/model/notifications';
+import { toCallback, type Sink } from '../src/model/sink';
+import { toMillis, type Duration } from '../src/model/duration';
+import type { ClockOptions } from './runtime/driver';
+import { Section } from './runtime/section';
 
 /** Options of {@link checkpointed}. */
 export interface CheckpointOptions<T> extends ClockOptions {

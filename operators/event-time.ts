@@ -1,12 +1,12 @@
 import type { OperatorFunction } from 'rxjs';
-import type { StreamSignal, Timed } from '../src/notifications';
+import type { StreamSignal, Timed } from '../src/model/notifications';
 import {
   EventTime,
   eventTimeSettings,
   type TimestampOf,
   type WatermarkOptions,
 } from '../src/time/event-time';
-import { drive, type ClockOptions } from './driver';
+import { drive, type ClockOptions } from './runtime/driver';
 
 /** Options of {@link eventTime}. */
 export interface EventTimeOptions<T> extends WatermarkOptions<T>, ClockOptions {}

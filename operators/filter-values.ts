@@ -1,7 +1,7 @@
 import type { MonoTypeOperatorFunction, OperatorFunction } from 'rxjs';
-import { checkFunction } from '../src/checks';
-import type { Timed } from '../src/notifications';
-import { perElement } from './per-element';
+import { checkFunction } from '../src/model/checks';
+import type { Timed } from '../src/model/notifications';
+import { perElement } from './runtime/per-element';
 
 /**
  * `filter` for a timed stream: keeps the elements whose value passes, and all signals.

@@ -1,7 +1,7 @@
 import { from, type ObservableInput, type OperatorFunction } from 'rxjs';
-import { checkOptions } from '../src/checks';
-import { flush, type Flush } from '../src/notifications';
-import { drive } from './driver';
+import { checkOptions } from '../src/model/checks';
+import { flush, type Flush } from '../src/model/notifications';
+import { drive } from './runtime/driver';
 
 /**
  * Sends a flush down the stream, synchronously, whenever `notifier` emits. Put it before the window stage.

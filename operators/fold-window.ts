@@ -1,9 +1,9 @@
 import type { OperatorFunction } from 'rxjs';
 import { folding } from '../src/aggregators/fold';
-import { checkFunction } from '../src/checks';
-import type { Timed } from '../src/notifications';
-import type { WindowResult } from '../src/window';
-import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './stage';
+import { checkFunction } from '../src/model/checks';
+import type { Timed } from '../src/model/notifications';
+import type { WindowResult } from '../src/model/window';
+import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './runtime/stage';
 
 /**
  * Folds each window's elements, in arrival order, into a new seed. `fold` may change the accumulator.

@@ -1,10 +1,10 @@
-export { flush, isFlush, isStamped, isWatermark, stamped, watermark } from '../src/notifications';
-export type { Flush, Stamped, StreamSignal, Timed, Watermark } from '../src/notifications';
-export type { Sink } from '../src/sink';
-export type { LateElement, TimeKind, TimeWindow, WindowResult } from '../src/window';
-export type { ClockOptions } from './driver';
+export { flush, isFlush, isStamped, isWatermark, stamped, watermark } from '../src/model/notifications';
+export type { Flush, Stamped, StreamSignal, Timed, Watermark } from '../src/model/notifications';
+export type { Sink } from '../src/model/sink';
+export type { LateElement, TimeKind, TimeWindow, WindowResult } from '../src/model/window';
+export type { ClockOptions } from './runtime/driver';
 
-export type { Duration } from '../src/time/duration';
+export type { Duration } from '../src/model/duration';
 export type { InvalidTimestamp } from '../src/time/event-time';
 export type { TimestampLike } from '../src/time/timestamp';
 export { eventTime, type EventTimeOptions } from './event-time';
@@ -15,8 +15,8 @@ export { mapValues } from './map-values';
 export { mergeTimed } from './merge-timed';
 export { values } from './values';
 
-export type { WindowMetrics } from '../src/engine/metrics';
-export type { WindowContext } from '../src/engine/process';
+export type { WindowMetrics } from '../src/window/metrics';
+export type { WindowContext } from '../src/window/process';
 export { aggregateWindow } from './aggregate-window';
 export { allowedLateness } from './allowed-lateness';
 export { foldWindow } from './fold-window';
@@ -74,7 +74,7 @@ export { intervalJoin } from './interval-join';
 export { windowCoGroup } from './window-co-group';
 export { windowJoin } from './window-join';
 
-export { memoryStore, savedPosition, type CheckpointStore } from '../src/checkpoint/store';
+export { memoryStore, savedPosition, type CheckpointStore } from '../src/state/store';
 export { checkpointed } from './checkpointed';
 export { iterate } from './iterate';
 export { toTransformStream } from './to-transform-stream';

@@ -1,9 +1,9 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkOptions } from '../src/checks';
-import type { StreamSignal, Timed } from '../src/notifications';
-import { toMillis, type Duration } from '../src/time/duration';
+import { checkOptions } from '../src/model/checks';
+import type { StreamSignal, Timed } from '../src/model/notifications';
+import { toMillis, type Duration } from '../src/model/duration';
 import { IngestionTime } from '../src/time/ingestion-time';
-import { drive, type ClockOptions } from './driver';
+import { drive, type ClockOptions } from './runtime/driver';
 
 /**
  * Stamps each value with the clock, and emits watermarks as the clock moves on, so that event-time windows can follow.

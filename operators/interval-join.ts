@@ -1,11 +1,11 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
-import { check, checkOneOf } from '../src/checks';
+import { check, checkOneOf } from '../src/model/checks';
 import { IntervalJoin, type IntervalSettings, type JoinType } from '../src/joins/interval';
 import type { Joined, Sided } from '../src/joins/sides';
-import type { Timed } from '../src/notifications';
-import { toMillis, type Duration } from '../src/time/duration';
-import { drive } from './driver';
-import { joinInputs, type JoinOptions } from './join-inputs';
+import type { Timed } from '../src/model/notifications';
+import { toMillis, type Duration } from '../src/model/duration';
+import { drive } from './runtime/driver';
+import { joinInputs, type JoinOptions } from './runtime/join-inputs';
 
 /** Options of {@link intervalJoin}. */
 export interface IntervalJoinOptions<K, L, R, Type extends JoinType> extends JoinOptions<K, L, R> {

@@ -1,7 +1,7 @@
 import { asyncScheduler, type OperatorFunction } from 'rxjs';
-import { checkFunction, isPromiseLike } from '../src/checks';
-import { onAbort, Pump, type PullOptions } from './pump';
-import { checkPullSource, openReader, type PullSource, type Reader } from './reader';
+import { checkFunction, isPromiseLike } from '../src/model/checks';
+import { onAbort, Pump, type PullOptions } from './runtime/pump';
+import { checkPullSource, openReader, type PullSource, type Reader } from './runtime/reader';
 
 /** A source that is always ready would starve timers and I/O, so reading pauses this often, in milliseconds. */
 const BREATHE_EVERY = 50;

@@ -1,11 +1,11 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkAssigner, type Assigner } from '../src/assigners/assigner';
-import { checkFunction, checkOptions } from '../src/checks';
-import type { Stage } from '../src/engine/stage';
-import type { Timed } from '../src/notifications';
-import type { WindowResult } from '../src/window';
-import type { ClockOptions } from './driver';
-import { SETTING, stageObservable } from './stage';
+import { checkFunction, checkOptions } from '../src/model/checks';
+import type { Stage } from '../src/window/stage';
+import type { Timed } from '../src/model/notifications';
+import type { WindowResult } from '../src/model/window';
+import type { ClockOptions } from './runtime/driver';
+import { SETTING, stageObservable } from './runtime/stage';
 
 /**
  * Starts a window stage: groups elements by key and by the assigner's windows, and emits each window when it fires.

@@ -1,6 +1,6 @@
-import { toCallback, type Sink } from '../src/sink';
-import type { LateElement } from '../src/window';
-import { setting, type ElementOf, type ElementsResult, type InferredSetting, type Setting } from './stage';
+import { toCallback, type Sink } from '../src/model/sink';
+import type { LateElement } from '../src/model/window';
+import { setting, type ElementOf, type ElementsResult, type InferredSetting, type Setting } from './runtime/stage';
 
 /**
  * Hands the elements that come too late for any window to `sink`. Without it they are dropped.

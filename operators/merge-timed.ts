@@ -1,9 +1,9 @@
 import { endWith, from, map, merge, type Observable, type ObservableInput } from 'rxjs';
-import { check, checkOptions } from '../src/checks';
-import { checkTimed, type Timed } from '../src/notifications';
-import { toMillis, type Duration } from '../src/time/duration';
+import { check, checkOptions } from '../src/model/checks';
+import { checkTimed, type Timed } from '../src/model/notifications';
+import { toMillis, type Duration } from '../src/model/duration';
 import { Merge, type Routed } from '../src/time/merge';
-import { drive, type ClockOptions } from './driver';
+import { drive, type ClockOptions } from './runtime/driver';
 
 /** Options of the operators that follow the least of several watermarks. */
 export interface MergeOptions extends ClockOptions {

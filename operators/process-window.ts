@@ -1,9 +1,9 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkFunction } from '../src/checks';
-import { processExtension, type WindowContext } from '../src/engine/process';
-import type { Timed } from '../src/notifications';
-import type { WindowResult } from '../src/window';
-import { FULL_FUNCTION, refine, withExtension } from './stage';
+import { checkFunction } from '../src/model/checks';
+import { processExtension, type WindowContext } from '../src/window/process';
+import type { Timed } from '../src/model/notifications';
+import type { WindowResult } from '../src/model/window';
+import { FULL_FUNCTION, refine, withExtension } from './runtime/stage';
 
 /**
  * Turns each result into any number of outputs, with state for the window and for the key. It ends the stage.

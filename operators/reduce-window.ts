@@ -1,10 +1,10 @@
 import type { OperatorFunction } from 'rxjs';
 import { reducing } from '../src/aggregators/fold';
-import { checkFunction } from '../src/checks';
-import type { Timed } from '../src/notifications';
-import type { WindowResult } from '../src/window';
-import type { IfMayBeEmpty } from './may-be-empty';
-import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './stage';
+import { checkFunction } from '../src/model/checks';
+import type { Timed } from '../src/model/notifications';
+import type { WindowResult } from '../src/model/window';
+import type { IfMayBeEmpty } from './runtime/may-be-empty';
+import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './runtime/stage';
 
 /**
  * Combines each window's elements into one of the same type. `reduce` gets your elements, so it must not change them.

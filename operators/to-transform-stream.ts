@@ -1,5 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
-import { onAbort, Pump, type PullOptions } from './pump';
+import { onAbort, Pump, type PullOptions } from './runtime/pump';
 
 /**
  * Makes `operator` a stage for `pipeThrough` in Web Streams. It takes input only as fast as results are read.

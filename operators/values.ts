@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkTimed, type Timed } from '../src/notifications';
-import { drive } from './driver';
+import { checkTimed, type Timed } from '../src/model/notifications';
+import { drive } from './runtime/driver';
 
 /**
  * Leaves the timed world: emits each element's value, and drops timestamps and signals.

@@ -1,8 +1,8 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Assigner } from '../src/assigners/assigner';
-import type { Timed } from '../src/notifications';
-import type { WindowResult } from '../src/window';
-import type { ClockOptions } from './driver';
+import type { Timed } from '../src/model/notifications';
+import type { WindowResult } from '../src/model/window';
+import type { ClockOptions } from './runtime/driver';
 import { keyedWindow } from './keyed-window';
 
 /**

@@ -1,7 +1,7 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { keepElements } from '../src/aggregators/elements';
 import type { Joined } from '../src/joins/sides';
-import type { Timed } from '../src/notifications';
+import type { Timed } from '../src/model/notifications';
 import { coGrouping, type WindowJoinOptions } from './window-co-group';
 
 /**

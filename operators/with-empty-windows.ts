@@ -1,11 +1,11 @@
 import type { OperatorFunction } from 'rxjs';
-import { check } from '../src/checks';
-import { EmptyWindows } from '../src/engine/empty-windows';
-import { slicingOf } from '../src/engine/extension';
-import type { Timed } from '../src/notifications';
-import { toMillis, type Duration } from '../src/time/duration';
-import type { MayBeEmpty } from './may-be-empty';
-import { refine, SETTING, withExtension, type ElementsResult } from './stage';
+import { check } from '../src/model/checks';
+import { EmptyWindows } from '../src/window/empty-windows';
+import { slicingOf } from '../src/window/extension';
+import type { Timed } from '../src/model/notifications';
+import { toMillis, type Duration } from '../src/model/duration';
+import type { MayBeEmpty } from './runtime/may-be-empty';
+import { refine, SETTING, withExtension, type ElementsResult } from './runtime/stage';
 
 /** Which keys get empty windows. The one key of `windowAll` is `undefined`. */
 export type EmptyWindowsOptions<K> =

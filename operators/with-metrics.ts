@@ -1,6 +1,6 @@
-import { Metrics, type WindowMetrics } from '../src/engine/metrics';
-import { toCallback, type Sink } from '../src/sink';
-import { setting, withExtension, type AnySetting } from './stage';
+import { Metrics, type WindowMetrics } from '../src/window/metrics';
+import { toCallback, type Sink } from '../src/model/sink';
+import { setting, withExtension, type AnySetting } from './runtime/stage';
 
 /**
  * Reports the stage's counts to `sink` after each watermark and on completion.

@@ -1,6 +1,6 @@
 import type { Aggregator } from '../../src/aggregators/aggregator';
 import { addAll, type KeptElement } from '../../src/aggregators/elements';
-import { copyData } from '../../src/copy';
+import { copyData } from '../../src/model/copy';
 import { deepEqual } from '../equal';
 import { describe, runCases, type BrokenContract, type CaseOptions } from './cases';
 

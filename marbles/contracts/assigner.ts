@@ -1,5 +1,5 @@
 import type { Assigner } from '../../src/assigners/assigner';
-import { sameWindow } from '../../src/window';
+import { sameWindow } from '../../src/model/window';
 import { deepEqual } from '../equal';
 import { describe, runCases, type BrokenContract, type CaseOptions } from './cases';
 

@@ -1,4 +1,4 @@
-import { checkCount } from '../../src/checks';
+import { checkCount } from '../../src/model/checks';
 import { Notation } from '../notation';
 
 /** A promise that a part does not keep, with the first case that showed it. */

@@ -7,7 +7,7 @@ import { globalWindow } from '../../src/assigners/global-window';
 import { session } from '../../src/assigners/session';
 import { sliding } from '../../src/assigners/sliding';
 import { tumbling } from '../../src/assigners/tumbling';
-import { encodeSnapshot } from '../../src/checkpoint/format';
+import { encodeSnapshot } from '../../src/state/format';
 import { onInnerValue } from '../../src/triggers/inner-value';
 import { timerHook, type Trigger, type TriggerContext } from '../../src/triggers/trigger';
 import { deepEqual } from '../equal';

@@ -1,4 +1,4 @@
-import { sameWindow, type TimeWindow, type WindowResult } from '../../src/window';
+import { sameWindow, type TimeWindow, type WindowResult } from '../../src/model/window';
 import { deepEqual } from '../equal';
 import { commandsOf, isEcho, notationOf } from '../narration';
 import type { Notation } from '../notation';

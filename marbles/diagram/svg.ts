@@ -1,4 +1,4 @@
-import { checkCount } from '../../src/checks';
+import { checkCount } from '../../src/model/checks';
 import type { Transcript } from '../transcript';
 import { layOutTranscript, type Box, type Dot, type Layout, type Row } from './layout';
 

@@ -1,6 +1,6 @@
-import { checkFunction } from '../checks';
-import { hashText } from '../hash';
-import { encodeKey } from '../keys';
+import { checkFunction } from '../model/checks';
+import { hashText } from '../model/hash';
+import { encodeKey } from '../model/keys';
 import type { Aggregator } from './aggregator';
 
 /** The values' hashes while they are few, then the registers of a HyperLogLog. */

@@ -1,4 +1,4 @@
-import { checkFunction } from '../checks';
+import { checkFunction } from '../model/checks';
 import type { Aggregator, NeedsElements } from './aggregator';
 import { bestOf, type Ranked } from './ranked';
 

@@ -1,4 +1,4 @@
-import { copyData } from '../copy';
+import { copyData } from '../model/copy';
 import type { Aggregator } from './aggregator';
 
 /** A fold's result is its accumulator, so one that was `shown` is copied before the user's function changes it. */

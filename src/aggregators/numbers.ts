@@ -1,4 +1,4 @@
-import { check, checkFunction } from '../checks';
+import { check, checkFunction } from '../model/checks';
 
 /** A number, or a missing value, which the aggregators skip. */
 export type MaybeNumber = number | null | undefined;

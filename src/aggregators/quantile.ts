@@ -1,4 +1,4 @@
-import { check } from '../checks';
+import { check } from '../model/checks';
 import type { Aggregator, NeedsElements } from './aggregator';
 import { numberSelector, type MaybeNumber, type OrMissing } from './numbers';
 

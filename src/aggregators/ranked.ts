@@ -1,4 +1,4 @@
-import { checkCount } from '../checks';
+import { checkCount } from '../model/checks';
 import type { Aggregator, NeedsElements } from './aggregator';
 import { numberSelector, type MaybeNumber, type OrMissing } from './numbers';
 

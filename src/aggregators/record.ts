@@ -1,4 +1,4 @@
-import { check } from '../checks';
+import { check } from '../model/checks';
 import type { AnyAggregator } from './aggregator';
 
 function isAggregator(candidate: unknown): candidate is AnyAggregator {

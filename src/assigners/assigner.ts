@@ -1,7 +1,7 @@
-import { check, checkOneOf, checkOptions } from '../checks';
+import { check, checkOneOf, checkOptions } from '../model/checks';
 import type { Evictor } from '../evictors/evictor';
 import type { Trigger } from '../triggers/trigger';
-import type { TimeKind, TimeWindow } from '../window';
+import type { TimeKind, TimeWindow } from '../model/window';
 
 /** Says which windows an element belongs to. */
 export interface Assigner<T = unknown> {

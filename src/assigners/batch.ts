@@ -1,5 +1,5 @@
-import { check, checkCount, checkFunction, checkOptions } from '../checks';
-import { toMillis, type Duration } from '../time/duration';
+import { check, checkCount, checkFunction, checkOptions } from '../model/checks';
+import { toMillis, type Duration } from '../model/duration';
 import { anyOf } from '../triggers/any-of';
 import { countTrigger } from '../triggers/count';
 import { purging } from '../triggers/purging';

@@ -1,8 +1,8 @@
-import { check, checkCount, checkOneOf } from '../checks';
-import { disjointSlicing } from '../slices/disjoint';
-import { DAY, floorTo, HOUR } from '../time/duration';
+import { check, checkCount, checkOneOf } from '../model/checks';
+import { disjointSlicing } from '../window/strategies/disjoint';
+import { DAY, floorTo, HOUR } from '../model/duration';
 import { openZone, toInstant, type Zone } from '../time/zone';
-import type { TimeWindow } from '../window';
+import type { TimeWindow } from '../model/window';
 import { timeOf, type Assigner, type AssignerOptions } from './assigner';
 import { gridAssigner } from './grid';
 

@@ -1,4 +1,4 @@
-import { checkCount } from '../checks';
+import { checkCount } from '../model/checks';
 import { countEvictor } from '../evictors/count';
 import { countTrigger } from '../triggers/count';
 import { purging } from '../triggers/purging';

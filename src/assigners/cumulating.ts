@@ -1,6 +1,6 @@
-import { check } from '../checks';
-import { overlappingSlicing } from '../slices/overlapping';
-import { floorTo, toMillis, type Duration } from '../time/duration';
+import { check } from '../model/checks';
+import { overlappingSlicing } from '../window/strategies/overlapping';
+import { floorTo, toMillis, type Duration } from '../model/duration';
 import { timeOf, type Assigner } from './assigner';
 import { gridAssigner, offsetOf, type PeriodicOptions } from './grid';
 

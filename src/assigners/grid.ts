@@ -1,7 +1,7 @@
-import type { Slicing } from '../engine/extension';
-import { checkWindowsPerElement } from '../limits';
-import { floorTo, toMillis, type Duration } from '../time/duration';
-import type { TimeKind, TimeWindow } from '../window';
+import type { Slicing } from '../window/extension';
+import { checkWindowsPerElement } from '../model/limits';
+import { floorTo, toMillis, type Duration } from '../model/duration';
+import type { TimeKind, TimeWindow } from '../model/window';
 import type { Assigner, AssignerOptions } from './assigner';
 
 /** Options of the assigners whose windows repeat with a period. */

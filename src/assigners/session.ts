@@ -1,5 +1,5 @@
-import { sessionSlicing } from '../slices/sessions';
-import { toMillis, type Duration } from '../time/duration';
+import { sessionSlicing } from '../window/strategies/sessions';
+import { toMillis, type Duration } from '../model/duration';
 import { timeOf, type Assigner, type AssignerOptions } from './assigner';
 
 /**

@@ -1,6 +1,6 @@
-import { disjointSlicing } from '../slices/disjoint';
-import { overlappingSlicing } from '../slices/overlapping';
-import { floorTo, toMillis, type Duration } from '../time/duration';
+import { disjointSlicing } from '../window/strategies/disjoint';
+import { overlappingSlicing } from '../window/strategies/overlapping';
+import { floorTo, toMillis, type Duration } from '../model/duration';
 import { timeOf, type Assigner } from './assigner';
 import { gridAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
 

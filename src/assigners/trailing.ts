@@ -1,6 +1,6 @@
-import type { Slicing } from '../engine/extension';
-import { TrailingSlices, trailingWindow } from '../slices/trailing';
-import { toMillis, type Duration } from '../time/duration';
+import type { Slicing } from '../window/extension';
+import { TrailingSlices, trailingWindow } from '../window/strategies/trailing';
+import { toMillis, type Duration } from '../model/duration';
 import type { Trigger } from '../triggers/trigger';
 import { timeOf, type Assigner, type AssignerOptions } from './assigner';
 

@@ -1,5 +1,5 @@
-import { disjointSlicing } from '../slices/disjoint';
-import { toMillis, type Duration } from '../time/duration';
+import { disjointSlicing } from '../window/strategies/disjoint';
+import { toMillis, type Duration } from '../model/duration';
 import { timeOf, type Assigner } from './assigner';
 import { gridAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
 

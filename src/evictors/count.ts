@@ -1,4 +1,4 @@
-import { checkCount } from '../checks';
+import { checkCount } from '../model/checks';
 import { createEvictor, type Evictor, type EvictorOptions } from './evictor';
 
 /** Keeps the last `count` elements. */

@@ -1,4 +1,4 @@
-import { checkDistance, measure } from '../distance';
+import { checkDistance, measure } from '../model/distance';
 import { createEvictor, type Evictor, type EvictorOptions } from './evictor';
 
 /** Keeps the elements that are less than `threshold` from the last to arrive. */

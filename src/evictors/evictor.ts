@@ -1,6 +1,6 @@
-import { checkOptions } from '../checks';
-import type { Stamped } from '../notifications';
-import type { TimeWindow } from '../window';
+import { checkOptions } from '../model/checks';
+import type { Stamped } from '../model/notifications';
+import type { TimeWindow } from '../model/window';
 
 /** The stage's time, as an evictor sees it. */
 export interface EvictorContext {

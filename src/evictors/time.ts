@@ -1,4 +1,4 @@
-import { toMillis, type Duration } from '../time/duration';
+import { toMillis, type Duration } from '../model/duration';
 import { createEvictor, type Evictor, type EvictorOptions } from './evictor';
 
 /** Keeps the elements that are less than `keep` older than the window's latest. */

@@ -1,9 +1,9 @@
 import type { Aggregator } from '../aggregators/aggregator';
 import { keepElements, type ElementTree } from '../aggregators/elements';
 import type { Assigner } from '../assigners/assigner';
-import { slicingOf } from '../engine/extension';
+import { slicingOf } from '../window/extension';
 import type { Evictor } from '../evictors/evictor';
-import { stamped } from '../notifications';
+import { stamped } from '../model/notifications';
 import { onInnerValue } from '../triggers/inner-value';
 import type { Sided } from './sides';
 

@@ -1,9 +1,9 @@
-import { keyId, type KeyId } from '../keys';
-import type { Host, Machine } from '../machine';
-import { checkTimed, type Timed } from '../notifications';
-import { TimeQueue, type Queued } from '../time-queue';
-import { TreeTable, type TreeNode } from '../tree-table';
-import type { TimeWindow } from '../window';
+import { keyId, type KeyId } from '../model/keys';
+import type { Host, Machine } from '../runtime/machine';
+import { checkTimed, type Timed } from '../model/notifications';
+import { TimeQueue, type Queued } from '../collections/time-queue';
+import { TreeTable, type TreeNode } from '../collections/tree-table';
+import type { TimeWindow } from '../model/window';
 import type { Joined, LateJoinElement, Sided } from './sides';
 
 export type JoinType = 'inner' | 'left' | 'right' | 'outer';

@@ -1,4 +1,4 @@
-import type { LateElement } from '../window';
+import type { LateElement } from '../model/window';
 
 /** A value of either input of a join. */
 export interface Sided<T = unknown> {

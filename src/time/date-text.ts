@@ -1,4 +1,4 @@
-import { DAY, HOUR } from './duration';
+import { DAY, HOUR } from '../model/duration';
 import { toInstant, type Zone } from './zone';
 
 const ISO =

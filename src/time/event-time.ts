@@ -1,9 +1,9 @@
-import { check, checkFunction, checkOneOf, checkOptions, show } from '../checks';
-import { keyId } from '../keys';
-import type { Host, Machine } from '../machine';
-import { kindOf, watermark, type StreamSignal, type Timed } from '../notifications';
-import { toCallback, type Sink } from '../sink';
-import { toMillis, type Duration } from './duration';
+import { check, checkFunction, checkOneOf, checkOptions, show } from '../model/checks';
+import { keyId } from '../model/keys';
+import type { Host, Machine } from '../runtime/machine';
+import { kindOf, watermark, type StreamSignal, type Timed } from '../model/notifications';
+import { toCallback, type Sink } from '../model/sink';
+import { toMillis, type Duration } from '../model/duration';
 import { Frontier } from './frontier';
 import { readTimestamp, TIME_UNITS, type TimestampLike, type TimeUnit } from './timestamp';
 import { openZone } from './zone';

@@ -1,8 +1,8 @@
-import type { KeyId } from '../keys';
-import { checkRoomForKey } from '../limits';
-import type { Host } from '../machine';
-import { stamped, watermark, type StreamSignal } from '../notifications';
-import { TimeQueue, type Queued } from '../time-queue';
+import type { KeyId } from '../model/keys';
+import { checkRoomForKey } from '../model/limits';
+import type { Host } from '../runtime/machine';
+import { stamped, watermark, type StreamSignal } from '../model/notifications';
+import { TimeQueue, type Queued } from '../collections/time-queue';
 
 interface Mark extends Queued {
   readonly id: KeyId;

@@ -1,6 +1,6 @@
-import type { Host, Machine } from '../machine';
-import { kindOf, watermark, type StreamSignal, type Timed, type Watermark } from '../notifications';
-import { floorTo } from './duration';
+import type { Host, Machine } from '../runtime/machine';
+import { kindOf, watermark, type StreamSignal, type Timed, type Watermark } from '../model/notifications';
+import { floorTo } from '../model/duration';
 
 /** For listeners that cannot say which watermark they wait for. */
 const DEFAULT_INTERVAL = 200;

@@ -1,5 +1,5 @@
-import type { Host, Machine } from '../machine';
-import { kindOf, type Flush, type Watermark } from '../notifications';
+import type { Host, Machine } from '../runtime/machine';
+import { kindOf, type Flush, type Watermark } from '../model/notifications';
 import { Frontier } from './frontier';
 
 /** A notification from one of several inputs, or, alone, the input's completion. */

@@ -1,5 +1,5 @@
 import { parseDateText } from './date-text';
-import { scale } from './duration';
+import { scale } from '../model/duration';
 import type { Zone } from './zone';
 
 /** A number, bigint or digit string in the stream's unit, a `Date`, a Temporal instant, or date text. */

@@ -1,5 +1,5 @@
-import { check } from '../checks';
-import { DAY } from './duration';
+import { check } from '../model/checks';
+import { DAY } from '../model/duration';
 
 /** A time zone, as its offset from UTC at any instant, in milliseconds. */
 export type Zone = (instant: number) => number;

@@ -1,5 +1,5 @@
-import { checkOptions } from '../checks';
-import type { TimeKind, TimeWindow } from '../window';
+import { checkOptions } from '../model/checks';
+import type { TimeKind, TimeWindow } from '../model/window';
 import { countTrigger } from './count';
 import { neverTrigger } from './never';
 import { either, Parts, type PartsState } from './parts';

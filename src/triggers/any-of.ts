@@ -1,5 +1,5 @@
-import { check } from '../checks';
-import type { TimeWindow } from '../window';
+import { check } from '../model/checks';
+import type { TimeWindow } from '../model/window';
 import { either, Parts, type PartsState } from './parts';
 import {
   checkTrigger,

@@ -1,5 +1,5 @@
-import { floorTo, toMillis, type Duration } from '../time/duration';
-import type { TimeKind, TimeWindow } from '../window';
+import { floorTo, toMillis, type Duration } from '../model/duration';
+import type { TimeKind, TimeWindow } from '../model/window';
 import type { Trigger, TriggerContext, TriggerResult } from './trigger';
 import { awaitEnd } from './window-end';
 

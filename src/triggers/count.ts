@@ -1,4 +1,4 @@
-import { checkCount } from '../checks';
+import { checkCount } from '../model/checks';
 import type { Trigger } from './trigger';
 
 /** Fires at every `count` elements. A flush that empties the window starts the count again. */

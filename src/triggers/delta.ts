@@ -1,4 +1,4 @@
-import { checkDistance, measure } from '../distance';
+import { checkDistance, measure } from '../model/distance';
 import type { Trigger } from './trigger';
 
 /**

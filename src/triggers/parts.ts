@@ -1,4 +1,4 @@
-import type { TimeKind, TimeWindow } from '../window';
+import type { TimeKind, TimeWindow } from '../model/window';
 import {
   checkResult,
   fires,

@@ -1,4 +1,4 @@
-import { toMillis, type Duration } from '../time/duration';
+import { toMillis, type Duration } from '../model/duration';
 import type { Trigger, TriggerContext } from './trigger';
 
 /** Fires `wait` by the clock after the first element that no result has shown. */

@@ -1,5 +1,5 @@
-import { check, checkOneOf } from '../checks';
-import type { TimeKind, TimeWindow } from '../window';
+import { check, checkOneOf } from '../model/checks';
+import type { TimeKind, TimeWindow } from '../model/window';
 
 /** `'fire'` emits the window's result. `'purge'` empties the window, and keeps its trigger state and timers. */
 export type TriggerResult = 'continue' | 'fire' | 'purge' | 'fireAndPurge';

@@ -1,4 +1,4 @@
-import type { TimeKind, TimeWindow } from '../window';
+import type { TimeKind, TimeWindow } from '../model/window';
 import { timerHook, type Trigger, type TriggerContext } from './trigger';
 
 /** Fires when the watermark reaches the window's end, and for each element after that. The default in event time. */

@@ -1,5 +1,5 @@
-import type { ClearableStore } from '../../../src/checkpoint/store';
-import { check } from '../../../src/checks';
+import type { ClearableStore } from '../../../src/state/store';
+import { check } from '../../../src/model/checks';
 import { conflict, storageFailure } from './store-errors';
 
 const DATABASE = 'rxjs-windowing';

@@ -1,4 +1,4 @@
-import { onAbort } from '../../pump';
+import { onAbort } from '../../runtime/pump';
 import { ASSIGN_PARTITIONS, hangUp, talk, type Batch, type Consumer, type TopicPartition } from './client';
 import type { Job } from './options';
 import { PartitionRun, type Surroundings } from './partition-run';

@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
-import { check, checkCount, checkFunction } from '../../../src/checks';
-import type { Timed } from '../../../src/notifications';
-import { toCallback, type Sink } from '../../../src/sink';
-import { toMillis, type Duration } from '../../../src/time/duration';
+import { check, checkCount, checkFunction } from '../../../src/model/checks';
+import type { Timed } from '../../../src/model/notifications';
+import { toCallback, type Sink } from '../../../src/model/sink';
+import { toMillis, type Duration } from '../../../src/model/duration';
 import type { Client, ClientConfig, KafkaClient, KafkaMessage, KafkaRecord } from './client';
 
 /** A partition's figures, reported after each commit. */

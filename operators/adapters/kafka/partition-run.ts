@@ -1,8 +1,8 @@
 import { filter, map, share, Subject, Subscription, type Observable } from 'rxjs';
-import { decodeSnapshot } from '../../../src/checkpoint/format';
-import { isStamped, kindOf } from '../../../src/notifications';
+import { decodeSnapshot } from '../../../src/state/format';
+import { isStamped, kindOf } from '../../../src/model/notifications';
 import { checkpointed } from '../../checkpointed';
-import { inScope } from '../../scope';
+import { inScope } from '../../runtime/scope';
 import type { Batch, Consumer, KafkaMessage, KafkaRecord } from './client';
 import { Ledger, type Outbox } from './ledger';
 import { toJson, type Job } from './options';

@@ -1,8 +1,8 @@
 import { mkdir, open, readFile, rename, rm } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { ClearableStore } from '../../../src/checkpoint/store';
-import { check } from '../../../src/checks';
+import type { ClearableStore } from '../../../src/state/store';
+import { check } from '../../../src/model/checks';
 
 /**
  * Keeps the snapshot in a file, for one process at a time. It writes `<path>.tmp`, syncs and renames it, so a kill

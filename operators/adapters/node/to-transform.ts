@@ -1,6 +1,6 @@
 import { Transform, type TransformCallback } from 'node:stream';
 import type { OperatorFunction } from 'rxjs';
-import { Pump, type PullOptions } from '../../pump';
+import { Pump, type PullOptions } from '../../runtime/pump';
 
 /**
  * Makes `operator` an object-mode stage for `stream.pipeline`. It takes input only as fast as results are read.

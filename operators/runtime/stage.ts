@@ -1,0 +1,87 @@
+import type { Observable, OperatorFunction } from 'rxjs';
+import { Engine } from '../../src/window/engine';
+import type { CreateExtension } from '../../src/window/extension';
+import { checkStage, type Stage } from '../../src/window/stage';
+import type { Timed } from '../../src/model/notifications';
+import type { WindowResult } from '../../src/model/window';
+import { drive, type ClockOptions } from './driver';
+
+/** A result of a stage that has no window function yet. */
+export type ElementsResult = WindowResult<unknown, unknown[]>;
+
+export type ElementOf<R extends ElementsResult> = R['value'][number];
+
+/** A setting that fits any stage. */
+export type AnySetting = <R extends ElementsResult>(source: Observable<Timed<R>>) => Observable<Timed<R>>;
+
+/**
+ * TypeScript waits for the operators before a call in a `pipe()` only if one of its overloads returns a plain
+ * function type. So each setting with callbacks has a second overload that returns this, though none picks it.
+ */
+export type InferredSetting<R extends ElementsResult> = OperatorFunction<Timed<R>, Timed<R>>;
+
+/** A setting for the stage that it is piped after. Made outside a `pipe()`, it fits any. */
+export type Setting<R extends ElementsResult> = ElementsResult extends R ? AnySetting : InferredSetting<R>;
+
+export const SETTING = 0;
+export const INCREMENTAL_FUNCTION = 1;
+export const FULL_FUNCTION = 2;
+
+interface Plan {
+  readonly source: Observable<unknown>;
+  readonly options: ClockOptions;
+  readonly stage: Stage;
+  /** The operators that have refined the stage, and the step that the last belongs to. */
+  readonly operators: readonly string[];
+  readonly step: number;
+}
+
+const PLAN = Symbol.for('rxjs-windowing.stage');
+
+/** A complete stage, which also carries its plan for the next operator to refine. */
+export function stageObservable<Out>(plan: Plan): Observable<Out> {
+  checkStage(plan.stage);
+  const observable = drive<unknown, Timed<unknown>>(
+    plan.source,
+    (host) => new Engine(plan.stage, host),
+    plan.options,
+  );
+  return Object.assign(observable as Observable<Out>, { [PLAN]: plan });
+}
+
+/** An operator that replaces the stage before it with a changed one. */
+export function refine<In, Out>(
+  name: string,
+  step: number,
+  change: (stage: Stage) => Partial<Stage>,
+): OperatorFunction<In, Out> {
+  return (source) => {
+    const plan = (source as { [PLAN]?: Plan })[PLAN];
+    if (!plan)
+      throw new TypeError(
+        `${name} must follow keyedWindow or windowAll: move other operators out from between`,
+      );
+    const { operators, stage } = plan;
+    if (operators.includes(name)) throw new TypeError(`${name} is given twice in one stage: keep one`);
+    if (step < plan.step) throw new TypeError(`${name} must come before ${operators.at(-1)}`);
+    if (step && step === plan.step)
+      throw new TypeError(`A stage takes ${operators.at(-1)} or ${name}: keep one`);
+    return stageObservable({
+      ...plan,
+      stage: { ...stage, ...change(stage) },
+      operators: [...operators, name],
+      step,
+    });
+  };
+}
+
+export function withExtension({ extensions }: Stage, extension: CreateExtension): Partial<Stage> {
+  return { extensions: [...extensions, extension] };
+}
+
+export function setting<R extends ElementsResult>(
+  name: string,
+  change: (stage: Stage) => Partial<Stage>,
+): Setting<R> {
+  return refine(name, SETTING, change) as Setting<R>;
+}

@@ -1,0 +1,161 @@
+import type { AnyAggregator } from '../../aggregators/aggregator';
+import type { TimeWindow } from '../../model/window';
+
+/** One key's partial aggregate for a stretch of time that no window divides. */
+export interface Part {
+  readonly time: number;
+  partial: unknown;
+  /** The arrival of its first element. */
+  readonly order: number;
+}
+
+// The width of a part's row in `numbers` and in `values`, and the places within those rows.
+// A part's suffix is itself merged with the later parts of the front stack.
+const NUMBERS = 3;
+const TIME = 0;
+const ORDER = 1;
+const SUFFIX_ORDER = 2;
+
+const VALUES = 2;
+const PARTIAL = 0;
+const SUFFIX = 1;
+
+/**
+ * One key's parts in time order, with the aggregate of those from a start that only moves forward. Two stacks
+ * make that amortised O(1) merges, with no subtraction: the older parts each hold the aggregate from themselves up
+ * to `split`, and the newer share one running aggregate.
+ */
+export class SliceQueue {
+  /** The least order in the last aggregate. */
+  order = 0;
+  /** The latest part's time, and the arrival of its first element. */
+  lastTime = -Infinity;
+  lastOrder = 0;
+  // Rows in two arrays, not objects, which would live long enough to be copied by the garbage collector.
+  private readonly numbers: number[] = [];
+  private readonly values: unknown[] = [];
+  private count = 0;
+  /** The parts before this index are in no coming aggregate. */
+  private head = 0;
+  private split = 0;
+  /** The suffixes before this index are out of date. */
+  private validFrom = 0;
+  private back: unknown;
+  private backOrder = Infinity;
+
+  constructor(private readonly store: AnyAggregator) {
+    this.back = store.createAccumulator();
+  }
+
+  /** The parts from `start` on. Their partials are the live ones. */
+  parts(start = -Infinity): Part[] {
+    const first = this.indexOf(start);
+    return Array.from({ length: this.count - first }, (_, i) => ({
+      time: this.timeAt(first + i),
+      partial: this.values[(first + i) * VALUES + PARTIAL],
+      order: this.numbers[(first + i) * NUMBERS + ORDER],
+    }));
+  }
+
+  insert({ time, partial, order }: Part): void {
+    const { numbers, values, store } = this;
+    const isLast = time > this.lastTime;
+    const index = isLast ? this.count : this.indexOf(time);
+    if (index >= this.split) {
+      this.back = store.merge!(this.back, partial);
+      this.backOrder = Math.min(this.backOrder, order);
+    }
+    if (isLast) {
+      numbers.push((this.lastTime = time), (this.lastOrder = order), 0);
+      values.push(partial, undefined);
+      return void this.count++;
+    }
+
+    // A straggler. In the front stack it outdates the suffixes up to its own.
+    if (index < this.count && this.timeAt(index) === time) {
+      values[index * VALUES + PARTIAL] = store.merge!(values[index * VALUES + PARTIAL], partial);
+    } else {
+      numbers.splice(index * NUMBERS, 0, time, order, 0);
+      values.splice(index * VALUES, 0, partial, undefined);
+      this.count++;
+      if (index < this.head) this.head++;
+      if (index < this.validFrom) this.validFrom++;
+      if (index < this.split) this.split++;
+    }
+    if (index < this.split) this.validFrom = Math.max(this.validFrom, index + 1);
+  }
+
+  /** Leaves the parts before `start` out of the coming aggregates. */
+  skipTo(start: number): void {
+    while (this.head < this.count && this.timeAt(this.head) < start)
+      this.values[this.head++ * VALUES + SUFFIX] = undefined;
+    if (this.head > this.split) {
+      this.split = this.validFrom = this.count;
+      this.back = this.store.createAccumulator();
+      this.backOrder = Infinity;
+    }
+  }
+
+  /** A new accumulator of the parts from `start` on. */
+  aggregateFrom(start: number): unknown {
+    const { store } = this;
+    this.skipTo(start);
+    while (this.validFrom > this.head) this.computeSuffix(--this.validFrom);
+
+    let total = store.createAccumulator();
+    this.order = this.backOrder;
+    if (this.head < this.split) {
+      total = store.merge!(total, this.values[this.head * VALUES + SUFFIX]);
+      this.order = Math.min(this.order, this.numbers[this.head * NUMBERS + SUFFIX_ORDER]);
+    }
+    return store.merge!(total, this.back);
+  }
+
+  /** A new accumulator of any window's parts, at one merge each. */
+  aggregateAnew({ start, end }: TimeWindow): unknown {
+    let total = this.store.createAccumulator();
+    for (let index = this.indexOf(start); index < this.count && this.timeAt(index) < end; index++)
+      total = this.store.merge!(total, this.values[index * VALUES + PARTIAL]);
+    return total;
+  }
+
+  /** Lets go of the passed parts before `time`, once they are half of the queue, so that it costs O(1) each. */
+  trim(time: number): void {
+    const half = (this.count + 1) >> 1;
+    if (!half || half > this.head || this.timeAt(half - 1) >= time) return;
+    this.numbers.splice(0, half * NUMBERS);
+    this.values.splice(0, half * VALUES);
+    this.count -= half;
+    this.head -= half;
+    this.split -= half;
+    this.validFrom = Math.max(0, this.validFrom - half);
+  }
+
+  private timeAt(index: number): number {
+    return this.numbers[index * NUMBERS + TIME];
+  }
+
+  /** The index of the first part at or after `time`. */
+  private indexOf(time: number): number {
+    let low = 0;
+    let high = this.count;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.timeAt(middle) < time) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  private computeSuffix(index: number): void {
+    const { numbers, values, store } = this;
+    let suffix = store.merge!(store.createAccumulator(), values[index * VALUES + PARTIAL]);
+    let order = numbers[index * NUMBERS + ORDER];
+    if (index + 1 < this.split) {
+      suffix = store.merge!(suffix, values[(index + 1) * VALUES + SUFFIX]);
+      order = Math.min(order, numbers[(index + 1) * NUMBERS + SUFFIX_ORDER]);
+    }
+    values[index * VALUES + SUFFIX] = suffix;
+    numbers[index * NUMBERS + SUFFIX_ORDER] = order;
+  }
+}

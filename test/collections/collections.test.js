@@ -1,0 +1,47 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { byOrder } from '../../src/collections/by-order';
+import { TimeQueue } from '../../src/collections/time-queue';
+import { TreeTable } from '../../src/collections/tree-table';
+import { int, property } from '../support.js';
+
+const anyMoves = fc.array(fc.tuple(int(0, 39), fc.option(int(-9, 9), { freq: 3 })), {
+  size: 'max',
+  maxLength: 300,
+});
+
+it('TimeQueue gives its items by time, then by order, through moves and deletions', () =>
+  property(anyMoves, (moves) => {
+    const items = Array.from({ length: 40 }, (_, order) => ({ slot: -1, order }));
+    const queue = new TimeQueue();
+    const times = new Map();
+    for (const [index, time] of moves) {
+      const item = items[index];
+      if (time === null) (queue.delete(item), times.delete(item));
+      else (queue.set(item, time), times.set(item, time));
+    }
+    for (const [item, time] of [...times].sort(([a, x], [b, y]) => x - y || a.order - b.order)) {
+      expect([queue.first.order, queue.earliest, queue.timeOf(item)]).toEqual([item.order, time, time]);
+      queue.delete(item);
+    }
+    expect([queue.items, queue.earliest]).toEqual([[], Infinity]);
+  }));
+
+it('TreeTable finds the first window at or after any bounds', () =>
+  property(fc.array(fc.tuple(int(0, 30), int(-1, 31)), { size: 'max', maxLength: 200 }), (steps) => {
+    const table = new TreeTable();
+    const nodes = [];
+    for (const [end, sought] of steps) {
+      if (nodes[end]) (table.remove(nodes[end]), (nodes[end] = undefined));
+      else table.insert((nodes[end] = { id: 'k', window: { start: -5, end } }));
+      expect(table.seek('k', sought, -Infinity)).toBe(nodes.find((node) => node?.window.end >= sought));
+    }
+    expect(table.count).toBe(nodes.filter(Boolean).length);
+  }));
+
+it.each([1000, Number.MAX_SAFE_INTEGER])('byOrder sorts orders up to %d', (most) =>
+  property(fc.uniqueArray(int(0, 1000), { size: 'max', maxLength: 60 }), (gaps) => {
+    const items = gaps.map((gap) => ({ order: most - gap }));
+    expect(byOrder([...items], most)).toEqual(items.sort((a, b) => a.order - b.order));
+  }),
+);

@@ -1,0 +1,180 @@
+import { execFileSync } from 'node:child_process';
+import fc from 'fast-check';
+import * as w from 'rxjs-windowing';
+import { Temporal } from 'temporal-polyfill';
+import { describe, expect, it } from 'vitest';
+import { collect, int, itself, plays, property } from '../support.js';
+
+const read = (raw, options) => collect([raw], w.eventTime(itself, options))[0].timestamp;
+const INSTANT = 1_700_000_000_000;
+
+describe('reading', () => {
+  it.each([
+    INSTANT,
+    INSTANT + 0.9,
+    '1700000000000',
+    ' 1700000000000\r\n',
+    '+1700000000000',
+    1700000000000n,
+    new Date(INSTANT),
+    Temporal.Instant.fromEpochMilliseconds(INSTANT),
+    '2023-11-14T22:13:20Z',
+    ' 2023-11-14t22:13:20z ',
+    '2023-11-14 23:13:20+01',
+    '2023-11-14T23:13:20.000+0100',
+    '2023-11-14T22:13:20,000999999Z',
+    '2023-11-14 22:13:20 UTC',
+    '2023-11-14 17:13:20 -05:00',
+    '2023-11-15T03:58:20+05:45',
+    '20231114T221320Z',
+    '2023-11-14T231320.000+0100',
+    '2023-11-14 23:13:20 GMT+0100',
+    'Tue Nov 14 2023 23:13:20 GMT+0100 (Central European Standard Time)',
+    'Tue Nov 14 22:13:20 UTC 2023',
+    'Tue Nov 14 23:13:20 +0100 2023',
+    '2023-11-14T23:13:20+01:00[Europe/Paris]',
+    '2023-11-14 22:13:20 +0000 UTC',
+    '2023-11-14T17:13:20−05:00',
+    'Tue, 14 Nov 2023 22:13:20 GMT',
+    '14 Nov 2023 23:13:20 +0100',
+    'Tue, 14 Nov 2023 17:13:20 EST',
+    'Tue, 14 Nov 23 15:13:20 PDT',
+    'Tue, 14 Nov 2023 14:13:20 -0800 (PST)',
+    'Tuesday, 14-Nov-23 22:13:20 GMT',
+    'Tue,  14 Nov  2023 22:13:20 UT',
+    '14/Nov/2023:23:13:20 +0100',
+    '[14/Nov/2023:22:13:20 +0000]',
+  ])('reads %o', (raw) => expect(read(raw)).toBe(INSTANT));
+
+  it.each([
+    ['2023-11-14', Date.UTC(2023, 10, 14)],
+    ['2024-02-29T23:59Z', Date.UTC(2024, 1, 29, 23, 59)],
+    ['20231114T22Z', Date.UTC(2023, 10, 14, 22)],
+    ['2023-11-14T24:00:00Z', Date.UTC(2023, 10, 15)],
+    ['2016-12-31T23:59:60Z', Date.UTC(2017, 0, 1) - 1],
+    ['1969-12-31T23:59:59.5Z', -500],
+    ['0001-01-01T00:00Z', -62_135_596_800_000],
+    ['Sun, 6 Nov 1994 08:49 GMT', Date.UTC(1994, 10, 6, 8, 49)],
+    [0, 0],
+  ])('reads %o as %d', (raw, time) => expect(read(raw)).toBe(time));
+
+  it.each([
+    ['s', 1700000000.25, 1700000000250],
+    ['s', 1.001, 1001],
+    ['s', -0.0005, -1],
+    ['s', '1700000000.1239999999', 1700000000123],
+    ['us', 1700000000123999, 1700000000123],
+    ['ns', 1700000000123999999n, 1700000000123],
+    ['ns', '1700000000123999999', 1700000000123],
+    ['ns', '-1700000000123000001', -1700000000124],
+    ['ns', new Date(5), 5],
+  ])('in %s reads %o as %d', (unit, raw, time) => expect(read(raw, { unit })).toBe(time));
+
+  it('loses no millisecond in any unit', () =>
+    property(int(-4e12, 4e12), (time) => {
+      const given = [
+        [time / 1000, 's'],
+        [(time / 1000).toFixed(3), 's'],
+        [time * 1000, 'us'],
+        [time * 1e6, 'ns'],
+        [new Date(time).toISOString()],
+      ];
+      for (const [raw, unit] of given) expect(read(raw, { unit })).toBe(time);
+      expect(read(new Date(time).toUTCString())).toBe(Math.floor(time / 1000) * 1000);
+    }));
+
+  it('reads text without a zone as Temporal does', () =>
+    property(
+      fc.constantFrom('America/New_York', 'Australia/Lord_Howe', 'America/Sao_Paulo', 'Pacific/Apia'),
+      int(0, 1.7e12),
+      int(-8, 8),
+      (timeZone, time, steps) => {
+        const near = Temporal.Instant.fromEpochMilliseconds(time)
+          .toZonedDateTimeISO(timeZone)
+          .getTimeZoneTransition('previous');
+        const wall = near.toPlainDateTime().add({ minutes: steps * 15 });
+        expect(read(wall.toString(), { timeZone })).toBe(wall.toZonedDateTime(timeZone).epochMilliseconds);
+      },
+    ));
+
+  it('reads asctime, which has no zone, in timeZone', () =>
+    expect(read('Sun Nov  6 08:49:37 1994', { timeZone: 'UTC' })).toBe(Date.UTC(1994, 10, 6, 8, 49, 37)));
+
+  it('reads a bare date in timeZone', () =>
+    expect(read('2024-03-10', { timeZone: 'Asia/Tokyo' })).toBe(Date.UTC(2024, 2, 9, 15)));
+
+  it("does not depend on the machine's zone", () => {
+    const program = `import * as w from 'rxjs-windowing'; import { of } from 'rxjs';
+      of('2024-03-10').pipe(w.eventTime((t) => t), w.windowAll(w.calendar('month')), w.values()).subscribe((r) => console.log(r.window.start));`;
+    const output = execFileSync(process.execPath, ['--input-type=module', '-e', program], {
+      env: { TZ: 'Pacific/Kiritimati' },
+    });
+    expect(+output).toBe(Date.UTC(2024, 2, 1));
+  });
+});
+
+describe('guards', () => {
+  it.each([
+    NaN,
+    Infinity,
+    null,
+    undefined,
+    '',
+    ' ',
+    new Date(NaN),
+    true,
+    {},
+    [5],
+    'sensor 12',
+    '03/04/2024',
+    '0x10',
+    '1,700',
+    '12:30',
+    '2024-02-30T00:00Z',
+    '2023-02-29',
+    '2024-13-01',
+    '2024-00-10',
+    '2024-01-00',
+    '2024-01-01T24:01Z',
+    '2024-01-01T10:60Z',
+    '2024-01-01T10:00+25:00',
+    '2024-01-01T10:00Zoo',
+    '31 Apr 2024 10:00 GMT',
+    '1 Anf 2024 10:00 GMT',
+    '1 Foo 2024 10:00 GMT',
+    '2024-0101',
+    '20240101T1030.5Z',
+    '20240101T103Z',
+    { epochMilliseconds: 5n },
+    { getTime: 5 },
+    '2024-01-01T10:00 CET',
+  ])('refuses %o, and leaves the watermark', (raw) => {
+    const refused = [];
+    const outputs = collect(
+      [{ raw }],
+      w.eventTime((e) => e.raw, { onInvalid: (invalid) => refused.push(invalid) }),
+    );
+    expect([outputs, refused]).toEqual([
+      [],
+      [{ value: { raw }, timestamp: raw, reason: expect.stringMatching(/is not a time/) }],
+    ]);
+  });
+
+  it('shows the value and the fix', () => {
+    expect(() => read('sensor 12')).toThrow(/"sensor 12" is not a time: use .* or set onInvalid/);
+    expect(() => read('2024-03-10 08:00')).toThrow(/"2024-03-10 08:00" has no zone: set timeZone/);
+    expect(() => read(1700000000123999999n)).toThrow(/1700000000123999999 is out of range: check unit/);
+  });
+
+  it('refuses a long text quickly', () => {
+    for (const text of ['1'.repeat(1e6), `1 Jan 2024 10:${' ('.repeat(5e5)}`, 'z['.repeat(5e5)])
+      expect(() => read(text)).toThrow(/is not a time/);
+  });
+
+  it('keeps a timestamp from the future out', () => {
+    const refused = [];
+    const guard = w.eventTime(itself, { maxAhead: '1h', onInvalid: ({ value }) => refused.push(value) });
+    plays([guard, w.windowAll(w.tumbling(10)), w.values()], '1 9e12 2 | -> [0,10)=[1,2]');
+    expect(refused).toEqual([9e12]);
+  });
+});
