@@ -75,6 +75,7 @@ export { windowCoGroup } from './window-co-group';
 export { windowJoin } from './window-join';
 
 export { memoryStore, savedPosition, type CheckpointStore } from '../src/state/store';
+export { CheckpointError } from '../src/state/checkpoint-error';
 export { checkpointed } from './checkpointed';
 export { iterate } from './iterate';
 export { toTransformStream } from './to-transform-stream';

@@ -1,6 +1,12 @@
 import { toCallback, type Sink } from '../src/model/sink';
 import type { LateElement } from '../src/model/window';
-import { setting, type ElementOf, type ElementsResult, type InferredSetting, type Setting } from './runtime/stage';
+import {
+  setting,
+  type ElementOf,
+  type ElementsResult,
+  type InferredSetting,
+  type Setting,
+} from './runtime/stage';
 
 /**
  * Hands the elements that come too late for any window to `sink`. Without it they are dropped.

@@ -1,6 +1,12 @@
 import { check } from '../src/model/checks';
 import type { Evictor } from '../src/evictors/evictor';
-import { setting, type ElementOf, type ElementsResult, type InferredSetting, type Setting } from './runtime/stage';
+import {
+  setting,
+  type ElementOf,
+  type ElementsResult,
+  type InferredSetting,
+  type Setting,
+} from './runtime/stage';
 
 /**
  * Removes elements from a window each time it fires. The stage then keeps elements, even with an incremental function.

@@ -1,5 +1,11 @@
 import { checkTrigger, type Trigger } from '../src/triggers/trigger';
-import { setting, type ElementOf, type ElementsResult, type InferredSetting, type Setting } from './runtime/stage';
+import {
+  setting,
+  type ElementOf,
+  type ElementsResult,
+  type InferredSetting,
+  type Setting,
+} from './runtime/stage';
 
 /**
  * Replaces the stage's default trigger, and with it the firing at the window's end.

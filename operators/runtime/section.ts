@@ -7,7 +7,8 @@ import {
   type Subscription,
 } from 'rxjs';
 import { Cursor } from '../../src/state/cursor';
-import { decodeSnapshot, encodeSnapshot, unusable } from '../../src/state/format';
+import { unusable } from '../../src/state/checkpoint-error';
+import { decodeSnapshot, encodeSnapshot } from '../../src/state/format';
 import { codecFor, type Codec } from '../../src/state/machines';
 import type { CheckpointStore, SourcePosition } from '../../src/state/store';
 import { Writer } from '../../src/state/writer';
@@ -150,6 +151,7 @@ export class Section<T, R> {
       if (JSON.stringify(own) !== JSON.stringify(fingerprint)) {
         const list = (stages: string[]) => `[${[...stages].reverse().join(' | ')}]`;
         throw unusable(
+          'mismatch',
           `is of other stages: it holds ${list(fingerprint)}, but these are ${list(own)}`,
           'run the old ones',
         );

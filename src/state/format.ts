@@ -1,5 +1,6 @@
 import { DevalueError, parse, stringify } from 'devalue';
 import { hashText } from '../model/hash';
+import { damaged, unusable } from './checkpoint-error';
 
 /*
  * A snapshot is a header line, `rxjs-windowing <version> <checksum>`, then one line for each of:
@@ -38,22 +39,17 @@ export function encodeSnapshot(outline: Outline, state: unknown): string {
 /** Checks the text, and gives its outline and the means to read its state. */
 export function decodeSnapshot(text: unknown): Outline & { readState(): unknown } {
   const header = typeof text === 'string' && new RegExp(`^${MAGIC} (\\d+) (\\w+)\n`).exec(text);
-  if (!header) throw unusable('is damaged, or is no checkpoint');
-  if (+header[1] > VERSION) throw unusable(`has format ${header[1]}, from a newer rxjs-windowing`, 'upgrade');
+  if (!header) throw damaged('is damaged, or is no checkpoint');
+  if (+header[1] > VERSION)
+    throw unusable('newer', `has format ${header[1]}, from a newer rxjs-windowing`, 'upgrade');
   const body = text.slice(header[0].length);
   if (+header[1] < 1 || hashText(body).toString(36) !== header[2])
-    throw unusable('is damaged: its checksum is wrong');
+    throw damaged('is damaged: its checksum is wrong');
   const [outline, state, ...columns] = body.split('\n');
   return {
     ...(parse(outline) as Outline),
     readState: () => parse(state, { Column: (number: number) => JSON.parse(columns[number - 1]) }),
   };
-}
-
-export function unusable(problem: string, remedy = 'put a good one back'): Error {
-  return new Error(
-    `The checkpoint ${problem}. It was left as it is: ${remedy}, or clear the store to start afresh`,
-  );
 }
 
 function serialise(value: unknown, reducers?: Record<string, (value: unknown) => unknown>): string {

@@ -7,7 +7,8 @@ import { SessionSlices } from '../window/strategies/sessions';
 import type { Part } from '../window/strategies/slice-queue';
 import { TrailingSlices, type Waiting } from '../window/strategies/trailing';
 import { keyColumn, restoreContents, saveContents } from './columns';
-import { column, unusable } from './format';
+import { unusable } from './checkpoint-error';
+import { column } from './format';
 
 interface SavedParts {
   keys: unknown[];
@@ -90,6 +91,7 @@ export function restoreSlices({ slices, store }: Engine, saved: SavedSlices): vo
     forEach(saved.waiting, (part) => slices.wait(part));
   } else if (saved.kind !== 'none' || slices) {
     throw unusable(
+      'mismatch',
       'was saved with another kind of trigger or window function',
       'run the pipeline that saved it',
     );
