@@ -3,6 +3,7 @@ import assert from 'node:assert';
 import { Observable, range } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { bestOf, isolated, millions, printTable, ratio } from './measure.js';
+import { scaled } from './settings.js';
 import { DISORDER, eventsOf, toObservable, workloads } from './workloads.js';
 
 const keyOf = (event) => event.key;
@@ -39,7 +40,7 @@ const pipelines = {
   'intervalJoin over 1 s': join,
 };
 
-export function time(name, events = 2_000_000, runs = 3) {
+export function time(name, events = scaled(2_000_000), runs = 3) {
   const forEachEvent = eventsOf({ ...workloads.tumbling, events });
   let results;
   const seconds = bestOf(runs, () => {

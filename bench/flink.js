@@ -8,11 +8,13 @@ export const HOW_TO_GET_FLINK = `Flink was not found. Install Java 17, then run
   micromamba create -y -p .cache/flink -c conda-forge --no-deps apache-flink-libraries=2.2.0
 or set FLINK to such a folder, or to an unpacked Flink 2.2.`;
 
-/** Compiles a Java file against Flink. Gives `undefined` if Flink or Java is missing. */
-export function compileForFlink(source) {
+/** Compiles Java files against Flink. Gives `undefined` if Flink or Java is missing. */
+export function compileForFlink(...sources) {
   const home = process.env.FLINK ?? fileURLToPath(new URL('../.cache/flink', import.meta.url));
   const lib = [join(home, 'pyflink', 'lib'), join(home, 'lib')].find(existsSync);
-  const jars = lib ? readdirSync(lib).filter((name) => /^(flink-dist|log4j).*\.jar$/.test(name)) : [];
+  const jars = lib
+    ? readdirSync(lib).filter((name) => /^(flink-dist|flink-table|log4j).*\.jar$/.test(name))
+    : [];
   if (!jars.length) return;
 
   const folder = mkdtempSync(join(tmpdir(), 'flink-'));
@@ -20,7 +22,7 @@ export function compileForFlink(source) {
   const classPath = [...jars.map((name) => join(lib, name)), folder].join(delimiter);
   const options = { encoding: 'utf8', stdio: 'pipe', maxBuffer: Infinity };
   try {
-    execFileSync('javac', ['-proc:none', '-cp', classPath, '-d', folder, source], options);
+    execFileSync('javac', ['-proc:none', '-cp', classPath, '-d', folder, ...sources], options);
   } catch (error) {
     if (error.code === 'ENOENT') return;
     throw error;
@@ -29,4 +31,17 @@ export function compileForFlink(source) {
     folder,
     run: (...args) => execFileSync('java', ['-Xmx6g', '-cp', classPath, ...args.map(String)], options),
   };
+}
+
+/**
+ * Compiles the named classes of `bench/`, and gives a function that runs one and parses the line of JSON that it prints.
+ * Without Flink it says how to get it, and the function gives `undefined`.
+ */
+export function flinkTimer(...classes) {
+  const flink = compileForFlink(
+    ...classes.map((name) => fileURLToPath(new URL(`${name}.java`, import.meta.url))),
+  );
+  if (flink) return (...args) => JSON.parse(flink.run(...args).match(/^{.*}$/m)[0]);
+  console.log(`\n${HOW_TO_GET_FLINK}\nGoing on without it.`);
+  return () => undefined;
 }

@@ -1,5 +1,6 @@
 // How the cost follows the overlap and the length of the stream.
 import { fastestInTurns, isolated, printTable, ratio } from './measure.js';
+import { scaled } from './settings.js';
 import { workloads } from './workloads.js';
 
 function secondsOf(compared) {
@@ -13,10 +14,10 @@ function secondsOf(compared) {
 
 export function report() {
   // Long enough to fill an hour's window, and with one slide, so that both give as many results an element.
-  const sliding = { ...workloads.sliding, events: 10_000_000 };
+  const sliding = { ...workloads.sliding, events: scaled(10_000_000) };
   const [narrow, wide] = secondsOf([60_000, 3_600_000].map((size) => ({ ...sliding, size })));
   const tenfold = (workload) => {
-    const [short, long] = secondsOf([1e6, 1e7].map((events) => ({ ...workload, events })));
+    const [short, long] = secondsOf([1e6, 1e7].map(scaled).map((events) => ({ ...workload, events })));
     return ratio(long.time, short.time);
   };
   printTable(

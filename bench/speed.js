@@ -1,7 +1,6 @@
 // This package beside Flink, plain RxJS and a hand-written loop.
 import assert from 'node:assert';
-import { fileURLToPath } from 'node:url';
-import { compileForFlink, HOW_TO_GET_FLINK } from './flink.js';
+import { flinkTimer } from './flink.js';
 import { bestOf, fastestInTurns, isolated, millions, printTable, ratio } from './measure.js';
 import { eventsOf, workloads } from './workloads.js';
 
@@ -27,27 +26,34 @@ export async function time(contestant, workload, runs = 3) {
   return { eventsPerSecond: workload.events / seconds, ...tally };
 }
 
+export async function warmUp() {
+  for (const workload of Object.values(rows)) await time('package', { ...workload, events: 200_000 }, 1);
+}
+
 /** All rows in one process, after other pipelines have shown the JIT their shapes. */
 export async function timeMixed() {
-  const { warmUp } = await import('./features.js');
-  warmUp();
-  for (const workload of Object.values(rows)) await time('package', { ...workload, events: 200_000 }, 1);
+  const features = await import('./features.js');
+  features.warmUp();
+  await warmUp();
   const timings = [];
   for (const workload of Object.values(rows)) timings.push(await time('package', workload));
   return timings;
 }
 
 export function report() {
-  const flink = compileForFlink(fileURLToPath(new URL('Bench.java', import.meta.url)));
-  if (!flink) console.log(`\n${HOW_TO_GET_FLINK}\nGoing on without it.`);
+  const flink = flinkTimer('Bench', 'SqlBench');
   const timeFlink = ({ type, events, keys, size, slide = size }) =>
-    flink && JSON.parse(flink.run('Bench', type, events, keys, size, slide).match(/^{.*}$/m)[0]);
+    flink('Bench', type, events, keys, size, slide);
+  // Flink SQL shares work between overlapping windows, as DataStream does not, so there it is the stronger peer.
+  const timeSql = ({ type, events, keys, size, slide }) =>
+    type === 'sliding' ? flink('SqlBench', events, keys, size, slide) : undefined;
 
   const mixed = isolated('speed.js', 'timeMixed');
   const table = Object.entries(rows).map(([name, workload], i) => {
     const [ours, ...others] = fastestInTurns([
       () => isolated('speed.js', 'time', ['package', workload]),
       () => timeFlink(workload),
+      () => timeSql(workload),
       () => isolated('speed.js', 'time', ['by-hand', workload]),
     ]);
     others.push(isolated('speed.js', 'time', ['group-by', workload, 1], ['--max-old-space-size=8000']));
@@ -60,13 +66,16 @@ export function report() {
     }
     const [speed, ...speeds] = [ours, ...others].map((timing) => timing?.eventsPerSecond);
     const inMixed = mixed[i].eventsPerSecond;
-    const mixedCell = `${millions(inMixed)}, ${ratio(inMixed, speeds[0])}`;
+    const [dataStream, sql] = speeds;
+    const toSql = sql ? ` (SQL: ${ratio(inMixed, sql)})` : '';
+    const mixedCell = `${millions(inMixed)}, ${ratio(inMixed, dataStream)}${toSql}`;
     return [name, millions(speed), ...speeds.map((other) => ratio(speed, other)), mixedCell];
   });
   const header = [
     'workload',
     'events/s',
     'to Flink',
+    'to Flink SQL',
     'to a hand loop',
     'to groupBy',
     'mixed process, to Flink',

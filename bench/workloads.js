@@ -1,13 +1,14 @@
 // A keyed sum over string keys, one event a millisecond, up to 2 s out of order. Bench.java makes the same events.
 import { Observable } from 'rxjs';
+import { scaled } from './settings.js';
 
 export const DISORDER = 2000;
 
 export const workloads = {
-  tumbling: { type: 'tumbling', events: 5_000_000, keys: 1000, size: 60_000 },
-  manyKeys: { type: 'tumbling', events: 3_000_000, keys: 1_000_000, size: 3_600_000 },
-  sliding: { type: 'sliding', events: 500_000, keys: 100, size: 60_000, slide: 1000 },
-  sessions: { type: 'session', events: 3_000_000, keys: 10_000, size: 10_000 },
+  tumbling: { type: 'tumbling', events: scaled(5_000_000), keys: 1000, size: 60_000 },
+  manyKeys: { type: 'tumbling', events: scaled(3_000_000), keys: 1_000_000, size: 3_600_000 },
+  sliding: { type: 'sliding', events: scaled(500_000), keys: 100, size: 60_000, slide: 1000 },
+  sessions: { type: 'session', events: scaled(3_000_000), keys: 10_000, size: 10_000 },
 };
 
 /** Gives a function that calls its argument with each event. The keys' names are made now, before any timing. */

@@ -1,0 +1,72 @@
+// The pipelines of shipped.js: the bare keyed sum, each thing that a real job adds to it, and all of them at once.
+import { pipe } from 'rxjs';
+import * as w from 'rxjs-windowing';
+import { scaled } from './settings.js';
+import { DISORDER, workloads } from './workloads.js';
+
+const timeOf = (event) => event.time;
+const keyOf = (event) => event.key;
+const valueOf = (event) => event.value;
+
+const sum = w.sumOf(valueOf);
+const candle = {
+  open: w.firstOf(valueOf),
+  high: w.maxOf(valueOf),
+  low: w.minOf(valueOf),
+  close: w.lastOf(valueOf),
+  n: w.countOf(),
+};
+
+const early = w.withTrigger(w.afterWatermark({ early: w.timeoutTrigger('1s') }));
+const metrics = w.withMetrics(() => {});
+
+function stage({ key = keyOf, windows = w.tumbling('1m'), settings = [], fn = sum, idleAfter, scheduler }) {
+  return pipe(
+    w.eventTime(timeOf, { outOfOrder: DISORDER, idleAfter, scheduler }),
+    w.keyedWindow(key, windows, { scheduler }),
+    ...settings,
+    w.aggregateWindow(fn),
+    w.values(),
+  );
+}
+
+const everySecond = (section, store) =>
+  w.checkpointed(section, { store, every: '1s', positionOf: (event) => event.id });
+
+// Long enough for the timers of a second to come due.
+const usual = { events: scaled(10_000_000), keys: 1000, source: 'bursts' };
+
+/** The same stage bare, with an early trigger at full speed, and with it as the events come in real time. */
+function earlyRows(name, windows, { events, keys }) {
+  const size = { events, keys };
+  const withEarly = ({ scheduler }) => stage({ windows, settings: [early], scheduler });
+  return {
+    [name]: { ...size, source: 'bursts', pipeline: () => stage({ windows }) },
+    [`${name}-early`]: { ...size, source: 'bursts', pipeline: withEarly },
+    [`${name}-live`]: { ...size, source: 'live', pipeline: withEarly },
+  };
+}
+
+/** A row's `pipeline` is given a `store`, and with the live source the `scheduler` whose clock that keeps. */
+export const rows = {
+  bare: { ...usual, pipeline: () => stage({}) },
+  checkpointed: { ...usual, pipeline: ({ store }) => everySecond(stage({}), store) },
+  idle: { ...usual, pipeline: () => stage({ idleAfter: '1m' }) },
+  metrics: { ...usual, pipeline: () => stage({ settings: [metrics] }) },
+  early: { ...usual, pipeline: () => stage({ settings: [early] }) },
+  pair: { ...usual, pipeline: () => stage({ key: (event) => [event.region, event.key] }) },
+  iterate: { ...usual, source: 'generator', pipeline: () => stage({}) },
+
+  candles: { ...usual, pipeline: () => stage({ fn: candle }) },
+  job: {
+    ...usual,
+    pipeline: ({ store }) =>
+      everySecond(
+        stage({ fn: candle, idleAfter: '1m', settings: [early, w.allowedLateness('10s'), metrics] }),
+        store,
+      ),
+  },
+
+  ...earlyRows('sliding', w.sliding('1m', '1s'), workloads.sliding),
+  ...earlyRows('sessions', w.session('10s'), { ...workloads.sessions, events: scaled(1_000_000) }),
+};
