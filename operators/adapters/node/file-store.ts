@@ -1,55 +1,161 @@
-import { mkdir, open, readFile, rename, rm } from 'node:fs/promises';
-import { dirname, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { mkdir, rm } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { withChangeLog, type ChangeLog } from '../../../src/state/change-log';
+import { CheckpointError } from '../../../src/state/checkpoint-error';
 import type { ClearableStore } from '../../../src/state/store';
-import { check } from '../../../src/model/checks';
+import { lockFile, type FileLock } from './file-lock';
+import { absolutePath, fingerprintOf, followLinks, readSample, unlessMissing, withFile } from './files';
+import { appendText, readPieces, readText, replaceText } from './text-file';
 
 /**
- * Keeps the snapshot in a file, for one process at a time. It writes `<path>.tmp`, syncs and renames it, so a kill
- * or a full disk leaves the last good snapshot.
+ * Keeps the checkpoint in a file, for one process at a time. It appends changes, and now and then writes
+ * `<path>.tmp`, syncs and renames it, so a kill or a full disk leaves the last good checkpoint.
  */
 export function fileStore(path: string | URL): ClearableStore {
-  check(path instanceof URL || (typeof path === 'string' && path), 'path', 'a file name', path);
-  const file = resolve(path instanceof URL ? fileURLToPath(path) : path);
-  const draft = `${file}.tmp`;
-
-  async function load(): Promise<string | undefined> {
-    try {
-      return await readFile(file, 'utf8');
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
-    }
-  }
-
-  async function save(snapshot: string): Promise<void> {
-    await mkdir(dirname(file), { recursive: true });
-    try {
-      await sync(draft, 'w', snapshot);
-      await rename(draft, file);
-    } catch (error) {
-      await rm(draft, { force: true }).catch(() => {});
-      throw error;
-    }
-    // The rename lasts only once its folder is synced, which Windows neither needs nor allows.
-    if (process.platform !== 'win32') await sync(dirname(file), 'r');
-  }
-
-  // In turn, since the last save of one subscription may still run when a `retry` starts the next.
-  let last: Promise<unknown> = Promise.resolve();
-  const inTurn = <T>(work: () => Promise<T>): Promise<T> => (last = last.then(work, work)) as Promise<T>;
-  return {
-    load: () => inTurn(load),
-    save: (snapshot) => inTurn(() => save(snapshot)),
-    clear: () => inTurn(() => rm(file, { force: true })),
+  const absolute = absolutePath(path);
+  const file = new CheckpointFile(absolute);
+  const log: ChangeLog = {
+    read: () => inTurn(absolute, () => file.read()),
+    peek: () => inTurn(absolute, () => readPieces(absolute)),
+    replace: (pieces) => inTurn(absolute, () => file.replace(pieces)),
+    append: (pieces) => inTurn(absolute, () => file.append(pieces)),
+    release: () => inTurn(absolute, () => file.release()),
   };
+  const store: ClearableStore = {
+    load: () => inTurn(absolute, () => file.load()),
+    peek: () => inTurn(absolute, () => readText(absolute)),
+    save: (text) => inTurn(absolute, () => file.save(text)),
+    clear: () => inTurn(absolute, () => file.clear()),
+  };
+  return withChangeLog(store, log);
 }
 
-async function sync(path: string, flags: string, contents?: string): Promise<void> {
-  const handle = await open(path, flags);
-  try {
-    if (contents !== undefined) await handle.writeFile(contents);
-    await handle.sync();
-  } finally {
-    await handle.close();
+const lastTurns = new Map<string, Promise<unknown>>();
+
+/** One thing at a time for each path, since the last save of one subscription may still run when the next starts. */
+function inTurn<T>(path: string, work: () => Promise<T>): Promise<T> {
+  const turn = (lastTurns.get(path) ?? Promise.resolve()).then(work, work);
+  const forget = () => lastTurns.get(path) === turn && lastTurns.delete(path);
+  lastTurns.set(path, turn);
+  turn.then(forget, forget);
+  return turn;
+}
+
+/** A program that wraps `load` and `save` never says that it is done, so it keeps the lock this long after a save. */
+const LEASE_MS = 60_000;
+
+const NO_FILE = 'none';
+
+/** Guards the file against a second writer: by a lock, and where that does not reach, by what the file holds. */
+class CheckpointFile {
+  /** A lock for each subscription that has not ended. */
+  private readonly claims: FileLock[] = [];
+  private lease: { lock: FileLock; timer: NodeJS.Timeout } | undefined = undefined;
+  /** The version that this store last read or wrote. Until it has read one, it overwrites any. */
+  private known: string | undefined = undefined;
+
+  constructor(private readonly path: string) {}
+
+  async read(): Promise<AsyncIterable<string> | undefined> {
+    const file = await this.locate();
+    const lock = await lockFile(file);
+    try {
+      this.known = await versionOf(file);
+      const pieces = await readPieces(file);
+      this.claims.push(lock);
+      return pieces;
+    } catch (error) {
+      await lock.release();
+      throw error;
+    }
   }
+
+  async release(): Promise<void> {
+    await this.claims.shift()?.release();
+  }
+
+  /** It keeps no lock, as a program that only looks must not shut out the job. */
+  async load(): Promise<string | undefined> {
+    const file = await followLinks(this.path);
+    const lock = await unlessMissing(lockFile(file));
+    await lock?.release();
+    this.known = await versionOf(file);
+    return readText(file);
+  }
+
+  async save(text: string): Promise<void> {
+    if (this.known !== undefined) await this.renewLease();
+    await this.replace([text]);
+  }
+
+  replace(pieces: readonly string[]): Promise<void> {
+    return this.write(replaceText, pieces);
+  }
+
+  append(pieces: readonly string[]): Promise<void> {
+    return this.write(appendText, pieces);
+  }
+
+  async clear(): Promise<void> {
+    const file = await followLinks(this.path);
+    const lock = await unlessMissing(lockFile(file));
+    try {
+      await rm(file, { force: true });
+    } finally {
+      await lock?.release();
+      await this.endLease();
+    }
+  }
+
+  private async write(put: typeof replaceText | typeof appendText, pieces: readonly string[]): Promise<void> {
+    const file = await this.locate();
+    const lock = await lockFile(file);
+    try {
+      const expected = [NO_FILE, this.known];
+      // Stores of one process may take turns with whole texts, but changes fit only what they follow.
+      if (put === replaceText) expected.push(lock.shared.lastWritten);
+      if (this.known !== undefined && !expected.includes(await versionOf(file))) {
+        throw new CheckpointError(
+          'conflict',
+          `${file} has been written by another since it was loaded, and was left as it is. ` +
+            'Give each job a file of its own',
+        );
+      }
+      await put(file, pieces).finally(async () => {
+        // A write that failed may have changed the file too.
+        lock.shared.lastWritten = await versionOf(file);
+        this.known &&= lock.shared.lastWritten;
+      });
+    } finally {
+      await lock.release();
+    }
+  }
+
+  private async locate(): Promise<string> {
+    const file = await followLinks(this.path);
+    await mkdir(dirname(file), { recursive: true });
+    return file;
+  }
+
+  private async renewLease(): Promise<void> {
+    const lock = await lockFile(await this.locate());
+    await this.endLease();
+    this.lease = { lock, timer: setTimeout(() => void this.endLease(), LEASE_MS).unref() };
+  }
+
+  private async endLease(): Promise<void> {
+    const { lease } = this;
+    this.lease = undefined;
+    clearTimeout(lease?.timer);
+    await lease?.lock.release();
+  }
+}
+
+/** By contents, since some file systems change a file's number or time by themselves. */
+async function versionOf(file: string): Promise<string> {
+  const version = withFile(file, 'r', async (handle) => {
+    const { size } = await handle.stat();
+    return `${size} ${fingerprintOf(await readSample(handle, size))}`;
+  });
+  return (await unlessMissing(version)) ?? NO_FILE;
 }
