@@ -13,7 +13,7 @@ export function compileForFlink(...sources) {
   const home = process.env.FLINK ?? fileURLToPath(new URL('../.cache/flink', import.meta.url));
   const lib = [join(home, 'pyflink', 'lib'), join(home, 'lib')].find(existsSync);
   const jars = lib
-    ? readdirSync(lib).filter((name) => /^(flink-dist|flink-table|log4j).*\.jar$/.test(name))
+    ? readdirSync(lib).filter((name) => /^(flink-dist|flink-table|flink-cep|log4j).*\.jar$/.test(name))
     : [];
   if (!jars.length) return;
 

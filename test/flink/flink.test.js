@@ -1,17 +1,8 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { gunzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
+import { casesOf, recordingsNamed } from './recordings.js';
 import { firstDifference, functions } from './replay.js';
 
-const fixtures = new URL('../fixtures/', import.meta.url);
-const recordings = readdirSync(fixtures).filter((name) => name.startsWith('flink-'));
-const casesOf = (name) =>
-  String(gunzipSync(readFileSync(new URL(name, fixtures))))
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line));
-
-describe.each(recordings)('%s', (recording) => {
+describe.each(recordingsNamed('flink-seed-'))('%s', (recording) => {
   const cases = casesOf(recording);
 
   it.each(Object.entries(functions))('matches Flink under %s', (_, fn) => {

@@ -1,12 +1,9 @@
 // Writes seeded window scripts, one JSON case a line, for Record.java to play through Flink.
 // Usage: node generate.js SEED COUNT [MAX_STEPS] > cases.jsonl
-const [seed, count, maxSteps = 30] = process.argv.slice(2).map(Number);
+import { choices } from './random.js';
 
-let state = seed >>> 0;
-const random = () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
-const int = (low, high) => low + Math.floor(random() * (high - low + 1));
-const chance = (p) => random() < p;
-const pick = (...options) => options[int(0, options.length - 1)];
+const [seed, count, maxSteps = 30] = process.argv.slice(2).map(Number);
+const { int, chance, pick } = choices(seed);
 
 function anyWindow() {
   const time = chance(0.25) ? 'processing' : 'event';

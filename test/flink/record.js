@@ -1,22 +1,26 @@
-// Records seeded cases from real Flink. Usage: npm run record -- SEED COUNT [MAX_STEPS]
+// Records seeded cases from real Flink. Usage: npm run record -- [keyed] SEED COUNT [MAX_STEPS]
 import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { compileForFlink, HOW_TO_GET_FLINK } from '../../bench/flink.js';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const args = process.argv.slice(2);
+const keyed = process.argv[2] === 'keyed';
+const args = process.argv.slice(keyed ? 3 : 2);
 if (args.length < 2 || !args.every((arg) => /^\d+$/.test(arg)))
-  fail('Usage: npm run record -- SEED COUNT [MAX_STEPS]');
+  fail('Usage: npm run record -- [keyed] SEED COUNT [MAX_STEPS]');
 
-const flink = compileForFlink(here('Record.java')) ?? fail(HOW_TO_GET_FLINK);
+const target = here(`../fixtures/flink-${keyed ? 'keyed-' : ''}seed-${args[0]}.jsonl.gz`);
+if (existsSync(target)) fail(`${target} exists, and a recording never changes. Choose another seed.`);
+
+const generator = here(keyed ? 'generate-keyed.js' : 'generate.js');
+const flink = compileForFlink(here('Record.java'), here('Scripted.java')) ?? fail(HOW_TO_GET_FLINK);
 const [cases, recorded] = ['cases.jsonl', 'recorded.jsonl'].map((name) => join(flink.folder, name));
-writeFileSync(cases, execFileSync(process.execPath, [here('generate.js'), ...args], { maxBuffer: Infinity }));
+writeFileSync(cases, execFileSync(process.execPath, [generator, ...args], { maxBuffer: Infinity }));
 flink.run('Record', cases, recorded);
 
-const target = here(`../fixtures/flink-seed-${args[0]}.jsonl.gz`);
 writeFileSync(target, gzipSync(readFileSync(recorded), { level: 9 }));
 console.log(`Wrote ${target}`);
 
