@@ -15,6 +15,7 @@ import { play } from '../play';
 import type { Keyed } from '../script';
 import type { Transcript } from '../transcript';
 import { runCases, type BrokenContract, type Case, type CaseOptions } from './cases';
+import { checkProgressUnderMerging } from './trigger-merging';
 
 /** Far more than a script of 30 steps over 200 ms can need. */
 const MAX_CALLS = 20_000;
@@ -22,6 +23,7 @@ const MAX_CALLS = 20_000;
 /**
  * Runs a trigger through seeded scripts on real windows, and lists the contracts that it breaks.
  * `windows` are the assigners to try it on; by default tumbling, sliding, global and, if it merges, sessions.
+ * With sessions among them, it must also fire in a growing session just as in a window that never merges.
  *
  * @example expect(checkTrigger(myTrigger)).toEqual([]);
  */
@@ -33,7 +35,7 @@ export function checkTrigger<T>(
     windows = [tumbling(10), sliding(10, 4), globalWindow(), ...(trigger.onMerge ? [session(5)] : [])],
   } = options;
 
-  return runCases(options, (testCase) => {
+  const broken = runCases(options, (testCase) => {
     const assigner = windows[testCase.int(0, windows.length - 1)];
     const { tokens, values } = writeScript(testCase);
     const holds = (condition: boolean, contract: string, detail = '') =>
@@ -59,6 +61,11 @@ export function checkTrigger<T>(
     const alone = run(tokens.filter((token) => !token.startsWith('y:')));
     holds(deepEqual(resultsOfX(both), resultsOfX(alone)), 'keeps its state in the context, not in itself');
   });
+  if (!trigger.onMerge || !windows.some((assigner) => assigner.merges)) return broken;
+
+  const underMerging = runCases(options, (testCase) => checkProgressUnderMerging(trigger, testCase));
+  const isNew = ({ contract }: BrokenContract) => !broken.some((known) => known.contract === contract);
+  return [...broken, ...underMerging.filter(isNew)];
 }
 
 function writeScript<T>({ int, sample }: Case<T>): { tokens: string[]; values: Record<string, T> } {

@@ -2,7 +2,8 @@ import { checkOptions } from '../model/checks';
 import type { TimeKind, TimeWindow } from '../model/window';
 import { countTrigger } from './count';
 import { neverTrigger } from './never';
-import { either, Parts, type PartsState } from './parts';
+import type { PartsState, WholeContext } from './part-context';
+import { askAll, either, hooksOfAll, toParts } from './parts';
 import {
   checkTrigger,
   fires,
@@ -12,10 +13,6 @@ import {
   type TriggerResult,
 } from './trigger';
 import { awaitEnd, hasEnded } from './window-end';
-
-const EARLY = 0;
-const LATE = 1;
-const DEADLINES = 2;
 
 const onDeadline = (time: number, window: TimeWindow, context: TriggerContext): TriggerResult =>
   time === window.end - 1 || context.unshown ? 'fire' : 'continue';
@@ -44,34 +41,40 @@ export function afterWatermark<T = unknown>(
   const { early = neverTrigger(), late = countTrigger(1) } = options;
   checkTrigger(early, 'early');
   checkTrigger(late, 'late');
-  const parts = new Parts<T>([early, late, deadlines]);
-  const phase = (window: TimeWindow, context: TriggerContext<PartsState>) =>
-    hasEnded(context.time, window, context) ? LATE : EARLY;
+  const parts = toParts<T>([early, late, deadlines]);
+  const [earlyPart, latePart, deadlinesPart] = parts;
 
-  const onTimer =
-    (kind: TimeKind) => (time: number, window: TimeWindow, context: TriggerContext<PartsState>) => {
-      const result = parts.timer(kind, time, window, context);
-      if (kind === context.time && time === window.end - 1) parts.restart(EARLY, window, context);
-      return result;
-    };
+  function beforeElement(value: T, timestamp: number, window: TimeWindow, context: WholeContext) {
+    const part = hasEnded(context.time, window, context) ? latePart : earlyPart;
+    return part.beforeElement(value, timestamp, window, context);
+  }
+
+  function onElement(value: T, timestamp: number, window: TimeWindow, context: WholeContext) {
+    const isLate = hasEnded(context.time, window, context);
+    const result = (isLate ? latePart : earlyPart).onElement(value, timestamp, window, context);
+    // A late session that has grown past the watermark is early again.
+    if (!isLate && latePart.hasState(context)) latePart.restart(window, context);
+    if (!isLate || !fires(result)) deadlinesPart.onElement(value, timestamp, window, context);
+    return result;
+  }
+
+  function onTimer(kind: TimeKind, time: number, window: TimeWindow, context: WholeContext) {
+    const result = askAll(parts, (part) => part.onTimer(kind, time, window, context));
+    if (kind === context.time && time === window.end - 1) earlyPart.restart(window, context);
+    return result;
+  }
 
   const trigger: Trigger<T, PartsState> = {
-    ...parts.commonHooks(),
+    ...hooksOfAll(parts),
     name: `afterWatermark(${nameOf(early)}, ${nameOf(late)})`,
-    beforeElement: (value, timestamp, window, context) =>
-      parts.element('beforeElement', phase(window, context), value, timestamp, window, context),
-    onElement(value, timestamp, window, context) {
-      const part = phase(window, context);
-      const result = parts.element('onElement', part, value, timestamp, window, context);
-      // A late session that has grown past the watermark is early again.
-      if (part === EARLY && context.state?.states[LATE] !== undefined) parts.restart(LATE, window, context);
-      if (part === EARLY || !fires(result))
-        parts.element('onElement', DEADLINES, value, timestamp, window, context);
-      return result;
+    beforeElement: early.beforeElement || late.beforeElement ? beforeElement : undefined,
+    onElement,
+    onEventTime: (time, window, context) => onTimer('event', time, window, context),
+    onProcessingTime: (time, window, context) => onTimer('processing', time, window, context),
+    onFlush(keep, window, context) {
+      const answer = askAll(parts, (part) => part.onFlush(keep, window, context));
+      return either('fire', answer);
     },
-    onEventTime: onTimer('event'),
-    onProcessingTime: onTimer('processing'),
-    onFlush: (keep, window, context) => either('fire', parts.flush(keep, window, context)),
   };
   return trigger;
 }

@@ -1,14 +1,8 @@
 import { check } from '../model/checks';
-import type { TimeWindow } from '../model/window';
-import { either, Parts, type PartsState } from './parts';
-import {
-  checkTrigger,
-  fires,
-  nameOf,
-  type Trigger,
-  type TriggerContext,
-  type TriggerResult,
-} from './trigger';
+import type { TimeKind, TimeWindow } from '../model/window';
+import type { PartsState, WholeContext } from './part-context';
+import { askAll, either, hooksOfAll, toParts } from './parts';
+import { checkTrigger, fires, nameOf, type Trigger, type TriggerResult } from './trigger';
 
 /**
  * Fires when any of the triggers does, and then starts them all again.
@@ -18,38 +12,40 @@ import {
 export function anyOf<T = unknown>(...triggers: Trigger<NoInfer<T>>[]): Trigger<T> {
   check(triggers.length, 'The arguments of anyOf', 'one or more triggers', triggers);
   for (const trigger of triggers) checkTrigger(trigger, 'Each argument of anyOf');
-  const parts = new Parts(triggers);
+  const parts = toParts<T>(triggers);
 
-  function restartIfFired(
-    result: TriggerResult,
-    window: TimeWindow,
-    context: TriggerContext<PartsState>,
-  ): TriggerResult {
-    if (fires(result))
-      for (let part = 0; part < triggers.length; part++) parts.restart(part, window, context);
+  function restartIfFired(result: TriggerResult, window: TimeWindow, context: WholeContext) {
+    if (!fires(result)) return result;
+    for (const part of parts) part.restart(window, context);
     return result;
   }
 
-  const askAll =
-    (hook: 'beforeElement' | 'onElement'): Trigger<T, PartsState>['onElement'] =>
-    (value, timestamp, window, context) => {
-      let result: TriggerResult = 'continue';
-      for (let part = 0; part < triggers.length; part++) {
-        result = either(result, parts.element(hook, part, value, timestamp, window, context));
-      }
-      return restartIfFired(result, window, context);
-    };
+  // These two run at each element, so they loop by themselves, and make no callback for `askAll`.
+  function beforeElement(value: T, timestamp: number, window: TimeWindow, context: WholeContext) {
+    let result: TriggerResult = 'continue';
+    for (const part of parts) result = either(result, part.beforeElement(value, timestamp, window, context));
+    return restartIfFired(result, window, context);
+  }
+
+  function onElement(value: T, timestamp: number, window: TimeWindow, context: WholeContext) {
+    let result: TriggerResult = 'continue';
+    for (const part of parts) result = either(result, part.onElement(value, timestamp, window, context));
+    return restartIfFired(result, window, context);
+  }
+
+  function onTimer(kind: TimeKind, time: number, window: TimeWindow, context: WholeContext) {
+    const result = askAll(parts, (part) => part.onTimer(kind, time, window, context));
+    return restartIfFired(result, window, context);
+  }
 
   const trigger: Trigger<T, PartsState> = {
-    ...parts.commonHooks(),
+    ...hooksOfAll(parts),
     name: `anyOf(${triggers.map(nameOf)})`,
-    beforeElement: triggers.some((part) => part.beforeElement) ? askAll('beforeElement') : undefined,
-    onElement: askAll('onElement'),
-    onEventTime: (time, window, context) =>
-      restartIfFired(parts.timer('event', time, window, context), window, context),
-    onProcessingTime: (time, window, context) =>
-      restartIfFired(parts.timer('processing', time, window, context), window, context),
-    onFlush: (keep, window, context) => parts.flush(keep, window, context),
+    beforeElement: triggers.some((part) => part.beforeElement) ? beforeElement : undefined,
+    onElement,
+    onEventTime: (time, window, context) => onTimer('event', time, window, context),
+    onProcessingTime: (time, window, context) => onTimer('processing', time, window, context),
+    onFlush: (keep, window, context) => askAll(parts, (part) => part.onFlush(keep, window, context)),
   };
   return trigger;
 }

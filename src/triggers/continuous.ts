@@ -1,33 +1,71 @@
 import { floorTo, toMillis, type Duration } from '../model/duration';
 import type { TimeKind, TimeWindow } from '../model/window';
+import { earliestOf } from './merging';
 import type { Trigger, TriggerContext, TriggerResult } from './trigger';
 import { awaitEnd } from './window-end';
 
-/** Fires whenever the watermark reaches a multiple of `interval`, and at the window's end. */
+/** How many firings a window may owe after one jump in time. Each would repeat the same result. */
+const MAX_FIRINGS_OWED = { event: 1_000_000, processing: 1000 };
+
+/**
+ * The time of the next firing. It is boxed for one firing after too long a jump: a window that this firing
+ * empties, as under `purging`, owes no more.
+ */
+type Plan = number | { afterJump: number };
+
+/**
+ * Fires whenever the watermark reaches a multiple of `interval`, and at the window's end. A watermark that would
+ * make one window repeat its result over a million times is an error.
+ */
 export function continuousEventTimeTrigger(interval: Duration): Trigger {
   return continuousTrigger('event', toMillis(interval, 'interval', 1));
 }
 
-/** Fires whenever the clock passes a multiple of `interval`, and at the window's end. */
+/**
+ * Fires whenever the clock passes a multiple of `interval`, and at the window's end. If the clock jumps over more
+ * than 1,000 intervals, as after a sleep, it fires once for them all.
+ */
 export function continuousProcessingTimeTrigger(interval: Duration): Trigger {
   return continuousTrigger('processing', toMillis(interval, 'interval', 1));
 }
 
-/** The state is the time of the next firing. */
-function continuousTrigger(kind: TimeKind, interval: number): Trigger<unknown, number> {
-  function plan(time: number, window: TimeWindow, context: TriggerContext<number>): void {
-    context.state = kind === context.time ? Math.min(time, window.end - 1) : time;
+function continuousTrigger(kind: TimeKind, interval: number): Trigger<unknown, Plan> {
+  const notPastEnd = (time: number, window: TimeWindow, context: TriggerContext<Plan>) =>
+    kind === context.time ? Math.min(time, window.end - 1) : time;
+
+  function plan(time: number, window: TimeWindow, context: TriggerContext<Plan>): void {
+    context.state = notPastEnd(time, window, context);
     context.setTimer(kind, context.state);
+  }
+
+  function planAfter(time: number, window: TimeWindow, context: TriggerContext<Plan>): void {
+    const reached = kind === 'event' ? context.watermark : context.now() - 1;
+    const owed = (notPastEnd(reached, window, context) - time) / interval;
+    // At the end of the stream a window fires once, and no new timer runs.
+    const owesTooMany = owed > MAX_FIRINGS_OWED[kind] && reached < Infinity;
+
+    if (context.isEmpty || (owesTooMany && kind === 'processing')) {
+      plan(floorTo(reached, interval, time) + interval, window, context);
+    } else if (!owesTooMany) {
+      plan(time + interval, window, context);
+    } else if (typeof context.state === 'number') {
+      plan(time + interval, window, context);
+      context.state = { afterJump: time + interval };
+    } else {
+      throw new RangeError(
+        `Over ${MAX_FIRINGS_OWED.event} firings of continuousEventTimeTrigger for one window, as the watermark ` +
+          `jumps from ${time} to ${reached}: check the timestamps' unit, or use a longer interval or purging()`,
+      );
+    }
   }
 
   const onTimer =
     (timerKind: TimeKind) =>
-    (time: number, window: TimeWindow, context: TriggerContext<number>): TriggerResult => {
+    (time: number, window: TimeWindow, context: TriggerContext<Plan>): TriggerResult => {
       if (timerKind === context.time && time === window.end - 1) return 'fire';
-      if (timerKind !== kind || time !== context.state) return 'continue';
-      // An empty window shows nothing, so it can skip a jump in time in one step.
-      const reached = kind === 'event' ? context.watermark : context.now() - 1;
-      plan((context.isEmpty ? floorTo(reached, interval, time) : time) + interval, window, context);
+      if (timerKind !== kind || context.state === undefined || time !== timeOf(context.state))
+        return 'continue';
+      planAfter(time, window, context);
       return 'fire';
     };
 
@@ -42,13 +80,12 @@ function continuousTrigger(kind: TimeKind, interval: number): Trigger<unknown, n
     },
     onEventTime: onTimer('event'),
     onProcessingTime: onTimer('processing'),
-    onMerge(times, window, context) {
-      if (times.length)
-        plan(
-          times.reduce((a, b) => Math.min(a, b)),
-          window,
-          context,
-        );
+    onMerge(plans, window, context) {
+      if (plans.length) plan(earliestOf(plans.map(timeOf)), window, context);
     },
   };
+}
+
+function timeOf(plan: Plan): number {
+  return typeof plan === 'number' ? plan : plan.afterJump;
 }

@@ -12,7 +12,7 @@ export function countTrigger(count: number): Trigger {
       return seen < count ? 'continue' : 'fire';
     },
     onMerge(counts, _window, context) {
-      context.state = counts.reduce((sum, seen) => sum + seen, 0);
+      if (counts.length) context.state = counts.reduce((sum, seen) => sum + seen);
     },
     onFlush(keep, _window, context) {
       if (!keep) context.state = undefined;

@@ -1,176 +1,103 @@
 import type { TimeKind, TimeWindow } from '../model/window';
-import {
-  checkResult,
-  fires,
-  purges,
-  timerHook,
-  type Trigger,
-  type TriggerContext,
-  type TriggerResult,
-} from './trigger';
+import { PartContext, type PartsState, type WholeContext } from './part-context';
+import { checkResult, fires, purges, timerHook, type Trigger, type TriggerResult } from './trigger';
 
-/** The state of a trigger made of parts: theirs, and who set which timer. */
-export interface PartsState {
-  states: unknown[];
-  timers: [part: number, kind: TimeKind, time: number][];
-}
+/** One of several triggers that run on the same window, each unaware of the others. */
+export class Part<T> {
+  private readonly context: PartContext;
 
-type Outer = TriggerContext<PartsState>;
-
-/** What one part sees: the window, with its own state and timers. It is reused, and holds a window only during a call. */
-class PartContext implements TriggerContext {
-  outer!: Outer;
-
-  constructor(private readonly part: number) {}
-
-  get state(): unknown {
-    return this.outer.state?.states[this.part];
+  constructor(
+    readonly trigger: Trigger<T>,
+    private readonly index: number,
+  ) {
+    this.context = new PartContext(index);
   }
 
-  set state(state: unknown) {
-    this.shared().states[this.part] = state;
+  beforeElement(value: T, timestamp: number, window: TimeWindow, whole: WholeContext): TriggerResult {
+    if (!this.trigger.beforeElement) return 'continue';
+    return this.leaveWith(this.trigger.beforeElement(value, timestamp, window, this.context.enter(whole)));
   }
 
-  get watermark(): number {
-    return this.outer.watermark;
+  onElement(value: T, timestamp: number, window: TimeWindow, whole: WholeContext): TriggerResult {
+    return this.leaveWith(this.trigger.onElement(value, timestamp, window, this.context.enter(whole)));
   }
 
-  get time(): TimeKind {
-    return this.outer.time;
+  /** The trigger hears only of the timers that it set itself. */
+  onTimer(kind: TimeKind, time: number, window: TimeWindow, whole: WholeContext): TriggerResult {
+    const context = this.context.enter(whole);
+    if (!context.hasTimer(kind, time)) return this.leaveWith('continue');
+    context.deleteTimer(kind, time);
+    return this.leaveWith(this.trigger[timerHook(kind)]?.(time, window, context) ?? 'continue');
   }
 
-  get expiresAt(): number {
-    return this.outer.expiresAt;
+  onFlush(keep: boolean, window: TimeWindow, whole: WholeContext): TriggerResult {
+    const context = this.context.enter(whole);
+    return this.leaveWith(this.trigger.onFlush?.(keep, window, context) ?? 'fire');
   }
 
-  get unshown(): number {
-    return this.outer.unshown;
-  }
-
-  get isEmpty(): boolean {
-    return this.outer.isEmpty;
-  }
-
-  now(): number {
-    return this.outer.now();
-  }
-
-  setTimer(kind: TimeKind, time: number): void {
-    this.outer.setTimer(kind, time);
-    if (this.indexOf(kind, time) < 0) this.shared().timers.push([this.part, kind, time]);
-  }
-
-  /** Gives whether this part had the timer. It stays set while another part has it too. */
-  deleteTimer(kind: TimeKind, time: number): boolean {
-    const index = this.indexOf(kind, time);
-    if (index < 0) return false;
-    const { timers } = this.shared();
-    timers.splice(index, 1);
-    if (!timers.some((timer) => timer[1] === kind && timer[2] === time)) this.outer.deleteTimer(kind, time);
-    return true;
-  }
-
-  private indexOf(kind: TimeKind, time: number): number {
-    const timers = this.outer.state?.timers ?? [];
-    for (let i = 0; i < timers.length; i++) {
-      if (timers[i][0] === this.part && timers[i][1] === kind && timers[i][2] === time) return i;
+  onMerge(merged: PartsState[], window: TimeWindow, whole: WholeContext): void {
+    const ownStates: unknown[] = [];
+    for (const { states } of merged) {
+      if (states[this.index] !== undefined) ownStates.push(states[this.index]);
     }
-    return -1;
+    this.trigger.onMerge!(ownStates, window, this.context.enter(whole));
+    this.context.leave();
   }
 
-  private shared(): PartsState {
-    return (this.outer.state ??= { states: [], timers: [] });
-  }
-}
-
-/** Runs several triggers on one window, each unaware of the others. */
-export class Parts<T> {
-  private readonly contexts: PartContext[];
-
-  constructor(private readonly triggers: readonly Trigger<T>[]) {
-    this.contexts = triggers.map((_, part) => new PartContext(part));
+  clear(window: TimeWindow, whole: WholeContext): void {
+    if (!this.trigger.clear) return;
+    this.trigger.clear(window, this.context.enter(whole));
+    this.context.leave();
   }
 
-  /** The hooks that only pass a call on to every part. */
-  commonHooks(): Pick<Trigger<T, PartsState>, 'onMerge' | 'clear'> {
-    const onMerge = (merged: PartsState[], window: TimeWindow, outer: Outer) =>
-      void this.askAll(outer, (trigger, context, part) => {
-        const states = merged.map(({ states }) => states[part]).filter((state) => state !== undefined);
-        return void trigger.onMerge!(states, window, context);
-      });
-    return {
-      onMerge: this.triggers.every((trigger) => trigger.onMerge) ? onMerge : undefined,
-      clear: (window, outer) =>
-        void this.askAll(outer, (trigger, context) => void trigger.clear?.(window, context)),
-    };
+  hasState(whole: WholeContext): boolean {
+    return whole.state?.states[this.index] !== undefined;
   }
 
-  element(
-    hook: 'beforeElement' | 'onElement',
-    part: number,
-    value: T,
-    timestamp: number,
-    window: TimeWindow,
-    outer: Outer,
-  ): TriggerResult {
-    const trigger = this.triggers[part];
-    if (!trigger[hook]) return 'continue';
-    const result = trigger[hook](value, timestamp, window, this.enter(part, outer));
-    this.leave(part);
+  /** Forgets the trigger's progress. A timer for the window's end is no progress, and stays. */
+  restart(window: TimeWindow, whole: WholeContext): void {
+    if (!whole.state) return;
+    const context = this.context.enter(whole);
+    this.trigger.clear?.(window, context);
+    context.state = undefined;
+    context.deleteTimersExcept(window.end < Infinity ? window.end - 1 : undefined);
+    context.leave();
+  }
+
+  private leaveWith(result: TriggerResult): TriggerResult {
+    this.context.leave();
     return checkResult(result);
   }
-
-  timer(kind: TimeKind, time: number, window: TimeWindow, outer: Outer): TriggerResult {
-    return this.askAll(outer, (trigger, context) =>
-      context.deleteTimer(kind, time) ? trigger[timerHook(kind)]?.(time, window, context) : undefined,
-    );
-  }
-
-  flush(keep: boolean, window: TimeWindow, outer: Outer): TriggerResult {
-    return this.askAll(outer, (trigger, context) => trigger.onFlush?.(keep, window, context) ?? 'fire');
-  }
-
-  /** Forgets a part's progress. A timer for the window's end is no progress, and stays. */
-  restart(part: number, window: TimeWindow, outer: Outer): void {
-    if (!outer.state) return;
-    const context = this.enter(part, outer);
-    this.triggers[part].clear?.(window, context);
-    context.state = undefined;
-    for (const [owner, kind, time] of [...outer.state.timers]) {
-      const isEnd = kind === outer.time && time === window.end - 1 && time < Infinity;
-      if (owner === part && !isEnd) context.deleteTimer(kind, time);
-    }
-    this.leave(part);
-  }
-
-  private askAll(
-    outer: Outer,
-    ask: (trigger: Trigger<T>, context: PartContext, part: number) => TriggerResult | undefined,
-  ): TriggerResult {
-    return this.triggers.reduce<TriggerResult>((result, trigger, part) => {
-      const answer = ask(trigger, this.enter(part, outer), part) ?? 'continue';
-      this.leave(part);
-      return either(result, checkResult(answer));
-    }, 'continue');
-  }
-
-  private enter(part: number, outer: Outer): PartContext {
-    this.contexts[part].outer = outer;
-    return this.contexts[part];
-  }
-
-  private leave(part: number): void {
-    const { outer } = this.contexts[part];
-    this.contexts[part].outer = undefined!;
-    // With no state left, an empty global window can be dropped.
-    if (outer.state && !outer.state.timers.length && outer.state.states.every(isUnset))
-      outer.state = undefined;
-  }
 }
 
-const isUnset = (state: unknown) => state === undefined;
+/** A part's place in the list is its place in the saved state. */
+export function toParts<T>(triggers: readonly Trigger<T>[]): Part<T>[] {
+  return triggers.map((trigger, index) => new Part(trigger, index));
+}
 
+/** The hooks that only pass a call on to every part. One that no part needs is left out, and so costs nothing. */
+export function hooksOfAll<T>(parts: readonly Part<T>[]): Pick<Trigger<T, PartsState>, 'onMerge' | 'clear'> {
+  function onMerge(merged: PartsState[], window: TimeWindow, whole: WholeContext): void {
+    for (const part of parts) part.onMerge(merged, window, whole);
+  }
+  function clear(window: TimeWindow, whole: WholeContext): void {
+    for (const part of parts) part.clear(window, whole);
+  }
+  return {
+    onMerge: parts.every(({ trigger }) => trigger.onMerge) ? onMerge : undefined,
+    clear: parts.some(({ trigger }) => trigger.clear) ? clear : undefined,
+  };
+}
+
+/** Asks every part, and joins the answers. */
+export function askAll<T>(parts: readonly Part<T>[], ask: (part: Part<T>) => TriggerResult): TriggerResult {
+  return parts.reduce<TriggerResult>((result, part) => either(result, ask(part)), 'continue');
+}
+
+/** Fires if one of the two does, and purges if one of the two does. */
 export function either(a: TriggerResult, b: TriggerResult): TriggerResult {
-  const purge = purges(a) || purges(b);
-  return fires(a) || fires(b) ? (purge ? 'fireAndPurge' : 'fire') : purge ? 'purge' : 'continue';
+  if (a === 'continue') return b;
+  if (b === 'continue') return a;
+  if (!fires(a) && !fires(b)) return 'purge';
+  return purges(a) || purges(b) ? 'fireAndPurge' : 'fire';
 }

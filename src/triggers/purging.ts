@@ -3,18 +3,21 @@ import { boundHooks, checkTrigger, nameOf, type Trigger, type TriggerResult } fr
 /** Empties the window whenever `trigger` fires, so that each element is in one result. */
 export function purging<T = unknown>(trigger: Trigger<T>): Trigger<T> {
   checkTrigger(trigger, 'trigger');
-  const purged = <Args extends unknown[]>(hook?: (...args: Args) => TriggerResult) =>
-    hook &&
-    ((...args: Args): TriggerResult => {
-      const result = hook.apply(trigger, args);
-      return result === 'fire' ? 'fireAndPurge' : result;
-    });
+  const { beforeElement, onEventTime, onProcessingTime } = trigger;
   return {
     ...boundHooks(trigger),
     name: `purging(${nameOf(trigger)})`,
-    beforeElement: purged(trigger.beforeElement),
-    onElement: purged(trigger.onElement)!,
-    onEventTime: purged(trigger.onEventTime),
-    onProcessingTime: purged(trigger.onProcessingTime),
+    beforeElement:
+      beforeElement &&
+      ((value, timestamp, window, context) =>
+        purgeIfFired(beforeElement.call(trigger, value, timestamp, window, context))),
+    onElement: (value, timestamp, window, context) =>
+      purgeIfFired(trigger.onElement(value, timestamp, window, context)),
+    onEventTime: onEventTime && ((...args) => purgeIfFired(onEventTime.apply(trigger, args))),
+    onProcessingTime: onProcessingTime && ((...args) => purgeIfFired(onProcessingTime.apply(trigger, args))),
   };
+}
+
+function purgeIfFired(result: TriggerResult): TriggerResult {
+  return result === 'fire' ? 'fireAndPurge' : result;
 }

@@ -1,4 +1,5 @@
 import { toMillis, type Duration } from '../model/duration';
+import { earliestOf } from './merging';
 import type { Trigger, TriggerContext } from './trigger';
 
 /** Fires `wait` by the clock after the first element that no result has shown. */
@@ -15,13 +16,8 @@ export function timeoutTrigger(wait: Duration): Trigger {
       time === context.state ? stopAndFire(context) : 'continue',
     onFlush: (_keep, _window, context) => stopAndFire(context),
     onMerge(times, _window, context) {
-      if (times.length)
-        waitUntil(
-          times.reduce((a, b) => Math.min(a, b)),
-          context,
-        );
+      if (times.length) waitUntil(earliestOf(times), context);
     },
-    clear: (_window, context) => void stopAndFire(context),
   };
   return trigger;
 }

@@ -36,11 +36,14 @@ export interface Trigger<T = unknown, S = unknown> {
    */
   onMerge?(states: S[], window: TimeWindow, context: TriggerContext<S>): void;
   /**
-   * A flush, or the end of the stream, is about to fire unshown elements; `'continue'` or `'purge'` objects.
-   * `keep` says whether the window keeps its contents.
+   * A flush, or the end of the stream, is about to fire unshown elements. Return `'continue'` to keep the window from
+   * firing, or `'purge'` to empty it unseen. `keep` says whether the window keeps its contents.
    */
   onFlush?(keep: boolean, window: TimeWindow, context: TriggerContext<S>): TriggerResult;
-  /** The window is about to be dropped or merged. Its state and timers go without the trigger's help. */
+  /**
+   * The window is about to be dropped or merged. Its state and timers go without the trigger's help. Before a merge
+   * the state is a copy, so that `onMerge` gets it unharmed.
+   */
   clear?(window: TimeWindow, context: TriggerContext<S>): void;
   /** Shown in errors, and part of a checkpoint's fingerprint. */
   readonly name?: string;

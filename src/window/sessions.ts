@@ -1,5 +1,6 @@
 import type { KeyId } from '../model/keys';
 import type { TimeWindow } from '../model/window';
+import { takeStateForMerge } from '../triggers/merging';
 import type { Engine } from './engine';
 import type { Pane } from './pane';
 
@@ -16,7 +17,7 @@ export function mergeSessions(engine: Engine, id: KeyId, window: TimeWindow): Pa
   let part: Pane | undefined = pane;
   while (part && part.window.start <= end) {
     const next: Pane | undefined = part.right && panes.seek(id, part.window.end + 1, -Infinity);
-    if (part.triggerState !== undefined) states.push(part.triggerState);
+    if (part.triggerState !== undefined) states.push(takeStateForMerge(engine.trigger, context.at(part)));
     end = Math.max(end, part.window.end);
     if (part === pane) context.at(pane).reset();
     else absorb(engine, pane, part);
