@@ -1,2 +1,3 @@
+export { fileLines, type FileLinesOptions } from './file-lines';
 export { fileStore } from './file-store';
 export { toTransform } from './to-transform';
