@@ -1,6 +1,9 @@
-import { defineConfig, type Options } from 'tsup';
+import { defineConfig } from 'tsup';
 
-const shared: Options = {
+const ES_MODULE_MARK = "Object.defineProperty(module.exports, '__esModule', { value: true });";
+
+// One configuration for both formats, so that the declarations, which take most of the time, are made once.
+export default defineConfig({
   entry: {
     index: 'operators/index.ts',
     node: 'operators/adapters/node/index.ts',
@@ -8,15 +11,20 @@ const shared: Options = {
     marbles: 'marbles/index.ts',
     browser: 'operators/adapters/browser/index.ts',
   },
+  format: ['esm', 'cjs'],
   target: 'es2022',
   dts: true,
   removeNodeProtocol: false,
-  // Without this each CJS entry gets its own copy of the core.
+  // Without this each entry gets its own copy of the core.
   splitting: true,
-};
-
-export default defineConfig([
-  { ...shared, format: 'esm' },
-  // devalue ships only ESM, which `require` cannot load before Node 20.19.
-  { ...shared, format: 'cjs', noExternal: ['devalue'] },
-]);
+  // With this it is Rollup that turns the chunks into CommonJS. Otherwise Sucrase does, and it rewrites
+  // `?.` and `??` into calls that allocate, which halves the speed.
+  treeshake: true,
+  // Rollup leaves this mark out, and without it `import * as` in compiled code gets a copy that mocks miss.
+  footer: ({ format }) => (format === 'cjs' ? { js: ES_MODULE_MARK } : {}),
+  // devalue ships only ESM, which `require` cannot load before Node 20.19. So CommonJS alone gets a copy.
+  noExternal: ['devalue'],
+  esbuildOptions(options, { format }) {
+    if (format === 'esm') options.external = ['devalue'];
+  },
+});

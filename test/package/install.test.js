@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -8,6 +8,11 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 const scratch = mkdtempSync(join(tmpdir(), 'rxjs-windowing-'));
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
 const tool = (name) => resolve('node_modules/.bin', name);
+const codeOf = (extension) =>
+  readdirSync('dist')
+    .filter((name) => name.endsWith(extension))
+    .map((name) => readFileSync(join('dist', name), 'utf8'))
+    .join('');
 
 let tarball;
 beforeAll(() => {
@@ -18,6 +23,33 @@ afterAll(() => rmSync(scratch, { recursive: true }));
 it('publint finds nothing', () => expect(run('.', tool('publint'), '--strict', tarball)).toMatch('All good'));
 
 it('attw finds nothing', () => expect(run('.', tool('attw'), tarball)).toMatch('No problems found'));
+
+// A helper in their place halves the speed, which bench/builds.js measures.
+it('keeps ?. and ?? as they are written in the CommonJS build', () => {
+  const code = codeOf('.cjs');
+  expect(code).not.toMatch(/_optionalChain|_nullishCoalesce/);
+  expect(code).toContain('?.');
+  expect(code).toContain(' ?? ');
+});
+
+it.each(['.js', '.cjs'])('has one core for all entries in the %s files', (extension) => {
+  expect(codeOf(extension).match(/^function watermark\(/gm)).toHaveLength(1);
+});
+
+describe('on Node 20.0, the oldest that is supported', () => {
+  const project = mkdtempSync(join(scratch, 'node-'));
+  const node = (...args) => run('.', join(project, 'node_modules/.bin/node'), ...args);
+
+  beforeAll(() => {
+    writeFileSync(join(project, 'package.json'), '{}');
+    run(project, 'npm', 'install', '--no-audit', 'node@20.0.0');
+    expect(node('--version')).toBe('v20.0.0\n');
+  });
+
+  it.each(['import', 'require'])('%s gives a build that restores and saves every kind of state', (how) => {
+    expect(node('test/package/exercise.js', how)).toMatch(/^\d{3} cases went on as the release did\n$/);
+  });
+});
 
 describe.each([
   ['the tarball', () => tarball],
@@ -39,11 +71,13 @@ describe.each([
     const program = `
       const w = ${load}('rxjs-windowing');
       const { play } = ${load}('rxjs-windowing/marbles');
-      const others = [${['node', 'browser', 'kafka'].map((entry) => `${load}('rxjs-windowing/${entry}')`)}];
+      const [node, browser, kafka] = [${['node', 'browser', 'kafka'].map((entry) => `${load}('rxjs-windowing/${entry}')`)}];
       const job = w.checkpointed(w.windowAll(w.tumbling(10)), { store: w.memoryStore(), every: 1 });
       play('a@1 +1', job);
-      console.log(String(play('b@2 W9', job)), others.map((entry) => Object.keys(entry).length).join());`;
-    expect(node(`--input-type=${type}`, '-e', program)).toBe('b@2 W9 -> [0,10)=[a,b] 2,3,1\n');
+      console.log(String(play('b@2 W9', job)), typeof node.fileStore, typeof browser.pageHidden, typeof kafka.runOnKafka);`;
+    expect(node(`--input-type=${type}`, '-e', program)).toBe(
+      'b@2 W9 -> [0,10)=[a,b] function function function\n',
+    );
   });
 
   it('type-checks and runs a recipe', () => {

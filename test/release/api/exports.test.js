@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { createRequire } from 'node:module';
 import { describe, expect, it } from 'vitest';
 import { readFixture } from '../fixtures.js';
 
@@ -17,4 +18,8 @@ describe.each([
     const printed = execFileSync(process.execPath, [`--input-type=${type}`, '-e', program]);
     expect(JSON.parse(printed)).toMatchObject(released[entry]);
   });
+});
+
+it('marks the CommonJS build as compiled from a module, for the interop of compilers', () => {
+  expect(createRequire(import.meta.url)('rxjs-windowing').__esModule).toBe(true);
 });
