@@ -1,4 +1,4 @@
-import { NEVER, pipe, Subject } from 'rxjs';
+import { defer, finalize, map, merge, mergeMap, pipe, Subject, timer } from 'rxjs';
 import { configure } from 'rxjs-marbles';
 import * as w from 'rxjs-windowing';
 import { inputs, outputs, strictMarbles } from 'rxjs-windowing/marbles';
@@ -9,15 +9,47 @@ const { marbles } = configure(strictMarbles);
 const stage = w.windowAll(w.tumbling(10));
 const same = { leftKey: () => 'k', rightKey: () => 'k' };
 const right$ = [w.stamped('r', 2)];
+const laterInput$ = timer(3).pipe(mergeMap(() => [w.stamped('r', 2), w.watermark(3)]));
 
+/** The stage with a setting that takes a sink, and what the sink gets among its output. */
+const showingSink =
+  (setting, pick = itself) =>
+  (source) =>
+    defer(() => {
+      const sink = new Subject();
+      const output$ = source.pipe(
+        stage,
+        setting(sink),
+        finalize(() => sink.complete()),
+      );
+      return merge(sink.pipe(map(pick)), output$);
+    });
+
+/** The stage in a section that an earlier run, stopped after `z@0`, has saved. */
+const resumed = (source) =>
+  defer(() => {
+    const [store, earlier$, on] = [w.memoryStore(), new Subject(), new Subject()];
+    const earlierRun = earlier$.pipe(w.checkpointed(stage, { store, on })).subscribe();
+    earlier$.next(w.stamped('z', 0));
+    on.next();
+    earlierRun.unsubscribe();
+    return source.pipe(w.checkpointed(stage, { store }));
+  });
+
+// Each has the operator, an input, its output, and the output for an empty source if that is more than completion.
 const operators = {
   eventTime: [w.eventTime(itself, { outOfOrder: 2 }), '10 7 ! 12 |', '10@10; W7 7@7 ! 12@12; W9 |'],
   ingestionTime: [w.ingestionTime({ interval: 3 }), 'a - - - b |', 'a@0 - - W2 b@4 |'],
-  flushOn: [w.flushOn(NEVER), 'a@1 W1 |', 'a@1 W1 |'],
+  flushOn: [w.flushOn(timer(3)), 'a@1 W1 - - b@2 |', 'a@1 W1 - ! b@2 |'],
   mapValues: [w.mapValues((n, time) => n * time), '2@3 W5 ! |', '6@3 W5 ! |'],
   filterValues: [w.filterValues((n) => n > 2), '2@1 W5 3@7 |', '- W5 3@7 |'],
   values: [w.values(), 'a@1 W5 ! b@7 |', 'a - - b |'],
-  mergeTimed: [(source) => w.mergeTimed([source, []]), 'a@1 W5 ! |', 'a@1 W5 ! |'],
+  mergeTimed: [
+    (source) => w.mergeTimed([source, laterInput$]),
+    'a@1 W5 ! - |',
+    'a@1 - ! r@2; W3; W5 |',
+    '- - - r@2; W3; |',
+  ],
   keyedWindow: [byKey(w.tumbling(10)), 'x:a@1 y:b@2 W9 |', '- - x:[0,10)=[a]; y:[0,10)=[b]; W9 |'],
   windowAll: [
     w.windowAll(w.tumbling(3, { time: 'processing' })),
@@ -31,8 +63,13 @@ const operators = {
     'a@1 W9 b@2 |',
     '- [0,10)=[a]; W9 [0,10)=[a,b] late #1 |',
   ],
-  lateSideOutput: [pipe(stage, w.lateSideOutput(itself)), 'W9 a@1 |', 'W9 - |'],
-  withMetrics: [pipe(stage, w.withMetrics(itself)), 'a@1 |', '- [0,10)=[a]; |'],
+  lateSideOutput: [showingSink(w.lateSideOutput), 'W9 a@1 b@12 |', 'W9 late(a@1) - [10,20)=[b]; |'],
+  withMetrics: [
+    showingSink(w.withMetrics, ({ elements, results, late }) => ({ elements, results, late })),
+    'a@1 W9 b@2 |',
+    '- [0,10)=[a]; W9; {elements:1,results:1,late:0} - {elements:2,results:1,late:1}; |',
+    '- {elements:0,results:0,late:0}; |',
+  ],
   withEmptyWindows: [
     pipe(stage, w.withEmptyWindows({ keys: [undefined] })),
     'a@1 W19 |',
@@ -70,11 +107,7 @@ const operators = {
     'a@1 b@4 W9 |',
     '- - a@9; b@9; W9 |',
   ],
-  checkpointed: [
-    (source) => source.pipe(w.checkpointed(stage, { store: w.memoryStore() })),
-    'a@1 W9 |',
-    '- [0,10)=[a]; W9 |',
-  ],
+  checkpointed: [resumed, 'a@1 W9 |', '- [0,10)=[z,a]; W9 |', '- [0,10)=[z]; |'],
 };
 
 const joins = {
