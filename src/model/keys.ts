@@ -1,5 +1,12 @@
+import { cachedId, cacheId } from './tuple-cache';
+
 /** Stands for a key in a `Map`: equal keys have the same id. */
 export type KeyId = unknown;
+
+const MAX_DEPTH = 500;
+
+/** V8 hashes text of over 16,383 characters by its length alone. */
+const LONG_TEXT = 16_000;
 
 const identities = new WeakMap<object, number>();
 let identityCount = 0;
@@ -7,8 +14,20 @@ let identityCount = 0;
 /** Primitives compare as in a `Map`; arrays, plain objects, dates and bytes by content; the rest by identity. */
 export function keyId(key: unknown): KeyId {
   // Encoded keys start with NUL, so a string that does too is encoded as well.
-  const encoded = typeof key === 'string' ? key.charCodeAt(0) === 0 : typeof key === 'object' && key !== null;
-  return encoded ? '\0' + encodeKey(key) : key;
+  if (typeof key === 'string')
+    return key.charCodeAt(0) === 0 || key.length > LONG_TEXT ? encodedId(key) : key;
+  if (typeof key !== 'object' || key === null) return key;
+  return Array.isArray(key) ? (cachedId(key) ?? cacheId(key, encodedId(key))) : encodedId(key);
+}
+
+function encodedId(key: unknown): string {
+  const text = encodeKey(key);
+  if (text.length <= LONG_TEXT) return '\0' + text;
+  // Padding by the hash spreads long ids over many lengths, and those of one length differ in their first characters.
+  let hash = 0;
+  for (let i = 0; i < text.length; i++)
+    hash = Math.imul(hash ^ (hash >>> 15) ^ text.charCodeAt(i), 999_999_937);
+  return '\0' + hash + text + ' '.repeat(hash >>> 20);
 }
 
 // Not `instanceof`, which fails for values from another realm, such as a frame or a test runner's sandbox.
@@ -24,16 +43,22 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 
 /** Text that is the same exactly for equal keys. Checkpoints hold it and its hashes, so it must never change. */
 export function encodeKey(key: unknown): string {
-  const tag = tagOf(key);
+  return encode(key, 0);
+}
+
+function encode(key: unknown, depth: number): string {
   if (typeof key === 'string') return JSON.stringify(key);
+  if (typeof key === 'number') return 'Number' + key;
+  if (depth > MAX_DEPTH) throw new RangeError(`A key has a cycle, or is nested over ${MAX_DEPTH} deep`);
+  if (Array.isArray(key)) return `[${Array.from(key, (part) => encode(part, depth + 1))}]`;
+  const tag = tagOf(key);
   if (typeof key === 'symbol' && Symbol.keyFor(key) !== undefined) return tag + encodeKey(Symbol.keyFor(key));
   if (tag === 'Date' || (Object(key) !== key && tag !== 'Symbol')) return tag + key?.valueOf();
   if (tag === 'Uint8Array') return `<${(key as Uint8Array).join()}>`;
-  if (Array.isArray(key)) return `[${Array.from(key, encodeKey)}]`;
-  if (isPlainObject(key))
-    return `{${Object.keys(key)
-      .sort()
-      .map((name) => encodeKey([name, key[name]]))}}`;
+  if (isPlainObject(key)) {
+    const names = Object.keys(key).sort();
+    return `{${names.map((name) => encode([name, key[name]], depth))}}`;
+  }
   if (!identities.has(key as object)) identities.set(key as object, identityCount++);
   return '\0' + identities.get(key as object);
 }
