@@ -1,33 +1,32 @@
 import { DAY, HOUR } from '../model/duration';
-import { toInstant, type Zone } from './zone';
+import { standardOffsetOf } from './abbreviations';
+import { toIso } from './date-spellings';
+import { offsetCalled, toInstant, type Zone } from './zone';
 
 const ISO =
-  /^\d{4}-\d\d-\d\d(?:[t ]\d\d(?::[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?)? ?(?:z|utc?|gmt|[ecmp][sd]t|[+-]\d\d(?::?[0-5]\d)?)?)?$/i;
+  /^\d{4}-\d\d-\d\d(?:[t ]\d\d(?::[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?)? ?(?:z|[+-]\d\d(?::?[0-5]\d)?|ut|[a-z]{3,5})?)?$/i;
 
-// ISO 8601 without its separators.
-const BASIC = /^(\d{4})-?(\d\d)-?(\d\d)t(\d+)/i;
+// What `toIso` leaves of a date in syslog's form.
+const NO_YEAR = /\d [a-z]+ \d\d:/i;
 
-// RFC 2822, HTTP dates and access logs: day, month name, year, time.
-const DAY_FIRST = /^\[?(?:[a-z]{3,9},? ?)?(\d\d?)[ /-]([a-z]{3})[ /-](\d\d|\d{4})[ :](\d\d:.+?)]?$/i;
+export const UNKNOWN_FORM = 'is not a time: use a number, a Date, ISO 8601 text or a date library';
+const NO_SUCH_TIME = 'is not a time: a field is out of range';
 
-// Date's own toString, with the year before the time; and C's asctime, an HTTP date, with the year last.
-const MONTH_FIRST = /^[a-z]{3} ([a-z]{3}) (\d\d?)(?:( \d{4} .+)|( .+)( \d{4}))$/i;
+/** The instant that the text names, or else the reason why it names none. */
+export function parseDateText(given: string, zone?: Zone): number | string {
+  if (ISO.test(given)) return parseIso(given, zone);
+  const text = toIso(given);
+  if (ISO.test(text)) return parseIso(text, zone);
+  return NO_YEAR.test(text) ? 'is not a time: it has no year' : UNKNOWN_FORM;
+}
 
-// After an offset, RFC 9557, RFC 2822 and Go may name the zone.
-const ZONE_NAME = /(z|gmt|[+-]\d\d:?\d\d)(?:\[.*]| \(.*\)| [a-z]+)$/i;
-
-const MONTHS = 'janfebmaraprmayjunjulaugsepoctnovdec';
-
-/** The instant that `text` names: `NaN` if it is no date, `undefined` if it has no zone and none is given. */
-export function parseDateText(given: string, zone?: Zone): number | undefined {
-  let text = given;
-  if (!ISO.test(text) && !ISO.test((text = toIso(text)))) return NaN;
+function parseIso(text: string, zone?: Zone): number | string {
   // The shape is known, so the fields are read by position, which is far faster than capturing them.
   const year = pairAt(text, 0) * 100 + pairAt(text, 2);
   const month = pairAt(text, 5);
   const day = pairAt(text, 8);
   const days = daysBefore(year, month) + day - 1;
-  if (!month || month > 12 || !day || (day > 28 && days >= daysBefore(year, month + 1))) return NaN;
+  if (!month || month > 12 || !day || (day > 28 && days >= daysBefore(year, month + 1))) return NO_SUCH_TIME;
   if (text.length === 10) return zone ? toInstant(days * DAY, zone) : days * DAY;
 
   let time = pairAt(text, 11) * HOUR;
@@ -40,10 +39,10 @@ export function parseDateText(given: string, zone?: Zone): number | undefined {
   }
   // A leap second stays in its minute.
   if (second === 60) time -= (time % 1000) + 1;
-  if (second > 60 || time > DAY) return NaN;
+  if (second > 60 || time > DAY) return NO_SUCH_TIME;
   const wall = days * DAY + time;
-  if (at < text.length) return wall - offsetAt(text, text[at] === ' ' ? at + 1 : at);
-  return zone && toInstant(wall, zone);
+  if (at < text.length) return inNamedZone(wall, text, text[at] === ' ' ? at + 1 : at, zone);
+  return zone ? toInstant(wall, zone) : 'has no zone: set timeZone';
 }
 
 function pairAt(text: string, at: number): number {
@@ -61,30 +60,17 @@ function daysBefore(year: number, month: number): number {
   return y * 365 + leapDays + (((153 * ((month + 9) % 12) + 2) / 5) | 0) - 719_468;
 }
 
-function offsetAt(text: string, at: number): number {
+/** Applies the offset or abbreviation that `text` has from `at` on. */
+function inNamedZone(wall: number, text: string, at: number, zone?: Zone): number | string {
   const rest = text.length - at;
-  if (rest < 2) return 0;
+  if (rest < 2) return wall;
   if (isDigitAt(text, at + 1)) {
     const minutes = pairAt(text, at + 1) * 60 + (rest > 3 ? pairAt(text, text.length - 2) : 0);
-    return minutes < 1440 ? minutes * (text[at] === '-' ? -60_000 : 60_000) : NaN;
+    return minutes < 1440 ? wall - minutes * (text[at] === '-' ? -60_000 : 60_000) : NO_SUCH_TIME;
   }
-  // RFC 2822 names the four zones of the United States.
-  const west = 'ecmp'.indexOf(text[at].toLowerCase());
-  return west < 0 ? 0 : (+/dt$/i.test(text) - 5 - west) * HOUR;
-}
-
-function toIso(text: string): string {
-  return text
-    .replace(/\s+/g, ' ')
-    .replace('\u2212', '-')
-    .replace(ZONE_NAME, '$1')
-    .replace(/(gmt|utc)(?=[+-])/i, '')
-    .replace(BASIC, (_, y, m, d, time: string) => `${y}-${m}-${d}T${time.replace(/\d\d(?=\d)/g, '$&:')}`)
-    .replace(MONTH_FIRST, '$2 $1$3$5$4')
-    .replace(DAY_FIRST, (_, day: string, name: string, year: string, time: string) => {
-      // A name that is no month gives 0 or a fraction, which the ISO reading refuses.
-      const month = MONTHS.indexOf(name.toLowerCase()) / 3 + 1;
-      const century = year.length > 2 ? '' : +year < 50 ? 20 : 19;
-      return `${century}${year}-${month < 10 ? 0 : ''}${month}-${day.padStart(2, '0')} ${time}`;
-    });
+  const name = text.slice(at).toUpperCase();
+  const standard = standardOffsetOf(name);
+  if (standard === 0) return wall;
+  const offset = (zone && offsetCalled(name, wall, zone)) ?? standard;
+  return offset === undefined ? `is not a time: ${name} is no known abbreviation of timeZone` : wall - offset;
 }

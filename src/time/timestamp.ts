@@ -1,9 +1,13 @@
-import { parseDateText } from './date-text';
 import { scale } from '../model/duration';
+import { readDateObject, type DateObject } from './date-object';
+import { parseDateText, UNKNOWN_FORM } from './date-text';
 import type { Zone } from './zone';
 
-/** A number, bigint or digit string in the stream's unit, a `Date`, a Temporal instant, or date text. */
-export type TimestampLike = number | bigint | string | Date | { readonly epochMilliseconds: number };
+/**
+ * A number, bigint or digit string in the stream's unit, date text, a `Date`, or the date object of Temporal, Luxon,
+ * Day.js, Moment, Firestore or protobuf.
+ */
+export type TimestampLike = number | bigint | string | Date | DateObject;
 
 /** What numeric timestamps count, from 1970. */
 export type TimeUnit = 's' | 'ms' | 'us' | 'ns';
@@ -11,6 +15,9 @@ export type TimeUnit = 's' | 'ms' | 'us' | 'ns';
 export const TIME_UNITS: readonly TimeUnit[] = ['s', 'ms', 'us', 'ns'];
 
 const DIGITS = /^([+-]?\d+)(?:\.(\d+))?$/;
+
+// `20240709081530`. As milliseconds it would be centuries ahead.
+const COMPACT_DATE = /^(?:19|20)\d{6}(?=\d{6}$)/;
 
 /** No timestamp is longer, and the patterns would be slow on text that is. */
 const MAX_TEXT = 100;
@@ -21,24 +28,21 @@ const MAX_TIME = 8.6e15;
 /** Whole milliseconds, or else the reason why not. */
 export function readTimestamp(raw: unknown, perSecond: number, zone?: Zone): number | string {
   const time = typeof raw === 'number' && perSecond === 1000 ? Math.floor(raw) : read(raw, perSecond, zone);
-  if (time === undefined) return 'has no zone: set timeZone';
-  if (Math.abs(time) <= MAX_TIME) return time;
-  return isFinite(time)
-    ? 'is out of range: check unit'
-    : 'is not a time: use a number, a Date or ISO 8601 text';
+  if (typeof time === 'string' || Math.abs(time) <= MAX_TIME) return time;
+  if (isFinite(time)) return 'is out of range: check unit';
+  // A message shows an object by its JSON, which may well look like a time.
+  return Object(raw) === raw ? 'is not a time: it is an object with no valid instant' : UNKNOWN_FORM;
 }
 
-function read(raw: unknown, perSecond: number, zone?: Zone): number | undefined {
+function read(raw: unknown, perSecond: number, zone?: Zone): number | string {
   if (typeof raw === 'number') return scale(raw, 1000 / perSecond);
-  if (typeof raw !== 'string' && typeof raw !== 'bigint') {
-    const moment = raw as Partial<Date & { epochMilliseconds: number }> | undefined;
-    const millis = typeof moment?.getTime === 'function' ? moment.getTime() : moment?.epochMilliseconds;
-    return typeof millis === 'number' ? Math.floor(millis) : NaN;
-  }
+  if (typeof raw !== 'string' && typeof raw !== 'bigint') return readDateObject(raw);
   const text = `${raw}`.trim();
   if (text.length > MAX_TEXT) return NaN;
   const digits = text[4] !== '-' && DIGITS.exec(text);
   if (!digits) return parseDateText(text, zone);
+  if (perSecond === 1000 && COMPACT_DATE.test(text))
+    return parseDateText(text.replace(COMPACT_DATE, '$&T'), zone);
   if (text.length < 16) return read(+text, perSecond);
   // Too long for a double to hold.
   const [, whole, fraction = ''] = digits;

@@ -1,5 +1,8 @@
 import { execFileSync } from 'node:child_process';
+import dayjs from 'dayjs';
 import fc from 'fast-check';
+import { DateTime, Duration } from 'luxon';
+import moment from 'moment';
 import * as w from 'rxjs-windowing';
 import { Temporal } from 'temporal-polyfill';
 import { describe, expect, it } from 'vitest';
@@ -111,6 +114,150 @@ describe('reading', () => {
     });
     expect(+output).toBe(Date.UTC(2024, 2, 1));
   });
+});
+
+const MORNING = Date.UTC(2024, 6, 9, 8, 15, 30);
+
+describe('the spellings of logs', () => {
+  it.each([
+    '2024/07/09 08:15:30',
+    '2024/7/9 8:15:30',
+    '2024.07.09 08:15:30',
+    '2024-07-09 8:15:30',
+    '2024-07-09T8:15:30Z',
+    '[2024-07-09 08:15:30]',
+    '[2024-07-09 08:15:30,000]',
+    '[2024-07-09T08:15:30Z]',
+    '[2024-07-09 08:15:30 +0000 UTC]',
+    '[09/Jul/2024:08:15:30',
+    '09/Jul/24:08:15:30',
+    '[Tue Jul 09 08:15:30.000123 2024]',
+    '09-Jul-2024 08:15:30.000',
+    '9 July 2024 08:15:30',
+    'Tue,9 Jul 2024 08:15:30',
+    'Jul 9, 2024 8:15:30 AM',
+    'Jul 9, 2024, 8:15:30\u202fAM',
+    'Tuesday, July 9, 2024 at 10:15:30 AM GMT+2',
+    'Jul 09 2024 08:15:30',
+    '2024-07-09 8:15:30pm +12:00',
+    '2024-07-09 12:15:30 AM -08:00',
+    '2024-07-09 12:15:30 PM +04:00',
+    '2024-07-09 13:45:30 GMT+5:30',
+    'Tue Jul 9 10:15:30 2024 +0200',
+    'Tue Jul  9 08:15:30 AM UTC 2024',
+    '2024-07-09 08:15:30 +0000 UTC m=+12.0003',
+    '2024-07-09 11:15:30.0001 +0300 +03 m=-0.5',
+    '2024-07-09 16:15:30 +0800 CST',
+    '20240709081530',
+  ])('reads %o', (raw) => expect(read(raw, { timeZone: 'UTC' })).toBe(MORNING));
+
+  it('reads what Luxon writes, at any time', () =>
+    property(
+      int(0, 4e9),
+      fc.constantFrom(
+        'yyyy/MM/dd HH:mm:ss',
+        'yyyy-M-d H:mm:ss',
+        "'['yyyy.MM.dd HH:mm:ss.SSS']'",
+        'MMM d, yyyy h:mm:ss a',
+        "cccc, MMMM d, yyyy 'at' hh:mm:ss a ZZ",
+        'ccc MMM d H:mm:ss yyyy ZZZ',
+        'd MMMM yyyy, H:mm:ss',
+        'yyyyMMddHHmmss',
+      ),
+      (seconds, format) => {
+        const text = DateTime.fromSeconds(seconds, { zone: 'UTC+9', locale: 'en-US' }).toFormat(format);
+        expect(read(text, { timeZone: 'Asia/Tokyo' })).toBe(seconds * 1000);
+      },
+    ));
+
+  it('leaves 14 digits a number in a finer unit', () =>
+    expect(read('20240709081530', { unit: 'us' })).toBe(20_240_709_081));
+});
+
+describe("a zone's abbreviation", () => {
+  it.each([
+    ['16:15:30 CST', 'Asia/Shanghai'],
+    ['16:15:30 CST', 'Asia/Taipei'],
+    ['16:15:30 PST', 'Asia/Manila'],
+    ['04:15:30 CDT', 'America/Havana'],
+    ['03:15:30 CST', 'America/Havana'],
+    ['10:15:30 CEST', 'Europe/Berlin'],
+    ['09:15:30 CET', 'Europe/Berlin'],
+    ['11:15:30 eest', 'Europe/Athens'],
+    ['09:15:30 BST', 'Europe/London'],
+    ['08:15:30 GMT', 'Europe/London'],
+    ['09:15:30 IST', 'Europe/Dublin'],
+    ['13:45:30 IST', 'Asia/Kolkata'],
+    ['11:15:30 MSK', 'Europe/Moscow'],
+    ['16:15:30 HKT', 'Asia/Hong_Kong'],
+    ['18:15:30 AEST', 'Australia/Sydney'],
+    ['00:15:30 AKDT', 'America/Anchorage'],
+    ['04:15:30 EDT', 'Europe/Berlin'],
+    ['02:15:30 CST', 'America/Chicago'],
+    ['02:15:30 CST', undefined],
+    ['01:15:30 MST', 'Europe/Moscow'],
+    ['00:15:30 PST', 'America/Lima'],
+    ['02:15:30 CST', 'America/Santiago'],
+  ])('reads %s in %s', (time, timeZone) => {
+    expect(read(`2024-07-09 ${time}`, { timeZone })).toBe(MORNING);
+    expect(read(`Tue, 9 Jul 2024 ${time}`, { timeZone })).toBe(MORNING);
+    expect(read(`Tue Jul  9 ${time} 2024`, { timeZone })).toBe(MORNING);
+  });
+
+  it('tells apart the two readings of a repeated hour', () => {
+    const inBerlin = (name) => read(`2024-10-27 02:30 ${name}`, { timeZone: 'Europe/Berlin' });
+    expect(['CEST', 'CET'].map(inBerlin)).toEqual([0, 1].map((hour) => Date.UTC(2024, 9, 27, hour, 30)));
+  });
+
+  it('means its offset all year', () =>
+    property(int(1e9, 1.7e9), fc.constantFrom(['CET', 1], ['CEST', 2]), (seconds, [name, hours]) => {
+      const wall = new Date((seconds + hours * 3600) * 1000).toISOString().slice(0, 19);
+      expect(read(`${wall} ${name}`, { timeZone: 'Europe/Paris' })).toBe(seconds * 1000);
+    }));
+});
+
+describe('the date objects of libraries', () => {
+  const seconds = MORNING / 1000;
+  const nanos = 123_999_999;
+
+  it.each([
+    ['Luxon', DateTime.fromMillis(MORNING + 123, { zone: 'Asia/Tokyo' })],
+    ['Day.js', dayjs(MORNING + 123)],
+    ['Moment', moment(MORNING + 123).utcOffset(300)],
+    ['Firestore', { seconds, nanoseconds: nanos, toMillis: () => seconds * 1000 + nanos / 1e6 }],
+    ["Firestore's JSON", { _seconds: seconds, _nanoseconds: nanos }],
+    ['protobuf', { seconds, nanos }],
+    ['protobuf with a bigint', { seconds: BigInt(seconds), nanos }],
+    ['protobuf with text', { seconds: `${seconds}`, nanos }],
+    ['protobuf with a Long', { seconds: { low: seconds, high: 0, toString: () => `${seconds}` }, nanos }],
+  ])('reads that of %s, whatever the unit', (_, raw) => expect(read(raw, { unit: 's' })).toBe(MORNING + 123));
+
+  it('reads protobuf with no nanos, and before 1970', () =>
+    expect([{ seconds }, { seconds: -1, nanos: 5e8 }].map((raw) => read(raw))).toEqual([MORNING, -500]));
+});
+
+describe('a refusal', () => {
+  it.each([
+    ['2024-07-09 13:45:30 IST', /IST is no known abbreviation of timeZone/],
+    ['Tue, 9 Jul 2024 17:15:30 JST', /JST is no known abbreviation of timeZone/],
+    ['Dec 31 23:59:58', /it has no year/],
+    ['Dec  1 23:10:05', /it has no year/],
+    ['31 Dec 23:10:05', /it has no year/],
+    ['Tue Dec 31 23:10:05 UTC', /it has no year/],
+    ['2024-02-30 10:00', /a field is out of range/],
+    ['09/07/2024 08:15:30', /a date library/],
+    ['2024-07-09 13:15:30 AM', /a date library/],
+    [new Date(NaN), /an object with no valid instant/],
+    [DateTime.invalid('unparsable'), /an object with no valid instant/],
+    [dayjs('nonsense'), /an object with no valid instant/],
+    [moment.invalid(), /an object with no valid instant/],
+    [Duration.fromObject({ seconds: 5 }), /an object with no valid instant/],
+    [Temporal.PlainDateTime.from('2024-07-09T08:15:30'), /an object with no valid instant/],
+    [{ seconds: '' }, /an object with no valid instant/],
+    [{ seconds: true }, /an object with no valid instant/],
+  ])('of %s names its cause', (raw, cause) =>
+    expect(() => read(raw, { timeZone: 'Europe/Berlin' })).toThrow(cause),
+  );
 });
 
 describe('guards', () => {
