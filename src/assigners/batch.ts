@@ -16,7 +16,7 @@ export interface BatchOptions<T> {
   wait?: Duration;
   /** The most bytes in a batch. An element that is too large by itself goes alone. */
   maxBytes?: number;
-  /** Without it, `maxBytes` bounds the batch as a JSON array in UTF-8. */
+  /** Without it, `maxBytes` bounds the batch as a JSON array in UTF-8, and what JSON cannot write goes alone. */
   bytesOf?: (value: T) => number;
 }
 
@@ -47,8 +47,26 @@ export function batch<T = unknown>(options: BatchOptions<T>): Assigner<T> {
   return { ...globalWindow(), defaultTrigger: purging(anyOf(...limits)) };
 }
 
+/** What JSON cannot write, such as a cycle or a bigint, counts as too large, and so goes alone. */
 function jsonBytes(value: unknown): number {
-  return new TextEncoder().encode(JSON.stringify(value) ?? 'null').length;
+  try {
+    return utf8Length(JSON.stringify(value) ?? 'null');
+  } catch {
+    return Infinity;
+  }
+}
+
+/** Not `TextEncoder`, which jsdom lacks. JSON has surrogates only in pairs, of four bytes each. */
+function utf8Length(json: string): number {
+  let bytes = json.length;
+  const firstWide = json.search(/[\u0080-\uffff]/);
+  if (firstWide < 0) return bytes;
+  for (let i = firstWide; i < json.length; i++) {
+    const code = json.charCodeAt(i);
+    const isSurrogate = code >= 0xd800 && code <= 0xdfff;
+    if (code >= 0x80) bytes += code < 0x800 || isSurrogate ? 1 : 2;
+  }
+  return bytes;
 }
 
 function bytesTrigger<T>(limit: number, bytesOf: (value: T) => number): Trigger<T, number> {

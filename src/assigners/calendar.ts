@@ -1,12 +1,15 @@
 import { check, checkCount, checkOneOf } from '../model/checks';
 import { disjointSlicing } from '../window/strategies/disjoint';
-import { DAY, floorTo, HOUR } from '../model/duration';
+import { DAY, floorTo, HOUR, toMillis, type Duration } from '../model/duration';
 import { openZone, toInstant, type Zone } from '../time/zone';
 import type { TimeWindow } from '../model/window';
 import { timeOf, type Assigner, type AssignerOptions } from './assigner';
 import { gridAssigner } from './grid';
 
 const WEEKDAYS = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'] as const;
+
+/** A century, which keeps every start within the range of `Date`. */
+const MAX_OFFSET = 36_600 * DAY;
 
 /** Options of {@link calendar}. */
 export interface CalendarOptions extends AssignerOptions {
@@ -16,6 +19,8 @@ export interface CalendarOptions extends AssignerOptions {
   every?: number;
   /** A day's name, or 1 for Monday (the default) up to 7 or 0 for Sunday. */
   weekStartsOn?: (typeof WEEKDAYS)[number] | number;
+  /** Moves every start on the zone's wall clock: with `'5h'`, days run from 05:00 to 05:00, summer and winter. */
+  offset?: Duration;
 }
 
 /** A calendar on the wall clock: which period a reading is in, and the reading at which a period starts. */
@@ -35,6 +40,11 @@ const monthly = (months: number): Periods => ({
   startOf: (index) => new Date(0).setUTCFullYear(0, index * months),
 });
 
+const shifted = (periods: Periods, offset: number): Periods => ({
+  indexOf: (wall) => periods.indexOf(wall - offset),
+  startOf: (index) => periods.startOf(index) + offset,
+});
+
 const UNITS = {
   hour: (every: number) => fixed(every * HOUR),
   day: (every: number) => fixed(every * DAY),
@@ -51,7 +61,7 @@ const UNITS = {
  * @example calendar('day', { timeZone: 'America/New_York' })
  */
 export function calendar(unit: keyof typeof UNITS, options: CalendarOptions = {}): Assigner {
-  const kind = timeOf(options, 'timeZone', 'every', 'weekStartsOn');
+  const kind = timeOf(options, 'timeZone', 'every', 'weekStartsOn', 'offset');
   const { timeZone = 'UTC', every = 1, weekStartsOn = 1 } = options;
   const weekday = typeof weekStartsOn === 'string' ? WEEKDAYS.indexOf(weekStartsOn) : weekStartsOn;
   checkOneOf(unit, 'unit', Object.keys(UNITS));
@@ -62,12 +72,14 @@ export function calendar(unit: keyof typeof UNITS, options: CalendarOptions = {}
     "0 to 7, or 'monday' and so on",
     weekStartsOn,
   );
+  const offset = toMillis(options.offset ?? 0, 'offset');
+  check(Math.abs(offset) <= MAX_OFFSET, 'offset', 'within 36,600 days', options.offset);
   const zone = openZone(timeZone);
-  const periods = UNITS[unit](every, weekday);
+  const periods = shifted(UNITS[unit](every, weekday), offset);
   const repeats = unit === 'hour' && every === 1;
   const windowAt = cached((time) => periodAround(time, periods, zone, repeats), unit === 'hour' ? HOUR : DAY);
   return gridAssigner(
-    `calendar(${every} ${unit}, ${timeZone}, ${weekday % 7})`,
+    `calendar(${every} ${unit}, ${timeZone}, ${weekday % 7}${offset ? `, ${offset}` : ''})`,
     disjointSlicing(windowAt),
     kind,
   );
@@ -98,9 +110,12 @@ function periodAround(time: number, periods: Periods, zone: Zone, repeats: boole
 
 /** The first instant at which the clocks read `wall`, or at which they jump over it. */
 function firstAtOrAfter(wall: number, zone: Zone): number {
-  let late = toInstant(wall, zone);
-  let early = late - (late + zone(late) - wall);
+  const instant = toInstant(wall, zone);
+  const skipped = instant + zone(instant) - wall;
+  if (skipped <= 0) return instant;
   // Clocks change on whole seconds.
+  let late = floorTo(instant, 1000);
+  let early = late - skipped;
   while (late - early > 1000) {
     const middle = floorTo((early + late) / 2, 1000);
     if (middle + zone(middle) < wall) early = middle;
