@@ -1,7 +1,8 @@
-import { checkFunction } from '../model/checks';
+import { check, checkFunction, checkOptions } from '../model/checks';
 import { hashText } from '../model/hash';
 import { encodeKey } from '../model/keys';
 import type { Aggregator } from './aggregator';
+import { exactDistinctCountOf } from './exact-distinct-count';
 
 /** The values' hashes while they are few, then the registers of a HyperLogLog. */
 type Sketch = Set<number> | Uint8Array;
@@ -13,8 +14,26 @@ const REGISTERS = 16_384;
  * How many different values there are, compared as keys are. Exact up to 1,024; past that, 16 kB and a standard
  * error of 0.8%. Missing values are skipped, and `NaN` is one value.
  */
-export function distinctCountOf<T>(select: (value: T) => unknown): Aggregator<T, Sketch, number> {
+export function distinctCountOf<T>(select: (value: T) => unknown): Aggregator<T, Sketch, number>;
+/** With `exact`, every different value is kept, up to 5 million in a window, and the count has no error. */
+export function distinctCountOf<T>(
+  select: (value: T) => unknown,
+  options: { exact?: boolean },
+): Aggregator<T, unknown, number>;
+export function distinctCountOf<T>(
+  select: (value: T) => unknown,
+  options?: { exact?: boolean },
+): Aggregator<T, unknown, number> {
   checkFunction(select, 'The selector of distinctCountOf');
+  // `selectors.map(distinctCountOf)` passes an index here.
+  if (options === undefined || typeof options === 'number') return sketchedCountOf(select);
+  checkOptions(options, ['exact']);
+  const { exact = false } = options;
+  check(typeof exact === 'boolean', 'exact', 'true or false', exact);
+  return exact ? exactDistinctCountOf(select) : sketchedCountOf(select);
+}
+
+function sketchedCountOf<T>(select: (value: T) => unknown): Aggregator<T, Sketch, number> {
   return {
     name: 'distinctCountOf',
     commutative: true,

@@ -1,32 +1,45 @@
 import type { Aggregator, NeedsElements } from './aggregator';
 import { numberSelector, type MaybeNumber, type OrMissing } from './numbers';
 
+type Best = number | null;
+
 type Extreme<T, N> = Aggregator<T, number | null, OrMissing<number, N>> & NeedsElements;
 
 /** The least value. Missing values are skipped, and a `NaN` gives `NaN`. */
 export function minOf<T, N extends MaybeNumber = number>(select: (value: T) => N): Extreme<T, N> {
-  return extreme('minOf', select, Math.min);
+  const numberOf = numberSelector(select, 'minOf');
+  return extreme('minOf', (least, value) => lesser(least, numberOf(value) ?? null), lesser);
 }
 
 /** The greatest value. Missing values are skipped, and a `NaN` gives `NaN`. */
 export function maxOf<T, N extends MaybeNumber = number>(select: (value: T) => N): Extreme<T, N> {
-  return extreme('maxOf', select, Math.max);
+  const numberOf = numberSelector(select, 'maxOf');
+  return extreme('maxOf', (greatest, value) => greater(greatest, numberOf(value) ?? null), greater);
 }
 
-function extreme<T, N extends MaybeNumber>(
+// Where `best` stands it is handed back itself: the result of Math.min or Math.max would be boxed anew.
+// Those are left the cases of NaN, 0 and -0.
+function lesser(best: Best, other: Best): Best {
+  if (best === null || other === null) return best ?? other;
+  return best < other || (best === other && best !== 0) ? best : Math.min(best, other);
+}
+
+function greater(best: Best, other: Best): Best {
+  if (best === null || other === null) return best ?? other;
+  return best > other || (best === other && best !== 0) ? best : Math.max(best, other);
+}
+
+function extreme<T, N>(
   name: string,
-  select: (value: T) => N,
-  pick: (a: number, b: number) => number,
+  add: (best: Best, value: T) => Best,
+  merge: (best: Best, other: Best) => Best,
 ): Extreme<T, N> {
-  const numberOf = numberSelector(select, name);
-  const merge = (best: number | null, other: number | null) =>
-    best === null ? other : other === null ? best : pick(best, other);
   return {
     name,
     commutative: true,
     needsElements: true,
     createAccumulator: () => null,
-    add: (best, value) => merge(best, numberOf(value) ?? null),
+    add,
     merge,
     getResult: (best) => (best ?? undefined) as number,
   };

@@ -14,8 +14,18 @@ export function numberSelector<T>(
   checkFunction(select, `The selector of ${name}`);
   return (value) => {
     const number = select(value);
-    if (typeof number === 'number') return number;
-    check(number === null || number === undefined, `A value for ${name}`, 'a number', number);
-    return undefined;
+    return typeof number === 'number' ? number : checkMissing(number, name);
   };
+}
+
+/** For what a selector gave in place of a number. */
+export function checkMissing(given: unknown, name: string): undefined {
+  if (given === null || given === undefined) return undefined;
+  // A bigint is shown just as a number is.
+  check(
+    false,
+    `A value for ${name}`,
+    typeof given === 'bigint' ? 'a number and no bigint' : 'a number',
+    given,
+  );
 }

@@ -1,29 +1,24 @@
 import { checkCount } from '../model/checks';
 import type { Aggregator, NeedsElements } from './aggregator';
+import { beats, leaderOf, replace, type Ranked } from './leader';
 import { numberSelector, type MaybeNumber, type OrMissing } from './numbers';
-
-export interface Ranked<V> {
-  readonly score: number;
-  readonly arrival: number;
-  readonly value: V;
-}
 
 type Best<T, N> = Aggregator<T, Ranked<T> | null, OrMissing<T, N>> & NeedsElements;
 
 /** The element with the least score; the first to arrive on a tie. Missing and `NaN` scores are skipped. */
 export function minBy<T, N extends MaybeNumber = number>(scoreOf: (value: T) => N): Best<T, N> {
-  return bestOf('minBy', ranker('minBy', scoreOf, -1));
+  return bestBy('minBy', scoreOf, -1);
 }
 
 /** The element with the greatest score; the first to arrive on a tie. Missing and `NaN` scores are skipped. */
 export function maxBy<T, N extends MaybeNumber = number>(scoreOf: (value: T) => N): Best<T, N> {
-  return bestOf('maxBy', ranker('maxBy', scoreOf, 1));
+  return bestBy('maxBy', scoreOf, 1);
 }
 
 /** The `k` elements with the greatest scores, best first; ties go by arrival. Missing and `NaN` scores are skipped. */
 export function topK<T>(k: number, scoreOf: (value: T) => MaybeNumber): Aggregator<T, Ranked<T>[], T[]> {
   checkCount(k, 'k');
-  const rank = ranker('topK', scoreOf, 1);
+  const numberOf = numberSelector(scoreOf, 'topK');
   const best = (entries: Ranked<T>[]) => [...entries].sort(byRank).slice(0, k);
   // Sorting only at twice the size makes an element cost O(log k), amortised.
   const trim = (entries: Ranked<T>[]) => (entries.length >= 2 * k ? best(entries) : entries);
@@ -31,9 +26,9 @@ export function topK<T>(k: number, scoreOf: (value: T) => MaybeNumber): Aggregat
     name: `topK(${k})`,
     commutative: true,
     createAccumulator: () => [],
-    add(entries, value, timestamp, arrival = 0) {
-      const entry = rank(value, timestamp, arrival);
-      if (entry) entries.push(entry);
+    add(entries, value, _timestamp, arrival = 0) {
+      const score = numberOf(value) ?? NaN;
+      if (!Number.isNaN(score)) entries.push({ score, arrival, value });
       return trim(entries);
     },
     merge(entries, others) {
@@ -44,33 +39,12 @@ export function topK<T>(k: number, scoreOf: (value: T) => MaybeNumber): Aggregat
   };
 }
 
-type Ranker<T, V> = (value: T, timestamp: number, arrival: number) => Ranked<V> | null;
-
-/** Keeps the entry with the greatest score, and of those the least arrival. `newerWins` settles a tie in both. */
-export function bestOf<T, V>(
-  name: string,
-  rank: Ranker<T, V>,
-  newerWins = false,
-): Aggregator<T, Ranked<V> | null, V> & NeedsElements {
-  const merge = (best: Ranked<V> | null, other: Ranked<V> | null) =>
-    other && (!best || (byRank(other, best) || -newerWins) < 0) ? other : best;
-  return {
-    name,
-    commutative: true,
-    needsElements: true,
-    createAccumulator: () => null,
-    add: (best, value, timestamp, arrival = 0) => merge(best, rank(value, timestamp, arrival)),
-    merge,
-    getResult: (best) => best?.value as V,
-  };
-}
-
-function ranker<T>(name: string, scoreOf: (value: T) => MaybeNumber, sign: number): Ranker<T, T> {
+function bestBy<T>(name: string, scoreOf: (value: T) => MaybeNumber, sign: 1 | -1) {
   const numberOf = numberSelector(scoreOf, name);
-  return (value, _timestamp, arrival) => {
-    const score = numberOf(value) ?? NaN;
-    return isNaN(score) ? null : { score: sign * score, arrival, value };
-  };
+  return leaderOf<T, T>(name, (best, value, _timestamp, arrival = 0) => {
+    const score = sign * (numberOf(value) ?? NaN);
+    return !Number.isNaN(score) && beats(score, arrival, best) ? replace(best, score, arrival, value) : best;
+  });
 }
 
 function byRank(a: Ranked<unknown>, b: Ranked<unknown>): number {
