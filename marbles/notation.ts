@@ -4,7 +4,7 @@ import { deepEqual } from './equal';
 import type { ValueTable } from './script';
 import { effectOf, hasFields, type Effect } from './transcript';
 
-const UNITS = [
+export const UNITS = [
   ['d', 86_400_000],
   ['h', 3_600_000],
   ['m', 60_000],
@@ -28,7 +28,8 @@ export class Notation {
 
   time(time: number): string {
     // As watermarks and results are stamped.
-    if (this.units && Math.abs(time) > 1000 && (time + 1) % 1000 === 0) return `${this.time(time + 1)}-1`;
+    const beforeSecond = Number.isSafeInteger(time) && Math.abs(time) > 1000 && (time + 1) % 1000 === 0;
+    if (this.units && beforeSecond) return `${this.time(time + 1)}-1`;
     const unit =
       this.units && time && UNITS.find(([, size]) => Math.abs(time) >= size && (time * 100) % size === 0);
     return unit ? time / unit[1] + unit[0] : `${time}`;

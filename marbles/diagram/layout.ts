@@ -1,9 +1,9 @@
-import { sameWindow, type TimeWindow, type WindowResult } from '../../src/model/window';
-import { deepEqual } from '../equal';
+import type { TimeWindow, WindowResult } from '../../src/model/window';
 import { commandsOf, isEcho, notationOf } from '../narration';
 import type { Notation } from '../notation';
 import type { Command } from '../script';
 import type { Effect, Transcript } from '../transcript';
+import { Sent } from './members';
 
 export interface Dot {
   readonly time: number;
@@ -63,32 +63,31 @@ export function layOutTranscript(transcript: Transcript): Layout {
   return layOut(entries, notationOf(transcript));
 }
 
-export function layOut(entries: Entry[], notation: Notation): Layout {
+/**
+ * A watermark covers its own millisecond, so W9 is drawn where [0,10) ends, from the first result that it causes.
+ * With `exactWatermark` it is drawn at 9, from the row that names it.
+ */
+export function layOut(entries: Entry[], notation: Notation, { exactWatermark = false } = {}): Layout {
   const commands = entries.flatMap(({ command }) => command ?? []);
   const onClock =
     commands.some(({ kind }) => kind === 'clock') &&
     commands.every((command) => command.kind !== 'element' || command.timestamp === undefined);
   const rows: Row[] = [];
-  const sent: { value: unknown; dot: Dot }[] = [];
-  const shown: { key: unknown; window: TimeWindow; row: number }[] = [];
+  const sent = new Sent<Dot>(notation);
+  const lastRowOf = new Map<string, number>();
   let clock = 0;
   let progress = onClock ? 0 : -Infinity;
 
   function boxOf({ key, window, value, timing, replaces }: Effect & { kind: 'result' }): Box {
-    const listed: unknown[] = Array.isArray(value) ? value : [];
-    const within = sent.filter(({ dot }) => dot.time >= window.start && dot.time < window.end);
-    const rowOf = (old: TimeWindow) =>
-      shown.findLast((s) => sameWindow(s.window, old) && deepEqual(s.key, key))?.row;
-    const box = {
+    const idOf = ({ start, end }: TimeWindow) => `${start} ${end} ${notation.value(key)}`;
+    const replaced = replaces.flatMap((old) => lastRowOf.get(idOf(old)) ?? []);
+    lastRowOf.set(idOf(window), rows.length);
+    return {
       window,
       timing,
-      members: within
-        .filter((element) => listed.some((item) => deepEqual(item, element.value)))
-        .map(({ dot }) => dot),
-      replaces: replaces.flatMap((old) => rowOf(old) ?? []),
+      members: sent.listedIn(value, window).sort((a, b) => a.row - b.row),
+      replaces: replaced,
     };
-    shown.push({ key, window, row: rows.length });
-    return box;
   }
 
   for (const { step, token, command, effects } of entries) {
@@ -97,12 +96,12 @@ export function layOut(entries: Entry[], notation: Notation): Layout {
     rows.push(first);
     if (command?.kind === 'element' && (onClock || command.timestamp !== undefined)) {
       first.dot = { time: command.timestamp ?? clock, name: command.name, row: rows.length - 1 };
-      sent.push({ value: command.value, dot: first.dot });
+      sent.add(command.value, first.dot);
     }
     // A watermark that the step caused comes last, but it is what made the windows fire.
     for (const effect of effects)
       if (effect.kind === 'watermark' && !onClock) progress = Math.max(progress, effect.timestamp);
-    if (!first.dot) first.progress = progress;
+    if (!first.dot || exactWatermark) first.progress = progress;
 
     for (const effect of effects) {
       if (command && isEcho(effect, command)) continue;
@@ -136,8 +135,7 @@ export function layOut(entries: Entry[], notation: Notation): Layout {
     if (onClock) progress = clock;
     if (onClock && !effects.length) first.progress = clock;
   }
-  // A watermark covers its own millisecond, so W9 is drawn where [0,10) ends.
-  if (!onClock) for (const row of rows) row.progress++;
+  if (!onClock && !exactWatermark) for (const row of rows) row.progress++;
   return { rows, onClock, notation, ...axisOf(rows, notation.units) };
 }
 
@@ -153,7 +151,8 @@ function axisOf(rows: Row[], units: boolean): Pick<Layout, 'from' | 'to' | 'tick
   const step = tickStep((high - low) / 7, units);
   const from = Math.floor(low / step) * step;
   const to = Math.max(Math.ceil(high / step) * step, from + step);
-  return { from, to, ticks: Array.from({ length: (to - from) / step + 1 }, (_, i) => from + i * step) };
+  const length = Math.round((to - from) / step) + 1;
+  return { from, to, ticks: Array.from({ length }, (_, i) => from + i * step) };
 }
 
 function boundsOf(times: number[]): [number, number] {

@@ -1,12 +1,7 @@
 import { checkCount } from '../../src/model/checks';
 import type { Transcript } from '../transcript';
 import { layOutTranscript, type Box, type Dot, type Layout, type Row } from './layout';
-
-const ROW = 28;
-const TOP = 50;
-/** The width of a character of the monospace font. */
-const CHAR = 7.3;
-const MAX_TEXT = 64;
+import { CHAR, frameFor, INDENT, LINE, ROW, TOP, type Frame, type Size } from './frame';
 
 const STYLE = `
 .rw{--paper:#fff;--ink:#1f2328;--soft:#59636e;--grid:#dde2e8;--past:#eef1f5;--mark:#6639ba;--early:#9a6700;--onTime:#0b62c4;--late:#b42318;font:12px ui-monospace,Menlo,Consolas,"DejaVu Sans Mono",monospace}
@@ -22,20 +17,20 @@ const STYLE = `
 .rw .dot{fill:var(--ink)}.rw .dot+text{fill:var(--paper);font-size:11px}
 .rw .join{fill:var(--tone);fill-opacity:.1}.rw .arrow{fill:var(--tone)}.rw .struck{text-decoration:line-through}`;
 
+// Text below its row lies over the grid and the watermark.
+const HALO =
+  '\n.rw text{paint-order:stroke;stroke:var(--paper);stroke-width:3}.rw .dot+text,.rw .struck{stroke:none}';
+
 // Control characters and halves of surrogate pairs are not allowed in XML.
 const escape = (text: string) =>
   text
     .replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, '\ufffd')
     .replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
 
-const shorten = (text: string, most: number) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
-
 const label = (x: number, y: number, text: string, classes = '') =>
   `<text x="${round(x)}" y="${y}"${classes && ` class="${classes}"`}>${escape(text)}</text>`;
 
 const round = (x: number) => Math.round(x * 10) / 10;
-
-const middleOf = (row: number) => TOP + row * ROW + ROW / 2;
 
 /**
  * Draws a transcript as an SVG: event time across, arrival down, the watermark as a line and results as boxes.
@@ -47,55 +42,60 @@ export function toSvg(
   { steps = Infinity, plotWidth = 400 }: { steps?: number; plotWidth?: number } = {},
 ): string {
   checkCount(plotWidth, 'plotWidth');
-  const whole = layOutTranscript(transcript);
+  return drawSvg(layOutTranscript(transcript), String(transcript), { plotWidth }, steps);
+}
+
+export function drawSvg(whole: Layout, description: string, size: Size, steps: number): string {
   const shown = { ...whole, rows: whole.rows.filter(({ step }) => step < steps) };
-  return new Drawing(shown, whole.rows, plotWidth).toSvg(String(transcript));
+  return new Drawing(shown, frameFor(whole, size)).toSvg(description);
 }
 
 class Drawing {
-  private readonly left: number;
+  /** Where each row starts, and then where the last one ends. */
+  private readonly tops = [TOP];
   private readonly bottom: number;
 
   constructor(
     private readonly layout: Layout,
-    private readonly allRows: Row[],
-    private readonly plotWidth: number,
+    private readonly frame: Frame,
   ) {
-    this.left = this.widthOf(({ token }) => shorten(token, 24), 9) + 36;
-    this.bottom = TOP + layout.rows.length * ROW;
+    for (const row of layout.rows)
+      this.tops.push(this.tops.at(-1)! + ROW + LINE * this.linesBelow(row).length);
+    this.bottom = this.tops.at(-1)!;
   }
 
   toSvg(description: string): string {
     const { rows } = this.layout;
-    const width = Math.ceil(
-      this.left + this.plotWidth + 36 + this.widthOf(({ text }) => shorten(text, MAX_TEXT), 12),
-    );
-    const height = this.bottom + 38;
+    const { width, textBelow } = this.frame;
+    const legend = this.legend(this.bottom + 22);
+    const height = legend.y + 16;
     const replaced = new Set(rows.flatMap(({ box }) => box?.replaces ?? []));
     return [
       `<svg xmlns="http://www.w3.org/2000/svg" class="rw" role="img" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}">`,
       `<title>Window diagram</title><desc>${description.split('\n').map(escape).join('\n')}</desc>`,
-      `<style>${STYLE}</style>`,
+      `<style>${STYLE}${textBelow ? HALO : ''}</style>`,
       `<rect class="paper" width="${width}" height="${height}" rx="6"/>`,
       this.progressAndAxes(),
       ...this.connections(),
-      ...rows.map((row, index) => this.row(row, middleOf(index), replaced.has(index))),
-      this.legend(this.bottom + 22),
+      ...rows.map((row, index) => this.row(row, this.middleOf(index), replaced.has(index))),
+      legend.svg,
       '</svg>\n',
     ].join('\n');
   }
 
-  private widthOf(textOf: (row: Row) => string, least: number): number {
-    return Math.ceil(this.allRows.reduce((most, row) => Math.max(most, textOf(row).length), least) * CHAR);
+  private middleOf(row: number): number {
+    return this.tops[row] + ROW / 2;
+  }
+
+  private linesBelow({ text }: Row): string[] {
+    return this.frame.textBelow ? this.frame.linesOf(text) : [];
   }
 
   /** Times off the axis go a little past its ends. */
   private x(time: number): number {
     const { from, to } = this.layout;
-    return round(
-      this.left +
-        Math.min(Math.max(((time - from) / (to - from)) * this.plotWidth, -14), this.plotWidth + 14),
-    );
+    const { left, plotWidth } = this.frame;
+    return round(left + Math.min(Math.max(((time - from) / (to - from)) * plotWidth, -14), plotWidth + 14));
   }
 
   private progressAndAxes(): string {
@@ -105,10 +105,10 @@ class Drawing {
     // The line moves at the top of the row that moves it.
     const stairs = rows
       .slice(first)
-      .map(({ progress }, i) => `H${this.x(progress)}V${TOP + (first + i + 1) * ROW}`);
-    const path = first < 0 ? '' : `M${edge} ${TOP + first * ROW}${stairs.join('')}`;
+      .map(({ progress }, i) => `H${this.x(progress)}V${this.tops[first + i + 1]}`);
+    const path = first < 0 ? '' : `M${edge} ${this.tops[first]}${stairs.join('')}`;
     const widest = Math.max(...ticks.map((tick) => notation.time(tick).length));
-    const every = Math.ceil(((widest + 1) * CHAR * (ticks.length - 1)) / this.plotWidth);
+    const every = Math.ceil(((widest + 1) * CHAR * (ticks.length - 1)) / this.frame.plotWidth);
     return [
       path && `<path class="past" d="${path}H${edge}Z"/>`,
       ...ticks.map((tick, i) => {
@@ -127,14 +127,14 @@ class Drawing {
     const dropped = new Set<Dot>();
     return rows.flatMap(({ box }, index) => {
       if (!box) return [];
-      const top = middleOf(index) - 11;
+      const top = this.middleOf(index) - 11;
       const drops = box.members
         .filter((dot) => !dropped.has(dot) && dropped.add(dot))
-        .map((dot) => `<path class="drop" d="M${this.x(dot.time)} ${middleOf(dot.row)}V${top}"/>`);
+        .map((dot) => `<path class="drop" d="M${this.x(dot.time)} ${this.middleOf(dot.row)}V${top}"/>`);
       const bands = box.replaces.map((row) => {
         const [start, end] = this.span(rows[row].box!);
         const middle = round((start + end) / 2);
-        const from = middleOf(row) + 11;
+        const from = this.middleOf(row) + 11;
         return (
           `<g class="${box.timing}"><path class="join" d="M${start} ${from}H${end}V${top}H${start}Z"/>` +
           `<path class="line" d="M${middle} ${from}V${top - 5}"/><path class="arrow" d="M${middle} ${top}l-5 -8h10Z"/></g>`
@@ -151,9 +151,14 @@ class Drawing {
 
   private row({ token, text, dot, box, tooLate }: Row, y: number, replaced: boolean): string {
     const parts = [
-      label(this.x(-Infinity) - 10, y, shorten(token, 24), /^W[^@:]+$/.test(token) ? 'end mark' : 'end'),
+      label(
+        this.x(-Infinity) - 10,
+        y,
+        this.frame.fitToken(token),
+        /^W[^@:]+$/.test(token) ? 'end mark' : 'end',
+      ),
     ];
-    const told = label(this.left + this.plotWidth + 24, y, shorten(text, MAX_TEXT), replaced ? 'struck' : '');
+    const told = this.told(text, y, replaced ? 'struck' : '');
     if (box) {
       const [start, end] = this.span(box);
       parts.push(`<g class="${box.timing}">${rectangle(start, y, round(end - start), 22)}${told}</g>`);
@@ -166,14 +171,22 @@ class Drawing {
     return parts.join('');
   }
 
+  private told(text: string, y: number, classes: string): string {
+    const { left, plotWidth, textBelow, linesOf } = this.frame;
+    const [x, top] = textBelow ? [INDENT, y + (ROW + LINE) / 2 - 2] : [left + plotWidth + 24, y];
+    return linesOf(text)
+      .map((line, i) => label(x, top + i * LINE, line, classes))
+      .join('');
+  }
+
   private dot({ time, name }: Dot, y: number): string {
     const x = this.x(time);
     const short = name.length === 1;
     return `<g><circle class="dot" cx="${x}" cy="${y}" r="${short ? 8 : 4.5}"/>${short ? label(x, y, name, 'mid') : ''}</g>`;
   }
 
-  /** Only what the diagram holds. */
-  private legend(y: number): string {
+  /** Only what the diagram holds. It also gives the middle of its last line. */
+  private legend(y: number): { svg: string; y: number } {
     const { rows, onClock } = this.layout;
     const fired = (timing: string) => rows.some(({ box }) => box?.timing === timing);
     const box = (x: number) => rectangle(x, y, 18, 12);
@@ -189,15 +202,20 @@ class Drawing {
       [fired('late'), 'late', 'late', box],
       [rows.some(({ tooLate }) => tooLate), 'late', 'too late', (x) => cross(x + 10, y)],
     ];
-    let next = this.x(-Infinity);
-    return entries
+    const start = this.x(-Infinity);
+    let next = start;
+    const parts = entries
       .filter(([shown]) => shown)
       .map(([, tone, text, symbol]) => {
+        if (this.frame.textBelow && next + 25 + text.length * CHAR > this.frame.width) {
+          next = start;
+          y += LINE + 4;
+        }
         const x = round(next);
         next += 42 + text.length * CHAR;
         return `<g class="${tone}">${symbol(x)}${label(x + 25, y, text)}</g>`;
-      })
-      .join('');
+      });
+    return { svg: parts.join(''), y };
   }
 }
 

@@ -4,6 +4,7 @@ import * as w from 'rxjs-windowing';
 import * as kit from 'rxjs-windowing/marbles';
 import { TestScheduler } from 'rxjs/testing';
 import { describe, expect, it } from 'vitest';
+import { layOutTranscript } from '../../marbles/diagram/layout.ts';
 import { byKey, itself } from '../support.js';
 
 const { play, inputs, outputs } = kit;
@@ -169,6 +170,11 @@ describe('marbles', () => {
 });
 
 describe('diagrams', () => {
+  const timesInWindows = (script, operator) =>
+    layOutTranscript(play(script, operator)).rows.flatMap(({ box }) =>
+      box ? [box.members.map(({ time }) => time)] : [],
+    );
+
   it('draws text', () =>
     expect(kit.toTextDiagram(merge)).toMatchInlineSnapshot(`
     "      0       5       10      15      20      25      30
@@ -187,6 +193,18 @@ describe('diagrams', () => {
     for (const text of ['>[0,10)=[a] on time<', 'late, replaces [0,10) [15,25)', '>too late for any window<'])
       expect(svg).toContain(text);
     expect(svg.match(/class="arrow"/g)).toHaveLength(2);
+  });
+
+  it('draws no more dots in a window than its result lists', () => {
+    const best = pipe(w.windowAll(w.tumbling(10)), w.aggregateWindow(w.topK(3, (value) => value)));
+    // Which two of the three 5s were taken cannot be told, so the 7 is drawn alone.
+    expect(timesInWindows('5@1 5@3 7@5 5@7 |', best)).toEqual([[5]]);
+    expect(timesInWindows('5@1 1@3 7@5 5@7 |', best)).toEqual([[1, 5, 7]]);
+  });
+
+  it('draws windows too long for exact milliseconds', () => {
+    const transcript = play('a@1h |', w.windowAll(w.tumbling(9e15)));
+    expect(kit.toSvg(transcript) + kit.toTextDiagram(transcript)).not.toMatch(/NaN|undefined/);
   });
 
   it("escapes users' text", () => {
