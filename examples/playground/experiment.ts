@@ -1,50 +1,94 @@
-import { map, type Observable } from 'rxjs';
-import { isStamped, mapValues, type Timed } from 'rxjs-windowing';
-import { play, type Transcript } from 'rxjs-windowing/marbles';
-import { parseScript, type Command } from '../../marbles/script';
+import type { Effect } from 'rxjs-windowing/marbles';
+import type { Layout } from '../../marbles/diagram/layout';
+import type { Command } from '../../marbles/script';
+import { readScript } from './events';
+import { layoutOf } from './layout';
+import { inputsOf, pipelineOf } from './pipeline';
 import { programOf } from './program';
-import { operatorsOf } from './pipeline';
-import { blaming, Problem, type Setup } from './setup';
+import { LIMITS, run, TooMuch, type Happenings } from './run';
+import { DEFAULTS, Problem, type Field, type Setup } from './setup';
+import { storiesOf } from './story';
+import { isNote } from './watch';
+import { Wording } from './wording';
 
-const MAX_STEPS = 300;
-const MAX_OUTPUTS = 1500;
+export interface Step {
+  readonly token: string;
+  readonly effects: Effect[];
+  readonly story: string;
+}
 
 export interface Experiment {
-  commands: Command[];
-  transcript: Transcript;
-  program: string;
+  readonly steps: Step[];
+  readonly wording: Wording;
+  readonly layout: Layout;
+  readonly program: string;
 }
 
 /** Runs the set-up through the real operators. It throws a `Problem` if it cannot. */
 export function conduct(setup: Setup): Experiment {
-  const commands = blaming('script', () => parseScript(setup.script));
-  if (commands.length > MAX_STEPS)
-    throw new Problem('script', `The playground takes up to ${MAX_STEPS} steps`);
-  const elements = commands.filter((command) => command.kind === 'element');
-  const untimed = elements.find(({ timestamp }) => timestamp === undefined);
-  if (untimed)
-    throw new Problem(
-      'script',
-      `"${untimed.token}" at position ${untimed.position + 1} needs a time, as in a@5`,
-    );
+  const commands = readScript(setup.script);
+  const { eventTime, job } = pipelineOf(setup);
+  let happenings: Happenings[];
+  try {
+    happenings = watch(commands, setup);
+  } catch (error) {
+    throw error instanceof TooMuch ? causeOf(error, commands, setup) : error;
+  }
 
-  const operators = operatorsOf(
-    setup,
-    elements.some(({ key }) => key !== undefined),
-  );
-  const [eventTime, ...stage] = operators.map(({ value }) => value);
-  // The script's values go through eventTime inside an event, and come out again for the diagram to name.
-  const run = (source: Observable<Timed<unknown>>) =>
-    stage.reduce(
-      (stream, operator) => stream.pipe(operator),
-      source.pipe(
-        map((input) => (isStamped(input) ? { at: input.timestamp, value: input.value } : input)),
-        eventTime,
-        mapValues((event: { value: unknown }) => event.value) as typeof eventTime,
-      ),
-    );
-  const transcript = blaming('script', () =>
-    play<unknown>(setup.script, run as never, { maxOutputs: MAX_OUTPUTS }),
-  );
-  return { commands, transcript, program: programOf(commands, operators) };
+  const wording = new Wording(commands, job.words?.output);
+  const stories = storiesOf(commands, happenings, wording, job.words?.quiet);
+  const steps = commands.map(({ token }, step) => ({
+    token,
+    effects: happenings[step].filter((happening) => !isNote(happening)),
+    story: stories[step],
+  }));
+  const program = programOf(commands, [eventTime, ...job.operators(isKeyed(commands))]);
+  return { steps, wording, layout: layoutOf(commands, steps, wording), program };
+}
+
+const isKeyed = (commands: Command[]) =>
+  commands.some((command) => command.kind === 'element' && command.key !== undefined);
+
+function watch(commands: Command[], setup: Setup): Happenings[] {
+  const { eventTime, job } = pipelineOf(setup);
+  return run(commands, (tell) => [eventTime, ...(job.watched ?? job.operators)(isKeyed(commands), tell)]);
+}
+
+/** Settings that multiply results: the change that takes each out of play, and what to do about it. */
+const SUSPECTS: { field: Field; without: Partial<Setup>; advice: string }[] = [
+  { field: 'every', without: { trigger: DEFAULTS.trigger }, advice: 'Make it larger.' },
+  { field: 'lateness', without: { lateness: '0' }, advice: 'Make it shorter.' },
+  { field: 'slide', without: { window: 'tumbling' }, advice: 'Make it longer.' },
+  { field: 'within', without: { within: '1' }, advice: 'Make it shorter.' },
+];
+
+/** Takes the suspects out one after another, and blames the one without which the run fits. */
+function causeOf({ limit }: TooMuch, commands: Command[], setup: Setup): Problem {
+  if (limit === 'listed') {
+    const excess = `Result would list over ${LIMITS.listed} events in all, which is more than the playground draws`;
+    return new Problem('result', `${excess}. Choose "their count".`);
+  }
+  const excess =
+    limit === 'results'
+      ? `gives over ${LIMITS.results} results, which is more than the playground draws`
+      : 'asks for more results than the package allows';
+  const inputs = inputsOf(setup);
+  let trial = { ...setup, result: 'their count' };
+  for (const { field, without, advice } of SUSPECTS) {
+    const input = inputs.find((input) => input.field === field);
+    if (!input) continue;
+    trial = { ...trial, ...without };
+    if (fits(commands, trial)) return new Problem(field, `${input.label} ${excess}. ${advice}`);
+  }
+  return new Problem('script', `Script ${excess}. Use fewer events.`);
+}
+
+function fits(commands: Command[], setup: Setup): boolean {
+  try {
+    watch(commands, setup);
+    return true;
+  } catch (error) {
+    if (error instanceof TooMuch) return false;
+    throw error;
+  }
 }

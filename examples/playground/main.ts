@@ -1,75 +1,93 @@
+import { readAddress, writeAddress } from './address';
 import { byId, element } from './dom';
 import { conduct, type Experiment } from './experiment';
+import { buildForm, fillForm, form, labelForm, markProblem, readForm } from './form';
 import { watchClicks } from './live';
-import { showOutput } from './output';
-import { CHOICES, unusedFields } from './pipeline';
+import { showDiagram, showOutput } from './output';
 import { PRESETS } from './presets';
-import { DEFAULTS, FIELDS, fromQuery, Problem, toQuery, type Field, type Setup } from './setup';
+import { blaming, DEFAULTS, type Problem, toQuery, type Setup } from './setup';
 
 const STEP_EVERY = 1400;
 
-const form = byId<HTMLFormElement>('setup');
 const slider = byId<HTMLInputElement>('step');
-const control = (field: Field) => form.elements.namedItem(field) as HTMLInputElement;
-const problem = element('p', { id: 'problem', className: 'problem', role: 'alert' });
+const copyButton = byId<HTMLButtonElement>('copy');
 let experiment: Experiment = conduct(DEFAULTS);
+let problem: Problem | undefined;
 let player: number | undefined;
+/** The last set-up that was not a preset. */
+let own: Setup | undefined;
 
 const presetButtons = PRESETS.map(({ name, setup }) =>
-  element('button', { onclick: () => load(setup) }, name),
+  element('button', { onclick: () => open(setup) }, name),
 );
-byId('presets').append(...presetButtons);
-for (const [menu, choices] of Object.entries(CHOICES)) {
-  control(menu as Field).append(...Object.keys(choices).map((name) => element('option', {}, name)));
-}
+const ownButton = element('button', { onclick: () => open(own!) }, 'Your own');
+byId('presets').append(...presetButtons, ownButton);
+buildForm();
 
-form.oninput = update;
+form.oninput = () => {
+  writeAddress(readForm(), 'replaceState');
+  update();
+};
 form.onsubmit = (event) => event.preventDefault();
 slider.oninput = () => goTo(slider.valueAsNumber);
 byId('back').onclick = () => goTo(slider.valueAsNumber - 1);
 byId('forward').onclick = () => goTo(atEnd() ? 1 : slider.valueAsNumber + 1);
 byId('play').onclick = () => (player ? pause() : resume());
-byId('copy').onclick = copy;
+copyButton.onclick = copy;
+window.onpopstate = () => load(readAddress());
 
-load(fromQuery(location.search));
+load(readAddress());
+redrawOnResize();
 watchClicks();
 
+function open(setup: Setup): void {
+  if (toQuery(setup) !== toQuery(readForm())) writeAddress(setup, 'pushState');
+  load(setup);
+}
+
 function load(setup: Setup): void {
-  for (const field of FIELDS) control(field).value = setup[field];
+  fillForm(setup);
   update();
 }
 
 function update(): void {
-  const setup = Object.fromEntries(FIELDS.map((field) => [field, control(field).value])) as Setup;
-  const query = toQuery(setup);
-  const unused = unusedFields(setup);
-  history.replaceState(null, '', query ? `?${query}` : location.pathname);
-  presetButtons.forEach((button, i) => (button.ariaPressed = `${toQuery(PRESETS[i].setup) === query}`));
-  for (const field of FIELDS) {
-    control(field).parentElement!.hidden = unused.includes(field);
-    control(field).ariaInvalid = null;
-    control(field).removeAttribute('aria-describedby');
-  }
-  problem.remove();
+  const setup = readForm();
+  showPreset(setup);
+  labelForm(setup);
   try {
-    experiment = conduct(setup);
+    experiment = blaming('script', () => conduct(setup));
+    problem = undefined;
   } catch (error) {
-    if (!(error instanceof Problem)) throw error;
-    showProblem(error);
+    problem = error as Problem;
   }
-  for (const id of ['output', 'code']) byId(id).classList.toggle('stale', problem.isConnected);
-  slider.max = `${experiment.transcript.length}`;
-  goTo(experiment.transcript.length);
-  if (problem.isConnected)
-    byId('story').textContent = 'A setting needs mending. This is the last run that worked.';
+  markProblem(problem);
+  byId('output').classList.toggle('stale', !!problem);
+  byId('code').textContent = problem ? '// There is no code while a setting is wrong.' : experiment.program;
+  copyButton.disabled = !!problem;
+  copyButton.textContent = 'Copy';
+  slider.max = `${experiment.steps.length}`;
+  goTo(experiment.steps.length);
 }
 
-function showProblem({ field, message }: Problem): void {
-  problem.textContent = message;
-  control(field).ariaInvalid = 'true';
-  control(field).setAttribute('aria-describedby', problem.id);
-  // After the field's row, so that its neighbour does not move.
-  control(field === 'outOfOrder' ? 'lateness' : field).parentElement!.after(problem);
+function showPreset(setup: Setup): void {
+  const chosen = PRESETS.findIndex((preset) => toQuery(preset.setup) === toQuery(setup));
+  if (chosen < 0) own = setup;
+  presetButtons.forEach((button, i) => (button.ariaPressed = `${i === chosen}`));
+  ownButton.ariaPressed = `${chosen < 0}`;
+  ownButton.hidden = !own;
+  // What a script's events stand for holds under any settings, and what a preset shows only under its own.
+  const legend = PRESETS.find((preset) => preset.setup.script === setup.script)?.legend;
+  byId('about').textContent = [legend, PRESETS[chosen]?.about].filter(Boolean).join(' ');
+}
+
+function redrawOnResize(): void {
+  const diagram = byId('diagram');
+  let width = diagram.clientWidth;
+  window.onresize = () => {
+    if (diagram.clientWidth === width) return;
+    width = diagram.clientWidth;
+    showDiagram(experiment, slider.valueAsNumber);
+  };
 }
 
 function atEnd(): boolean {
@@ -79,6 +97,7 @@ function atEnd(): boolean {
 function show(steps: number): void {
   slider.value = `${steps}`;
   showOutput(experiment, slider.valueAsNumber);
+  if (problem) byId('story').textContent = 'A setting needs mending. This is the last run that worked.';
 }
 
 function goTo(steps: number): void {
@@ -102,13 +121,12 @@ function pause(): void {
 }
 
 async function copy(): Promise<void> {
-  const button = byId('copy');
   try {
     await navigator.clipboard.writeText(experiment.program);
-    button.textContent = 'Copied';
+    copyButton.textContent = 'Copied';
   } catch {
     getSelection()?.selectAllChildren(byId('code'));
-    button.textContent = 'Selected: copy it by hand';
+    copyButton.textContent = 'Selected: copy it by hand';
   }
-  setTimeout(() => (button.textContent = 'Copy'), 2000);
+  setTimeout(() => (copyButton.textContent = 'Copy'), 2000);
 }

@@ -1,42 +1,80 @@
-import { toSvg } from 'rxjs-windowing/marbles';
-import { notationOf } from '../../marbles/narration';
+import type { Effect } from 'rxjs-windowing/marbles';
+import { drawSvg } from '../../marbles/diagram/svg';
 import { byId, element } from './dom';
 import type { Experiment } from './experiment';
-import { storyOf, TIMINGS } from './story';
+import { events, TIMINGS, type Wording } from './wording';
 
-/** Shows the experiment's first `steps`. */
-export function showOutput(experiment: Experiment, steps: number): void {
-  const { transcript, program } = experiment;
-  const notation = notationOf(transcript);
-  const row = (className: string, ...cells: string[]) =>
-    element('tr', { className }, ...cells.map((cell) => element('td', {}, cell)));
-  const rows = transcript.slice(0, steps).flatMap(({ token, caused }) =>
-    caused.flatMap((effect) => {
-      if (effect.kind !== 'late' && effect.kind !== 'result') return [];
-      const [key, value] = [`${effect.key ?? '–'}`, notation.value(effect.value, effect.key)];
-      if (effect.kind === 'late') return row('late', token, key, '–', value, 'too late', '');
-      const replaces = effect.replaces.map((window) => notation.window(window)).join(' ');
-      return row(
-        effect.timing,
-        token,
-        key,
-        notation.window(effect.window),
-        value,
-        TIMINGS[effect.timing],
-        replaces,
-      );
+const COLUMNS = ['After', 'Key', 'Window', 'Value', 'Timing', 'Replaces'];
+const NONE = '–';
+
+/** A longer table scrolls, so that the form stays near. */
+const MOST_ROWS = 25;
+
+const isBlank = (text: string) => !text || text === NONE;
+
+/** Shows the experiment's first `count` steps. */
+export function showOutput(experiment: Experiment, count: number): void {
+  const { steps } = experiment;
+  showDiagram(experiment, count);
+  showTable(experiment, count);
+  byId('story').textContent = steps[count - 1]?.story ?? 'Nothing has arrived yet. Press Step or Play.';
+  byId('count').textContent = `${count} / ${steps.length}`;
+}
+
+export function showDiagram({ layout, steps }: Experiment, count: number): void {
+  const diagram = byId('diagram');
+  const size = { width: diagram.clientWidth };
+  const description = steps.slice(0, count).map(({ story }) => story);
+  // The renderer escapes all text. A drawing of no steps is the axis alone, which stays in view over the other.
+  byId('axis').innerHTML = drawSvg(layout, '', size, 0);
+  byId('rows').innerHTML = drawSvg(layout, description.join('\n'), size, count);
+  diagram.scrollTop = diagram.scrollHeight;
+}
+
+/** The cells from Key to Replaces. */
+function cellsOf(effect: Effect, wording: Wording): string[] | undefined {
+  const keyText = (key: unknown) => (key === undefined ? NONE : String(key));
+  if (effect.kind === 'late')
+    return [keyText(effect.key), NONE, wording.value(effect.value, effect.key), 'too late', ''];
+  if (effect.kind === 'element') {
+    return [keyText((effect.value as { key?: string }).key), NONE, wording.output(effect.value), '', ''];
+  }
+  if (effect.kind !== 'result') return;
+  const { key, window, value, timing, replaces } = effect;
+  return [
+    keyText(key),
+    wording.window(window),
+    typeof value === 'number' ? events(value) : wording.value(value, key),
+    TIMINGS[timing],
+    replaces.map((old) => wording.window(old)).join(' '),
+  ];
+}
+
+function showTable({ steps, wording }: Experiment, count: number): void {
+  const rows = steps.flatMap(({ token, effects }, step) =>
+    effects.flatMap((effect) => {
+      const cells = cellsOf(effect, wording);
+      const tone = effect.kind === 'result' ? effect.timing : effect.kind;
+      return cells ? [{ step, tone, cells: [token, ...cells] }] : [];
     }),
   );
+  const unused = COLUMNS.map((_, i) => rows.every(({ cells }) => isBlank(cells[i])));
 
-  byId('results')
-    .querySelector('tbody')!
-    .replaceChildren(...rows);
-  // On a phone the whole time axis is in view, and the labels beside it scroll.
-  const plotWidth = Math.min(Math.max(byId('diagram').clientWidth - 120, 160), 400);
-  // The renderer escapes all text.
-  byId('diagram').innerHTML = toSvg(transcript, { steps, plotWidth });
-  if (steps < transcript.length) byId('diagram').scrollTop = byId('diagram').scrollHeight;
-  byId('story').textContent = storyOf(experiment, steps - 1);
-  byId('count').textContent = `${steps} / ${transcript.length}`;
-  byId('code').textContent = program;
+  function cell(text: string, i: number): HTMLElement {
+    const made = element('td', { hidden: unused[i], className: isBlank(text) ? 'blank' : '' }, text);
+    made.dataset.column = COLUMNS[i];
+    return made;
+  }
+
+  const table = byId<HTMLTableElement>('results');
+  table.tHead!.rows[0].replaceChildren(
+    ...COLUMNS.map((name, i) => element('th', { hidden: unused[i] }, name)),
+  );
+  table.tBodies[0].replaceChildren(
+    ...rows
+      .filter(({ step }) => step < count)
+      .map(({ tone, cells }) => element('tr', { className: tone }, ...cells.map(cell))),
+  );
+  byId('table').classList.toggle('long', rows.length > MOST_ROWS);
+  byId('table').scrollTop = byId('table').scrollHeight;
 }

@@ -16,26 +16,54 @@ function earthquakes(): string {
     .join(' ');
 }
 
-const changes: Record<string, Partial<Setup>> = {
-  'Out of order': {},
-  'A late correction': { script: 'a@2 b@7 c@13 d@5 e@21 f@3 |', outOfOrder: '2', lateness: '8' },
-  'A session merge': { script: 'a@0 b@15 c@27 d@8 |', outOfOrder: '0', lateness: '30', window: 'session' },
-  'Early results': {
-    script: 'a@1 b@4 c@7 d@9 e@16 f@22 |',
-    outOfOrder: '2',
-    size: '20',
-    trigger: 'early, by count',
-  },
-  'The earthquakes': {
-    script: `${earthquakes()} |`,
-    outOfOrder: '6h',
-    lateness: '12h',
-    size: '1d',
-    result: 'their count',
-  },
-};
+export interface Preset {
+  readonly name: string;
+  readonly setup: Setup;
+  /** What the script's events stand for. */
+  readonly legend?: string;
+  /** What to look for. */
+  readonly about: string;
+}
 
-export const PRESETS = Object.entries(changes).map(([name, change]) => ({
+const preset = (name: string, changes: Partial<Setup>, about: string, legend?: string): Preset => ({
   name,
-  setup: { ...DEFAULTS, ...change },
-}));
+  setup: { ...DEFAULTS, ...changes },
+  about,
+  legend,
+});
+
+export const PRESETS = [
+  preset('Out of order', {}, 'd comes after c and is still counted, but f comes after its window has fired.'),
+  preset(
+    'A late correction',
+    { script: 'a@2 b@7 c@13 d@5 e@21 f@3 |', outOfOrder: '2', lateness: '8' },
+    'A window is kept for 8 ms after it has fired, so d corrects it. For f even that is over.',
+  ),
+  preset(
+    'A session merge',
+    { script: 'a@0 b@15 c@27 d@8 |', outOfOrder: '0', lateness: '30', window: 'session' },
+    'A session ends after 10 ms with no event. d comes late, and fills the gap between two of them.',
+  ),
+  preset(
+    'Early results',
+    { script: 'a@1 b@4 c@7 d@9 e@16 f@22 |', outOfOrder: '2', size: '20', trigger: 'early, by count' },
+    'The window shows what it has at every second event, and once more at its end.',
+  ),
+  preset(
+    'The earthquakes',
+    { script: `${earthquakes()} |`, outOfOrder: '6h', lateness: '12h', size: '1d', result: 'their count' },
+    "Each result is the number of one network's quakes in one day.",
+    'These are real reports from the USGS, in the order of their last revision. In uu:1.5@33h, uu is the network ' +
+      '(uu is Utah, mb Montana), 1.5 the magnitude, and 33h the hours since 31 January 2018 began, in UTC.',
+  ),
+  preset(
+    'A join',
+    {
+      script: 'x:ad@1 y:ad@3 x:click@6 z:click@9 z:ad@7 y:click@19 x:ad@25 |',
+      operator: 'join',
+      type: 'left',
+    },
+    "Each ad is paired with its user's clicks in the next 10 ms, whichever of the two arrives first. A left join also gives the ads that get none.",
+    'The users x, y and z see ads, and some click.',
+  ),
+];

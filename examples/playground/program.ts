@@ -1,7 +1,7 @@
 import * as rxjs from 'rxjs';
 import * as windowing from 'rxjs-windowing';
 import type { Command } from '../../marbles/script';
-import { literal, type Expression } from './pipeline';
+import { indent, literal, type Expression } from './expression';
 
 /** A module that does what the playground shows. */
 export function programOf(commands: Command[], operators: Expression[]): string {
@@ -10,7 +10,7 @@ export function programOf(commands: Command[], operators: Expression[]): string 
     '',
     'events$',
     '  .pipe(',
-    ...[...operators.map(({ code }) => code), 'values()'].map((code) => `    ${code},`),
+    ...[...operators.map(({ code }) => code), 'values()'].map((code) => indent(`${code},`, 4)),
     '  )',
     '  .subscribe((result) => console.log(result));',
   ].join('\n');
@@ -35,11 +35,7 @@ function sourceOf(commands: Command[]): string {
     else parts.push([inputOf(command)]);
   }
   if (!['complete', 'error'].includes(commands.at(-1)?.kind ?? '')) parts.push('NEVER');
-  const list = (name: string, items: string[]) =>
-    `${name}(\n${items
-      .map((item) => `${item},`)
-      .join('\n')
-      .replace(/^/gm, '  ')}\n)`;
+  const list = (name: string, items: string[]) => `${name}(\n${indent(items.join(',\n'))},\n)`;
   const sources = parts.map((part) => (Array.isArray(part) ? list('of', part) : part));
   return sources.length > 1 ? list('concat', sources) : (sources[0] ?? 'EMPTY');
 }

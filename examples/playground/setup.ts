@@ -1,8 +1,8 @@
 /** What the form holds, and the URL. */
 export const DEFAULTS = {
   script: 'a@1 b@6 c@12 d@8 e@15 f@4 g@23 |',
+  operator: 'windows',
   outOfOrder: '4',
-  lateness: '0',
   window: 'tumbling',
   size: '10',
   slide: '5',
@@ -11,6 +11,11 @@ export const DEFAULTS = {
   evictor: 'none',
   keep: '2',
   result: 'the elements',
+  lateness: '0',
+  steps: 'view cart pay',
+  right: 'click',
+  within: '10',
+  type: 'inner',
 };
 
 export type Setup = typeof DEFAULTS;
@@ -44,5 +49,6 @@ export function fromQuery(query: string): Setup {
 }
 
 export function toQuery(setup: Setup): string {
-  return `${new URLSearchParams(FIELDS.filter((field) => setup[field] !== DEFAULTS[field]).map((field) => [field, setup[field]]))}`;
+  const changed = FIELDS.filter((field) => setup[field] !== DEFAULTS[field]);
+  return `${new URLSearchParams(changed.map((field) => [field, setup[field]]))}`;
 }

@@ -1,53 +1,163 @@
+// What each step did, in words. Every sentence comes from something that the run emitted or was seen to do.
+import type { TimeWindow } from 'rxjs-windowing';
 import type { Effect } from 'rxjs-windowing/marbles';
-import { notationOf } from '../../marbles/narration';
-import type { Experiment } from './experiment';
+import type { Command } from '../../marbles/script';
+import { eventsIn, type ScriptEvent } from './events';
+import type { Happenings } from './run';
+import { Unshown } from './unshown';
+import type { Note } from './watch';
+import { events, TIMINGS, type Wording } from './wording';
 
-export const TIMINGS = { early: 'early', onTime: 'on time', late: 'late' };
+const MAX_SENTENCES = 3;
+const MAX_NAMES = 5;
 
-/** What a step did, in words. */
-export function storyOf({ commands, transcript }: Experiment, step: number): string {
-  if (step < 0) return 'Nothing has arrived yet. Press Step or Play.';
-  const notation = notationOf(transcript);
-  const command = commands[step];
-  const { caused } = transcript[step];
-  const watermarksIn = (effects: Effect[]) =>
-    effects.flatMap((effect) => (effect.kind === 'watermark' ? [effect.timestamp] : []));
-  const before =
-    watermarksIn(transcript.slice(0, step).flatMap((earlier) => earlier.caused)).at(-1) ?? -Infinity;
+type Firing = Note & { kind: 'firing' };
 
-  function opening(): string {
-    if (command.kind === 'element') {
-      const place = command.timestamp! <= before ? `, behind the watermark at ${notation.time(before)}` : '';
-      return `${command.name} arrives, from time ${notation.time(command.timestamp!)}${place}.`;
-    }
-    if (command.kind === 'clock') return `The clock moves on by ${notation.time(command.by)}.`;
-    return {
-      watermark: 'The source sends a watermark.',
-      flush: 'A flush asks for all that is unshown.',
-      error: 'The source fails, and nothing fires.',
-      complete: 'The stream ends, which closes every open window.',
-    }[command.kind];
-  }
+/** `quiet` is what to say of an event that led to nothing. A window stage has none, as it tells more. */
+export function storiesOf(
+  commands: Command[],
+  happenings: Happenings[],
+  wording: Wording,
+  quiet?: string,
+): string[] {
+  const teller = new Teller(wording, quiet);
+  return commands.map((command, step) => teller.tell(command, happenings[step]));
+}
 
-  function consequence(effect: Effect): string[] {
-    if (effect.kind === 'late') return ['Its window is gone, so it goes to the late side output.'];
-    if (effect.kind === 'error' && command.kind !== 'error')
-      return [`The stream fails: ${notation.effect(effect).slice(2)}`];
-    if (effect.kind !== 'result') return [];
-    const replaced = effect.replaces.map((window) => notation.window(window)).join(' and ');
-    const verb = effect.firing ? 'fires again' : 'fires';
-    const owner = effect.key === undefined ? '' : ` of ${effect.key}`;
-    return [
-      `${notation.window(effect.window)}${owner} ${verb}, ${TIMINGS[effect.timing]}${replaced && `, and replaces ${replaced}`}.`,
+function listOf(items: string[]): string {
+  const shown = items.length > MAX_NAMES ? [...items.slice(0, 3), `${items.length - 3} more`] : items;
+  return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown[0];
+}
+
+function atMostAFew(sentences: string[], more: (count: number) => string): string[] {
+  if (sentences.length <= MAX_SENTENCES + 1) return sentences;
+  return [...sentences.slice(0, MAX_SENTENCES), more(sentences.length - MAX_SENTENCES)];
+}
+
+const all = <Kind extends Happenings[number]['kind']>(happenings: Happenings, kind: Kind) =>
+  happenings.filter((happening): happening is Happenings[number] & { kind: Kind } => happening.kind === kind);
+
+const ofKey = (key: unknown) => (key === undefined ? '' : ` of ${key}`);
+
+/** Is given the steps in order. */
+class Teller {
+  private watermark = -Infinity;
+  private readonly unshown = new Unshown();
+
+  constructor(
+    private readonly wording: Wording,
+    private readonly quiet: string | undefined,
+  ) {}
+
+  tell(command: Command, happenings: Happenings): string {
+    const { byEvent, byTime, losses } = this.outcomes(command, happenings);
+    const moreResults = (count: number) => `${count} more results come out.`;
+    const reached = all(happenings, 'watermark').at(-1)?.timestamp;
+    const sentences = [
+      this.opening(command, reached !== undefined),
+      ...(command.kind === 'element' ? this.fate(command, happenings, byEvent.length > 0) : []),
+      ...atMostAFew(byEvent, moreResults),
+      ...(reached === undefined ? [] : [`The watermark moves to ${this.wording.time(reached)}.`]),
+      ...atMostAFew(byTime, moreResults),
+      ...atMostAFew(losses, (count) => `${count} more windows drop events in that way.`),
     ];
+    if (sentences.length === 1 && command.kind !== 'element') sentences.push('Nothing comes out.');
+    this.watermark = reached ?? this.watermark;
+    return sentences.join(' ');
   }
 
-  const moves = watermarksIn(caused).map((time) => `The watermark moves to ${notation.time(time)}.`);
-  const consequences = caused.flatMap(consequence);
-  const waits =
-    command.kind === 'element' && !moves.length && !consequences.length
-      ? ['It joins its window, which is still open.']
-      : [];
-  const more = consequences.length > 3 ? [`So do ${consequences.length - 3} more.`] : [];
-  return [opening(), ...moves, ...waits, ...consequences.slice(0, 3), ...more].join(' ');
+  private opening(command: Command, watermarkMoves: boolean): string {
+    const time = (time: number) => this.wording.time(time);
+    switch (command.kind) {
+      case 'element': {
+        const passed = command.timestamp! <= this.watermark;
+        const place = passed ? `, which the watermark (${time(this.watermark)}) has passed` : '';
+        return `${command.name}${ofKey(command.key)} arrives, from time ${time(command.timestamp!)}${place}.`;
+      }
+      case 'watermark':
+        return `The source sends a watermark${watermarkMoves ? '' : ', which is not ahead of the last one'}.`;
+      case 'clock':
+        return `The clock moves on by ${time(command.by)}.`;
+      case 'flush':
+        return this.quiet
+          ? 'A flush passes through.'
+          : 'A flush asks for the events that no result has shown yet.';
+      case 'error':
+        return 'The source fails.';
+      case 'complete':
+        return `The stream ends${this.quiet ? '' : ', which closes every open window'}.`;
+    }
+  }
+
+  /** Where the event that has just arrived went. */
+  private fate(command: Command & { kind: 'element' }, happenings: Happenings, cameOut: boolean): string[] {
+    if (all(happenings, 'late').length) {
+      return [`It is too late${this.quiet ? '' : ' for any window'}, so it is set aside as a late event.`];
+    }
+    if (this.quiet) return cameOut ? [] : [this.quiet];
+    const joined = all(happenings, 'joined').map(({ window }) => this.window(window));
+    if (!joined.length)
+      return [`No open window covers time ${this.wording.time(command.timestamp!)}, so it is dropped.`];
+    const merged = all(happenings, 'merged').flatMap(({ windows }) => windows.map((old) => this.window(old)));
+    if (merged.length > 1) return [`It merges ${listOf(merged)} into ${joined[0]}.`];
+    if (merged.length && merged[0] !== joined[0])
+      return [`It joins ${merged[0]}, which grows to ${joined[0]}.`];
+    return [`It joins ${listOf(joined)}.`];
+  }
+
+  /** A sentence for each output and each loss. Outputs are parted by whether the step's own event caused them. */
+  private outcomes(command: Command, happenings: Happenings) {
+    const [byEvent, byTime, losses]: string[][] = [[], [], []];
+    let firing: Firing | undefined;
+    let evicted: ScriptEvent[] = [];
+    for (const happening of happenings) {
+      if (happening.kind === 'joined')
+        this.unshown.join(happening.event, happening.window, all(happenings, 'merged'));
+      else if (happening.kind === 'firing') firing = happening;
+      else if (happening.kind === 'evicted') evicted = happening.events;
+      else if (happening.kind === 'closed' && happening.unshown) losses.push(this.loss(happening));
+      else if (happening.kind === 'result') {
+        this.unshown.show(happening.key, happening.window);
+        // At the end of the stream every window goes, so that it is emptied is no news.
+        const empties = !!firing?.empties && command.kind !== 'complete';
+        (firing?.cause === 'event' ? byEvent : byTime).push(this.result(happening, evicted, empties));
+        [firing, evicted] = [undefined, []];
+      } else if (happening.kind === 'element') {
+        const own =
+          command.kind === 'element' && eventsIn(happening.value).includes(command.value as ScriptEvent);
+        (own ? byEvent : byTime).push(`Out comes ${this.wording.effect(happening)}.`);
+      }
+    }
+    return { byEvent, byTime, losses };
+  }
+
+  private result(result: Effect & { kind: 'result' }, evicted: ScriptEvent[], empties: boolean): string {
+    const { key, window, timing, firing, replaces } = result;
+    const name = this.window(window) + ofKey(key);
+    const verb = firing ? 'fires again' : 'fires';
+    const firingText = evicted.length
+      ? `The evictor removes ${this.events(evicted)} from ${name}, which then ${verb}`
+      : `${name[0].toUpperCase()}${name.slice(1)} ${verb}`;
+    const parts = [
+      firingText,
+      window.end !== Infinity && TIMINGS[timing],
+      replaces.length && `and replaces ${listOf(replaces.map((old) => this.window(old)))}`,
+      empties && 'and is emptied',
+    ];
+    return `${parts.filter(Boolean).join(', ')}.`;
+  }
+
+  private loss({ window, unshown }: Note & { kind: 'closed' }): string {
+    const lost = this.unshown.close(window, unshown);
+    const name = this.window(window) + ofKey(lost?.[0].key);
+    return `${name} closes before its trigger fires, and drops ${lost ? this.events(lost) : events(unshown)} without a result.`;
+  }
+
+  private window(window: TimeWindow): string {
+    return window.end === Infinity ? 'the count window' : this.wording.window(window);
+  }
+
+  private events(list: ScriptEvent[]): string {
+    return listOf(list.map((event) => this.wording.event(event)));
+  }
 }

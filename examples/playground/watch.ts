@@ -1,0 +1,63 @@
+// A result does not say why it came, or what was left out of it. A trigger and an evictor see both, so they are wrapped.
+import type { Evictor, TimeWindow, Trigger, TriggerResult } from 'rxjs-windowing';
+import type { ScriptEvent } from './events';
+
+export type Cause = 'event' | 'watermark' | 'clock' | 'flush';
+
+/** Something that a window stage did. `firing` and `evicted` come just before the result that they belong to. */
+export type Note =
+  | { kind: 'joined'; event: ScriptEvent; window: TimeWindow }
+  | { kind: 'merged'; windows: TimeWindow[] }
+  | { kind: 'firing'; cause: Cause; empties: boolean }
+  | { kind: 'evicted'; events: ScriptEvent[] }
+  | { kind: 'closed'; window: TimeWindow; unshown: number };
+
+const KINDS: string[] = ['joined', 'merged', 'firing', 'evicted', 'closed'] satisfies Note['kind'][];
+
+export const isNote = (happening: { kind: string }): happening is Note => KINDS.includes(happening.kind);
+
+export function watchTrigger(trigger: Trigger, tell: (note: Note) => void): Trigger {
+  // A window is cleared when it closes, and also when it merges, which `onMerge` then follows.
+  let cleared: TimeWindow[] = [];
+
+  function answer(cause: Cause, result: TriggerResult, empties = result === 'fireAndPurge'): TriggerResult {
+    if (result === 'fire' || result === 'fireAndPurge') tell({ kind: 'firing', cause, empties });
+    return result;
+  }
+
+  return {
+    name: trigger.name,
+    onElement(event, timestamp, window, context) {
+      cleared = [];
+      tell({ kind: 'joined', event: event as ScriptEvent, window });
+      return answer('event', trigger.onElement(event, timestamp, window, context));
+    },
+    onEventTime: (...args) => answer('watermark', trigger.onEventTime?.(...args) ?? 'continue'),
+    onProcessingTime: (...args) => answer('clock', trigger.onProcessingTime?.(...args) ?? 'continue'),
+    onFlush: (keep, ...args) => answer('flush', trigger.onFlush?.(keep, ...args) ?? 'fire', !keep),
+    onMerge(states, window, context) {
+      tell({ kind: 'merged', windows: cleared });
+      trigger.onMerge?.(states, window, context);
+    },
+    clear(window, context) {
+      if (context.expiresAt <= context.watermark) tell({ kind: 'closed', window, unshown: context.unshown });
+      else cleared.push(window);
+      trigger.clear?.(window, context);
+    },
+  };
+}
+
+export function watchEvictor(evictor: Evictor, tell: (note: Note) => void): Evictor {
+  return {
+    name: evictor.name,
+    evictBefore(elements, window, context) {
+      const kept = evictor.evictBefore!(elements, window, context);
+      const stays = new Set(kept);
+      const events = elements
+        .filter((element) => !stays.has(element))
+        .map(({ value }) => value as ScriptEvent);
+      if (events.length) tell({ kind: 'evicted', events });
+      return kept;
+    },
+  };
+}
