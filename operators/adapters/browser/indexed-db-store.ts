@@ -1,88 +1,131 @@
-import type { ClearableStore } from '../../../src/state/store';
 import { check } from '../../../src/model/checks';
+import { withChangeLog } from '../../../src/state/change-log';
+import { CheckpointError } from '../../../src/state/checkpoint-error';
+import { forPages, nothingToAppendTo } from '../../../src/state/page-store';
+import type { ClearableStore } from '../../../src/state/store';
+import { CheckpointDatabase } from './checkpoint-database';
+import {
+  appended,
+  deleteRows,
+  findHead,
+  findRows,
+  piecesOf,
+  wholePieces,
+  wholeText,
+  writeRows,
+  type Change,
+  type Head,
+} from './checkpoint-rows';
 import { conflict, storageFailure } from './store-errors';
-
-const DATABASE = 'rxjs-windowing';
-const TABLE = 'checkpoints';
+import { onReturnAsking } from './store-return';
 
 /**
- * A save deletes the revision that this tab knows and adds a new one. Names are unique, so the add fails if another
- * tab's revision is there. That needs no read, for which a page that is going has no time.
+ * Keeps the checkpoint in IndexedDB, in pages and workers. After a first whole save, it writes only what changed.
+ * A save fails if another tab has saved since this one loaded.
+ *
+ * @example
+ * checkpointed(section, { store: indexedDbStore('visit'), every: '5s', on: pageHidden() });
  */
-interface Row {
-  revision: string;
-  name: string;
-  snapshot: string;
-}
-
-/** Keeps the snapshot in IndexedDB, in pages and workers. A save fails if another tab has saved since this one loaded. */
 export function indexedDbStore(name: string): ClearableStore {
   check(typeof name === 'string' && name, 'name', 'some text', name);
-  let database: IDBDatabase | undefined;
-  let revision = '';
-
-  async function transact<T>(
-    mode: IDBTransactionMode,
-    work: (table: IDBObjectStore) => IDBRequest<T>,
-  ): Promise<T> {
-    try {
-      // Once the database is open, nothing is awaited before the transaction is on its way.
-      database ??= await openDatabase(() => (database = undefined));
-      const transaction = database.transaction(TABLE, mode);
-      const request = work(transaction.objectStore(TABLE));
-      return await new Promise((resolve, reject) => {
-        transaction.oncomplete = () => resolve(request.result);
-        transaction.onabort = () =>
-          reject(request.error?.name === 'ConstraintError' ? request.error : transaction.error);
-      });
-    } catch (error) {
-      throw (error as Error | null)?.name === 'ConstraintError'
-        ? conflict(name)
-        : storageFailure(name, error);
-    }
-  }
-
-  const read = () => transact<Row | undefined>('readonly', (table) => table.index('name').get(name));
-  return {
-    peek: async () => (await read())?.snapshot,
-    async load() {
-      const row = await read();
-      revision = row?.revision ?? '';
-      return row?.snapshot;
-    },
-    async save(snapshot) {
-      const row: Row = { revision: crypto.getRandomValues(new Uint32Array(4)).join('-'), name, snapshot };
-      await transact('readwrite', (table) => {
-        table.delete(revision);
-        const request = table.add(row);
-        // Left to commit by itself, a transaction dies with its page.
-        table.transaction.commit();
-        return request;
-      });
-      revision = row.revision;
-    },
-    async clear() {
-      await transact('readwrite', (table) => {
-        const request = table.index('name').getKey(name);
-        request.onsuccess = () => request.result !== undefined && table.delete(request.result);
-        return request;
-      });
-    },
+  const stored = new StoredCheckpoint(name);
+  const store: ClearableStore = {
+    load: async () => asOneText(name, await stored.read()),
+    peek: async () => asOneText(name, await stored.peek()),
+    save: async (text) => stored.write(wholeText(name, text)),
+    clear: () => stored.clear(),
   };
+  withChangeLog(store, {
+    read: () => stored.read(),
+    peek: () => stored.peek(),
+    replace: async (pieces) => stored.write(wholePieces(name, pieces)),
+    append: (pieces) => stored.append(pieces),
+  });
+  return forPages(store, { onReturn: onReturnAsking(() => stored.savedElsewhere()), overlapsSaves: true });
 }
 
-function openDatabase(onClose: () => void): Promise<IDBDatabase> {
-  return new Promise((resolve, reject) => {
-    const request = indexedDB.open(DATABASE, 1);
-    request.onupgradeneeded = () =>
-      request.result
-        .createObjectStore(TABLE, { keyPath: 'revision' })
-        .createIndex('name', 'name', { unique: true });
-    request.onerror = () => reject(request.error);
-    request.onsuccess = () => {
-      const database = request.result;
-      database.onclose = database.onversionchange = () => (database.close(), onClose());
-      resolve(database);
-    };
-  });
+interface RunningSave {
+  readonly head: Head;
+  readonly done: Promise<void>;
+}
+
+/** One named checkpoint, and what this tab knows of it. */
+class StoredCheckpoint {
+  readonly #name: string;
+  readonly #database = new CheckpointDatabase();
+  /** The head that was last read or written here. */
+  #known: Head | undefined = undefined;
+  /** The last save to start, until it ends. The next one builds on it. */
+  #running: RunningSave | undefined = undefined;
+
+  constructor(name: string) {
+    this.#name = name;
+  }
+
+  async read(): Promise<string[] | undefined> {
+    const found = await this.#transact('readonly', (table) => findRows(table, this.#name));
+    this.#known = found.head;
+    return piecesOf(found);
+  }
+
+  async peek(): Promise<string[] | undefined> {
+    return piecesOf(await this.#transact('readonly', (table) => findRows(table, this.#name)));
+  }
+
+  async append(pieces: readonly string[]): Promise<void> {
+    const base = this.#running?.head ?? this.#known;
+    if (!base) throw nothingToAppendTo();
+    return this.write(appended(base, pieces));
+  }
+
+  write(change: Change): Promise<void> {
+    const done = this.#writeAfter(this.#running, change).finally(() => {
+      if (this.#running?.done === done) this.#running = undefined;
+    });
+    this.#running = { head: change.head, done };
+    return done;
+  }
+
+  async clear(): Promise<void> {
+    await this.#transact('readwrite', (table) => deleteRows(table, this.#name));
+    this.#known = undefined;
+  }
+
+  async savedElsewhere(): Promise<boolean> {
+    // A failed save has been reported to the one who asked for it.
+    await this.#running?.done.catch(() => {});
+    const { result: head } = await this.#transact('readonly', (table) => findHead(table, this.#name));
+    return head?.revision !== this.#known?.revision;
+  }
+
+  async #writeAfter(earlier: RunningSave | undefined, change: Change): Promise<void> {
+    const base = earlier?.head ?? this.#known;
+    const writing = this.#transact('readwrite', (table) => writeRows(table, base?.revision ?? '', change));
+    const [before, written] = await Promise.allSettled([earlier?.done, writing]);
+    // On top of a failed save this one meets an unknown head, which would pass for another tab's.
+    if (written.status === 'rejected') throw before.status === 'rejected' ? before.reason : written.reason;
+    this.#known = change.head;
+    const baseWasThere = written.value.result > 0 && before.status === 'fulfilled';
+    if (!change.replacesParts && !baseWasThere) throw nothingToAppendTo();
+  }
+
+  async #transact<T>(mode: IDBTransactionMode, work: (table: IDBObjectStore) => T): Promise<T> {
+    try {
+      return await this.#database.transact(mode, work);
+    } catch (error) {
+      const isConflict = (error as Error | null)?.name === 'ConstraintError';
+      throw isConflict ? conflict(this.#name) : storageFailure(this.#name, error);
+    }
+  }
+}
+
+function asOneText(name: string, pieces: string[] | undefined): string | undefined {
+  try {
+    return pieces?.join('');
+  } catch (cause) {
+    const message =
+      `The checkpoint "${name}" is too long for one string. ` +
+      'Give the store to checkpointed() with its own load and save, so that it is read in pieces';
+    throw new CheckpointError('tooLarge', message, { cause });
+  }
 }

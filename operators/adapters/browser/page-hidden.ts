@@ -1,16 +1,53 @@
-import { defer, filter, fromEvent, map, merge, type Observable } from 'rxjs';
+import { Observable } from 'rxjs';
+import { isPageHidden } from './page-events';
 
 /**
  * Emits, synchronously, when the page is hidden or left: the last moment at which a browser is sure to run code.
- * It is for `flushOn`, and for `on` in `checkpointed`. Leaving a page may emit twice.
+ * It comes after the page's own listeners, so what they track is included. Leaving a page may emit twice.
+ * Where there is no page, as on a server or in a worker, it never emits.
+ *
+ * @example
+ * checkpointed(section, { store: indexedDbStore('visit'), on: pageHidden() });
  */
 export function pageHidden(): Observable<void> {
-  return defer(() => {
-    if (typeof document === 'undefined')
-      throw new TypeError('pageHidden() needs a page: there is no document here');
-    const hidden$ = fromEvent(document, 'visibilitychange').pipe(
-      filter(() => document.visibilityState === 'hidden'),
-    );
-    return merge(hidden$, fromEvent(window, 'pagehide')).pipe(map(() => undefined));
+  return new Observable((output) => {
+    if (typeof document === 'undefined') return;
+    const emit = () => output.next();
+
+    function onLeaving(event: Event): void {
+      // Chromium, known by `onfreeze`, hides the page next. It may abort a second save, so only that moment counts.
+      const hidesNext = event.isTrusted && !isPageHidden() && 'onfreeze' in document;
+      if (!hidesNext) emit();
+    }
+
+    function onDocument(event: Event): void {
+      if (!isPageHidden()) return;
+      // A browser that hides a page before it leaves it sends `pagehide` next.
+      listenLast(window, 'pagehide', onLeaving);
+      const reachesWindow = event.bubbles && !event.cancelBubble;
+      if (reachesWindow) listenLast(window, 'visibilitychange', emit);
+      else emit();
+    }
+
+    /** Runs before the event reaches the document, so there is still time to go to the back of the line. */
+    function beforeDocument(): void {
+      window.removeEventListener('visibilitychange', emit);
+      listenLast(document, 'visibilitychange', onDocument);
+    }
+
+    window.addEventListener('visibilitychange', beforeDocument, { capture: true });
+    document.addEventListener('visibilitychange', onDocument);
+    window.addEventListener('pagehide', onLeaving);
+    return () => {
+      window.removeEventListener('visibilitychange', beforeDocument, { capture: true });
+      document.removeEventListener('visibilitychange', onDocument);
+      window.removeEventListener('visibilitychange', emit);
+      window.removeEventListener('pagehide', onLeaving);
+    };
   });
+}
+
+function listenLast(target: EventTarget, type: string, listener: (event: Event) => void): void {
+  target.removeEventListener(type, listener);
+  target.addEventListener(type, listener);
 }

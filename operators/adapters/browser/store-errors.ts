@@ -1,11 +1,10 @@
-export function conflict(name: string): Error {
-  const message = `The checkpoint "${name}" was saved by another tab since this one loaded it, and was left as it is`;
-  return Object.assign(
-    new Error(`${message}. Give each tab its own name, or subscribe again to take it over`),
-    {
-      name: 'CheckpointConflictError',
-    },
-  );
+import { CheckpointError } from '../../../src/state/checkpoint-error';
+
+export function conflict(name: string): CheckpointError {
+  const message =
+    `The checkpoint "${name}" was saved by another tab since this one loaded it, and was left as it is. ` +
+    'Give each tab its own name, or subscribe again to take it over';
+  return Object.assign(new CheckpointError('conflict', message), { name: 'CheckpointConflictError' });
 }
 
 /** Keeps the browser's name for the error, such as `QuotaExceededError` or `SecurityError`. */

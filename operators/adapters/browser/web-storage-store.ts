@@ -1,6 +1,8 @@
 import type { ClearableStore } from '../../../src/state/store';
 import { check } from '../../../src/model/checks';
+import { forPages } from '../../../src/state/page-store';
 import { conflict, storageFailure } from './store-errors';
+import { onReturnAsking } from './store-return';
 
 /**
  * Keeps the snapshot in `sessionStorage` or `localStorage`. It is synchronous, so it suits small state.
@@ -9,9 +11,8 @@ import { conflict, storageFailure } from './store-errors';
 export function webStorageStore(storage: Storage, name: string): ClearableStore {
   check(typeof storage?.getItem === 'function', 'storage', 'sessionStorage or localStorage', storage);
   check(typeof name === 'string' && name, 'name', 'some text', name);
-  /** The first line of the snapshot that this tab knows, which holds its checksum. */
-  let known: string | undefined;
-  const headerOf = (snapshot: string | null) => snapshot?.split('\n', 1)[0];
+  /** What this tab last loaded or saved. */
+  let known: string | null = null;
 
   function attempt<T>(work: () => T): T {
     try {
@@ -21,20 +22,23 @@ export function webStorageStore(storage: Storage, name: string): ClearableStore 
     }
   }
 
-  const peek = () => attempt(() => storage.getItem(name));
-  return {
+  const peek = () => attempt(() => storage.getItem(name) ?? null);
+  const store: ClearableStore = {
     peek,
     load() {
-      const snapshot = peek();
-      known = headerOf(snapshot);
-      return snapshot;
+      known = peek();
+      return known;
     },
     save(snapshot) {
-      const found = headerOf(peek());
-      if (found !== undefined && found !== known) throw conflict(name);
+      const found = peek();
+      if (found !== null && found !== known) throw conflict(name);
       attempt(() => storage.setItem(name, snapshot));
-      known = headerOf(snapshot);
+      known = snapshot;
     },
-    clear: () => attempt(() => storage.removeItem(name)),
+    clear() {
+      attempt(() => storage.removeItem(name));
+      known = null;
+    },
   };
+  return forPages(store, { onReturn: onReturnAsking(() => peek() !== known) });
 }

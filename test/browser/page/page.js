@@ -1,24 +1,55 @@
 // The built package, as a bundler gives it to a page.
-import { Subject } from 'rxjs';
+import { Subject, VirtualTimeScheduler } from 'rxjs';
 import * as w from '../../../dist/index.js';
 import * as browser from '../../../dist/browser.js';
-import { sendAnalytics } from '../../../examples/recipes/analytics.ts';
+import { sendAnalytics } from '../../../examples/recipes/analytics-queue.ts';
+import { changeLogOf } from '../../../src/state/change-log.ts';
+import { isNothingToAppendTo, onReturnOf } from '../../../src/state/page-store.ts';
+import * as database from './database.js';
+import * as releasedJob from './released-job.js';
 
 const stores = {
   indexedDb: () => browser.indexedDbStore('state'),
   localStorage: () => browser.webStorageStore(localStorage, 'state'),
 };
 
+addEventListener('pageshow', ({ persisted }) => (window.app.isFromCache = persisted));
+
 window.app = {
+  ...w,
+  ...browser,
+  ...{ changeLogOf, isNothingToAppendTo, onReturnOf, database, releasedJob },
   stores,
   events$: new Subject(),
   results: [],
   errors: [],
   save$: new Subject(),
-  sendAnalytics: () => void sendAnalytics(window.app.events$, '/beacon'),
+  stoppedScheduler: new VirtualTimeScheduler(),
+  sendAnalytics: () => void sendAnalytics(window.app.events$, '/collect'),
+
+  /** Emits the events `<label>0`, `<label>1` and so on. */
+  track(label, count) {
+    for (let i = 0; i < count; i++) window.app.events$.next(label + i);
+  },
+
+  beaconOnHide() {
+    window.app.events$
+      .pipe(w.flushOn(browser.pageHidden()), w.windowAll(w.batch({ size: 20 })), w.values())
+      .subscribe(({ value }) => navigator.sendBeacon('/beacon', JSON.stringify(value)));
+  },
+
+  startQueue(options) {
+    const { events$, results, errors } = window.app;
+    const post = (events, { id, signal }) =>
+      fetch('/collect', { method: 'POST', body: JSON.stringify({ id, events }), signal, keepalive: true });
+    const onDrop = ({ reason }) => errors.push(reason);
+    events$
+      .pipe(browser.sendInBatches(post, { name: 'queue', size: 10, wait: '1h', onDrop, ...options }))
+      .subscribe((events) => results.push(...events));
+  },
 
   /** Settles once the store has loaded. */
-  startSessions(kind, { onHide = true } = {}) {
+  async startSessions(kind, { onHide = true } = {}) {
     const { events$, results, errors, save$ } = window.app;
     const store = stores[kind]();
     const section = w.windowAll(w.session('1h', { time: 'processing' }));
@@ -27,8 +58,15 @@ window.app = {
     events$
       .pipe(w.checkpointed(section, { store, on, onError }), w.values())
       .subscribe({ next: ({ value }) => results.push(value), error: onError });
-    return w.savedPosition(store).catch(() => {});
+    await w.savedPosition(store).catch(() => {});
   },
+
+  /** How a promise failed, as plain data. */
+  failureOf: (promise) =>
+    promise.then(
+      () => 'no failure',
+      ({ name, code, message }) => ({ name, code, message }),
+    ),
 
   inWorker: () =>
     new Promise((resolve, reject) => {
