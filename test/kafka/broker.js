@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
@@ -6,8 +6,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 
-const classPath = join(fileURLToPath(new URL('../../.cache/kafka/jars', import.meta.url)), '*');
+export const classPath = join(fileURLToPath(new URL('../../.cache/kafka/jars', import.meta.url)), '*');
+
+/** Starts fast and stays small, which matters more to a test than the best code. */
+const SMALL_JVM = ['-Xmx400m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1'];
 
 async function freePorts(count) {
   const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
@@ -25,55 +29,101 @@ function isListening(port) {
   );
 }
 
-/** A one-node KRaft broker on loopback, or the one that KAFKA_BROKERS names, which has no `restart`. */
-export async function startBroker() {
-  if (process.env.KAFKA_BROKERS) return { address: process.env.KAFKA_BROKERS, stop() {} };
-  const folder = mkdtempSync(join(tmpdir(), 'kafka-'));
-  const [port, controllerPort] = await freePorts(2);
-  const config = join(folder, 'server.properties');
-  writeFileSync(
-    config,
-    `process.roles=broker,controller
-node.id=1
-controller.quorum.voters=1@127.0.0.1:${controllerPort}
-listeners=PLAINTEXT://127.0.0.1:${port},CONTROLLER://127.0.0.1:${controllerPort}
-controller.listener.names=CONTROLLER
-log.dirs=${join(folder, 'data').replaceAll('\\', '/')}
-auto.create.topics.enable=false
-offsets.topic.replication.factor=1
-offsets.topic.num.partitions=1
-transaction.state.log.replication.factor=1
-transaction.state.log.min.isr=1
-transaction.state.log.num.partitions=1
-group.initial.rebalance.delay.ms=0
-group.min.session.timeout.ms=1000
-`,
-  );
-  const java = ['-Xmx1g', '-XX:+UseSerialGC', '-cp', classPath];
-  execFileSync(
-    'java',
-    [...java, 'kafka.tools.StorageTool', 'format', '-t', 'rxjs-windowing-tests-A', '-c', config],
-    { stdio: 'pipe' },
-  );
+/** One process of a cluster, which is both a broker and a controller. */
+class Broker {
+  #child;
 
-  let child;
-  const killChild = () => child.kill('SIGKILL');
-  async function start() {
-    child = spawn('java', [...java, 'kafka.Kafka', config], { stdio: 'ignore' });
-    for (let tries = 0; !(await isListening(port)); tries++) {
-      if (child.exitCode !== null || tries > 600) throw new Error('The broker did not start');
+  constructor(id, port, config, jvm) {
+    this.id = id;
+    this.port = port;
+    this.java = (...args) => [...jvm, '-cp', classPath, ...args, config];
+    process.on('exit', () => this.#child?.kill('SIGKILL'));
+  }
+
+  format() {
+    const args = this.java('kafka.tools.StorageTool', 'format', '-t', 'rxjs-windowing-tests-A', '-c');
+    return promisify(execFile)('java', args);
+  }
+
+  async start() {
+    this.#child = spawn('java', this.java('kafka.Kafka'), { stdio: 'ignore' });
+    for (let tries = 0; !(await isListening(this.port)); tries++) {
+      if (this.#child.exitCode !== null || tries > 1200) throw new Error(`Broker ${this.id} did not start`);
       await sleep(200);
     }
   }
-  async function kill() {
-    if (killChild()) await once(child, 'exit');
+
+  async kill() {
+    if (this.#child?.kill('SIGKILL')) await once(this.#child, 'exit');
   }
 
-  process.on('exit', killChild);
-  await start();
+  /** Runs `work` while the broker's connections stay open, and nothing answers on them. */
+  async frozen(work) {
+    this.#child.kill('SIGSTOP');
+    try {
+      return await work();
+    } finally {
+      this.#child.kill('SIGCONT');
+    }
+  }
+}
+
+/** A KRaft cluster on loopback. Its internal topics have one partition, with a replica on each broker. */
+export async function startCluster(size, jvm = SMALL_JVM) {
+  const folder = mkdtempSync(join(tmpdir(), 'kafka-'));
+  const ports = await freePorts(2 * size);
+  const controllerPorts = ports.splice(size);
+  const majority = Math.ceil(size / 2);
+  const brokers = ports.map((port, id) => {
+    const config = join(folder, `${id}.properties`);
+    writeFileSync(
+      config,
+      `process.roles=broker,controller
+node.id=${id}
+controller.quorum.voters=${controllerPorts.map((voterPort, voter) => `${voter}@127.0.0.1:${voterPort}`)}
+listeners=PLAINTEXT://127.0.0.1:${port},CONTROLLER://127.0.0.1:${controllerPorts[id]}
+controller.listener.names=CONTROLLER
+log.dirs=${join(folder, `data-${id}`).replaceAll('\\', '/')}
+auto.create.topics.enable=false
+auto.leader.rebalance.enable=false
+min.insync.replicas=${majority}
+offsets.topic.replication.factor=${size}
+offsets.topic.num.partitions=1
+transaction.state.log.replication.factor=${size}
+transaction.state.log.min.isr=${majority}
+transaction.state.log.num.partitions=1
+group.initial.rebalance.delay.ms=0
+group.min.session.timeout.ms=1000
+group.consumer.min.heartbeat.interval.ms=500
+group.consumer.heartbeat.interval.ms=500
+broker.heartbeat.interval.ms=500
+broker.session.timeout.ms=6000
+num.network.threads=2
+num.io.threads=2
+background.threads=2
+log.cleaner.dedupe.buffer.size=4000000
+log.cleaner.backoff.ms=500
+log.initial.task.delay.ms=1000
+log.index.size.max.bytes=1000000
+`,
+    );
+    return new Broker(id, port, config, jvm);
+  });
+  await Promise.all(brokers.map((broker) => broker.format()));
+  await Promise.all(brokers.map((broker) => broker.start()));
   return {
-    address: `127.0.0.1:${port}`,
-    restart: () => kill().then(start),
-    stop: () => kill().then(() => rmSync(folder, { recursive: true })),
+    address: ports.map((port) => `127.0.0.1:${port}`).join(),
+    brokers,
+    restart: () => Promise.all(brokers.map((broker) => broker.kill().then(() => broker.start()))),
+    async stop() {
+      await Promise.all(brokers.map((broker) => broker.kill()));
+      rmSync(folder, { recursive: true });
+    },
   };
+}
+
+/** One broker, or the cluster that KAFKA_BROKERS names. */
+export async function startBroker(jvm) {
+  if (process.env.KAFKA_BROKERS) return { address: process.env.KAFKA_BROKERS, stop() {} };
+  return startCluster(1, jvm);
 }

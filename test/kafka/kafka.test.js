@@ -1,54 +1,25 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdirSync, symlinkSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { concat, from, map, NEVER, pipe } from 'rxjs';
+import { gunzipSync } from 'node:zlib';
+import { map, pipe } from 'rxjs';
 import * as w from 'rxjs-windowing';
-import { runOnKafka } from 'rxjs-windowing/kafka';
-import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { temporaryFolder } from '../support.js';
-import { startBroker } from './broker.js';
-import { messagesOf, PARTITIONS, pipelineWith } from './job.js';
-import { clientFor, createTopics, readAll, using, write } from './topics.js';
-
-let broker, kafka;
-beforeAll(async () => (kafka = clientFor((broker = await startBroker()).address)), 180_000);
-afterAll(() => broker?.stop(), 60_000);
-
-const until = (condition) => vi.waitUntil(condition, { timeout: 180_000, interval: 20 });
-const event = (time, key = 'k', more) => ({ partition: 0, value: JSON.stringify({ key, time, ...more }) });
-const valuesOf = async (topic) =>
-  (await readAll(broker.address, topic, 1)).map(({ value }) => JSON.parse(value));
-const stage = pipe(
-  w.eventTime((e) => e.time),
-  w.keyedWindow((e) => e.key, w.tumbling(10)),
-);
-const counting = pipe(stage, w.aggregateWindow(w.countOf()));
-
-function start(options) {
-  const stop = new AbortController();
-  const commits = [];
-  const onMetrics = (metrics) => commits.push(metrics);
-  const done = runOnKafka({
-    kafka,
-    pipeline: counting,
-    commitInterval: 50,
-    signal: stop.signal,
-    onMetrics,
-    ...options,
-  });
-  onTestFinished(() => (stop.abort(), done.catch(() => {})));
-  const reaches = (offset) => Promise.race([done, until(() => commits.at(-1)?.offset >= offset)]);
-  return { commits, done, reaches, stop: () => (stop.abort(), done) };
-}
-
-async function runUpTo(offset, options) {
-  const job = start(options);
-  await job.reaches(offset);
-  await job.stop();
-  return job.commits;
-}
+import {
+  address,
+  createStateTopic,
+  event,
+  kafka,
+  runUpTo,
+  stage,
+  start,
+  stateTopicOf,
+  until,
+  valuesOf,
+} from './rig.js';
+import { createTopics, readAll, using, write } from './topics.js';
 
 it('stops without firing, and goes on from its state and offset', async () => {
   const topics = await createTopics(kafka, 1);
@@ -92,7 +63,7 @@ it('sends late and undecodable messages to their topics', async () => {
   expect(await valuesOf(topics.lateTopic)).toEqual([
     { key: 'k', value: { key: 'k', time: 1 }, timestamp: 1 },
   ]);
-  const invalid = await readAll(broker.address, topics.invalidTopic, 1);
+  const invalid = await readAll(address, topics.invalidTopic, 1);
   expect(invalid.map(({ value }) => value && `${value}`)).toEqual(['{oops', null]);
   expect(`${invalid[0].headers[0]['invalid-source']}`).toBe(`${topics.input}, partition 0, offset 1`);
 });
@@ -140,11 +111,11 @@ it('splits a large snapshot, and deletes the pieces it no longer needs', async (
   await runUpTo(300, topics);
   expect(await valuesOf(topics.output)).toEqual([300]);
 
-  const state = await readAll(broker.address, `${topics.groupId}-${topics.input}-state`, 1);
+  const state = await readAll(address, stateTopicOf(topics), 1);
   const compacted = [...new Map(state.map(({ key, value }) => [`${key}`, value]))].filter(
     ([, value]) => value,
   );
-  expect(compacted.map(([key]) => key).sort()).toEqual(['0', 'claim', 'pieces']);
+  expect(compacted.map(([key]) => key).sort()).toEqual(['0', 'claim', 'pieces', 'progress']);
 });
 
 it('holds no more than maxBuffered records while the output is slower than the input', async () => {
@@ -199,7 +170,7 @@ it('runs the example, which stops cleanly on a signal', async () => {
     input,
     [1000, 2000, 70_000].map((at) => ({ value: JSON.stringify({ page: '/', at }) })),
   );
-  const example = fork(join(project, 'kafka.mjs'), [broker.address, input, output], {
+  const example = fork(join(project, 'kafka.mjs'), [address, input, output], {
     execArgv: [],
     silent: true,
   });
@@ -212,73 +183,44 @@ it('runs the example, which stops cleanly on a signal', async () => {
   expect(await valuesOf(output)).toMatchObject([{ key: '/', window: { start: 0, end: 60_000 }, value: 2 }]);
 });
 
-it('gives what one process gives for a million events, through kills, freezes and a restart of the broker', async () => {
-  const topics = await createTopics(kafka, PARTITIONS, ['lateTopic']);
-  const messages = messagesOf(1_000_000);
-  const committed = Array(PARTITIONS).fill(0);
-  const workers = [];
-  onTestFinished(() => workers.forEach((worker) => worker.kill('SIGKILL')));
-
-  function addWorker() {
-    const worker = fork(new URL('worker.js', import.meta.url), [broker.address, JSON.stringify(topics)], {
-      execArgv: [],
-    });
-    worker.commits = 0;
-    worker.on('message', ({ metrics }) => {
-      if (!metrics) return;
-      worker.commits++;
-      committed[metrics.partition] = Math.max(committed[metrics.partition], metrics.offset + 1);
-    });
-    workers.push(worker);
-    return worker;
-  }
-  const total = () => committed.reduce((a, b) => a + b);
-
-  /** Each disturbance strikes a worker that has just committed, while more input is on its way. */
-  let written = 0;
-  async function during(count, worker, disturb) {
-    const before = worker.commits;
-    const end = written + count;
-    const feed = (most) =>
-      write(kafka, topics.input, messages.slice(written, (written = Math.min(end, written + most))));
-    while (worker.commits === before && written < end - 40_000) await feed(5000).then(() => sleep(300));
-    await until(() => worker.commits > before);
-    await Promise.all([feed(Infinity), sleep(200).then(disturb)]);
-    await until(() => total() === written);
-  }
-
-  const [a, b, c] = [addWorker(), addWorker(), addWorker()];
-  let d, e;
-  await during(200_000, a, () => (a.kill('SIGKILL'), (d = addWorker())));
-  await during(200_000, b, async () => {
-    b.kill('SIGSTOP');
-    await sleep(9000);
-    b.kill('SIGCONT');
-  });
-  await during(200_000, c, () => broker.restart?.());
-  await during(200_000, d, () => (e = addWorker()));
-  await during(200_000, e, () => c.kill('SIGKILL'));
-  const exits = await Promise.all([b, d, e].map((worker) => (worker.kill(), once(worker, 'exit'))));
-  expect(exits).toEqual(Array(3).fill([0, null]));
-
-  // By key, as only a key's order is promised.
-  const byKey = (records) => {
-    const groups = {};
-    for (const record of records) (groups[record.key] ??= []).push(JSON.stringify(record));
-    return groups;
-  };
-  const expected = { output: [], lateTopic: [] };
-  for (let partition = 0; partition < PARTITIONS; partition++) {
-    const events = messages
-      .filter((message) => message.partition === partition)
-      .map(({ value }) => JSON.parse(value));
-    concat(from(events), NEVER)
-      .pipe(pipelineWith(w.lateSideOutput((late) => expected.lateTopic.push(late))))
-      .subscribe((result) => expected.output.push(result));
-  }
-  for (const [role, records] of Object.entries(expected)) {
-    expect(records.length).toBeGreaterThan(1000);
-    const got = await readAll(broker.address, topics[role], PARTITIONS);
-    expect(byKey(got.map(({ value }) => JSON.parse(value)))).toEqual(byKey(records));
-  }
+it('opens the state topic that version 0.1.0 wrote, and gives the results that it gave', async () => {
+  const fixture = readFileSync(new URL('fixtures/state-topic-0.1.0.json.gz', import.meta.url));
+  const { state, eventsBefore, eventsAfter, results } = JSON.parse(gunzipSync(fixture));
+  const pipeline = pipe(
+    w.eventTime((e) => e.time, { outOfOrder: 5 }),
+    w.keyedWindow((e) => e.key, w.sliding(20, 10)),
+    w.allowedLateness(10),
+    w.aggregateWindow({ count: w.countOf(), letters: w.sumOf((e) => e.text.length) }),
+    w.mapValues(({ key, value }) => ({ key, ...value, text: 'é€'.repeat(value.letters) })),
+    w.keyedWindow((r) => r.key, w.session(25)),
+    w.processWindow(({ key, window, value }) => [
+      {
+        key,
+        window,
+        counts: value.map((r) => r.count),
+        letters: value.reduce((n, r) => n + r.text.length, 0),
+      },
+    ]),
+    w.values(),
+  );
+  const topics = await createTopics(kafka, 1);
+  const writeEvents = (events) =>
+    write(
+      kafka,
+      topics.input,
+      events.map((e) => ({ value: JSON.stringify(e) })),
+    );
+  await createStateTopic(topics, 'compact');
+  await write(
+    kafka,
+    stateTopicOf(topics),
+    state.map(({ key, base64 }) => ({ key, value: base64 && Buffer.from(base64, 'base64') })),
+  );
+  // In two runs, so that the second opens what the first wrote over the old state.
+  await writeEvents([...eventsBefore, ...eventsAfter.slice(0, 5)]);
+  await runUpTo(eventsBefore.length + 4, { ...topics, pipeline });
+  await writeEvents(eventsAfter.slice(5));
+  await runUpTo(eventsBefore.length + eventsAfter.length - 1, { ...topics, pipeline });
+  expect(results).toHaveLength(3);
+  expect(await valuesOf(topics.output)).toEqual(results);
 });

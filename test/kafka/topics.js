@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import confluent from './client/index.js';
 
 const { Kafka, logLevel } = confluent.KafkaJS;
 
-export const clientFor = (address) =>
-  new Kafka({ kafkaJS: { brokers: address.split(','), logLevel: logLevel.NOTHING } });
+export const clientFor = (address, config) =>
+  new Kafka({ ...config, kafkaJS: { brokers: address.split(','), logLevel: logLevel.NOTHING } });
 
 export async function using(connection, work) {
   await connection.connect();
@@ -16,27 +17,45 @@ export async function using(connection, work) {
   }
 }
 
-/** New topics for a job, as its options. */
-export async function createTopics(kafka, numPartitions, more = []) {
-  const groupId = `job-${randomUUID()}`;
-  const names = Object.fromEntries(['input', 'output', ...more].map((role) => [role, `${groupId}-${role}`]));
-  const topics = Object.values(names).map((topic) => ({ topic, numPartitions }));
-  await using(kafka.admin(), async (admin) => {
-    await admin.createTopics({ topics, timeout: 30_000 });
-    // Metadata reaches the broker a moment after the controller has answered.
-    for (let tries = 0; tries < 1000; tries++) {
-      const known = await admin.listTopics();
-      if (topics.every(({ topic }) => known.includes(topic))) break;
+/** Takes the topics as the client's `createTopics` does, and returns once each partition answers. */
+export function create(kafka, topics) {
+  return using(kafka.admin(), async (admin) => {
+    await admin.createTopics({ topics, timeout: 60_000 });
+    // Metadata reaches the brokers a moment after the controller has answered.
+    const answers = ({ topic }) =>
+      admin.fetchTopicOffsets(topic).then(
+        (partitions) => partitions.every(({ high }) => high >= 0),
+        () => false,
+      );
+    for (let tries = 0; !(await Promise.all(topics.map(answers))).every(Boolean); tries++) {
+      if (tries > 600) throw new Error('The new topics did not appear');
+      await sleep(50);
     }
   });
+}
+
+/** New topics for a job, as its options. */
+export async function createTopics(kafka, numPartitions, more = [], settings = {}) {
+  const groupId = `job-${randomUUID()}`;
+  const names = Object.fromEntries(['input', 'output', ...more].map((role) => [role, `${groupId}-${role}`]));
+  await create(
+    kafka,
+    Object.values(names).map((topic) => ({ topic, numPartitions, ...settings })),
+  );
   return { groupId, ...names };
 }
 
 export function write(kafka, topic, messages) {
-  return using(kafka.producer({ 'enable.idempotence': true, retries: 1000 }), async (producer) => {
-    for (let i = 0; i < messages.length; i += 20_000)
-      await producer.send({ topic, messages: messages.slice(i, i + 20_000) });
-  });
+  return using(
+    kafka.producer({ 'enable.idempotence': true, retries: 1000, 'message.max.bytes': 1e7 }),
+    async (producer) => {
+      for (let i = 0; i < messages.length; i += 20_000)
+        await producer.send({
+          topic,
+          messages: messages.slice(i, i + 20_000).map((message) => ({ ...message })),
+        });
+    },
+  );
 }
 
 /** All the committed messages of a topic. */

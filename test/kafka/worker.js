@@ -1,20 +1,22 @@
-// A process of the chaos test. It sends each commit's figures to its parent, and stops cleanly on SIGTERM.
+// A process of the crash tests and the benchmark. It sends each commit's figures to its parent, and stops cleanly on SIGTERM.
 import { runOnKafka } from 'rxjs-windowing/kafka';
 import { pipelineWith } from './job.js';
 import { clientFor } from './topics.js';
 
-const [address, topics] = process.argv.slice(2);
+const [address, options] = process.argv.slice(2);
 const stop = new AbortController();
 process.on('SIGTERM', () => stop.abort());
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
+process.send({ ready: true });
 
 await runOnKafka({
   kafka: clientFor(address),
-  ...JSON.parse(topics),
   pipeline: pipelineWith(),
   commitInterval: 200,
   consumerConfig: { 'session.timeout.ms': 4000, 'heartbeat.interval.ms': 500 },
+  ...JSON.parse(options),
   signal: stop.signal,
+  stopTimeout: '2m',
   onMetrics: (metrics) => process.send({ metrics }),
   onRetry: (error) => process.send({ retry: error.message }),
 });

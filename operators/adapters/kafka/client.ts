@@ -33,43 +33,85 @@ export interface TopicPartition {
   offset?: number;
 }
 
-export interface Batch {
-  partition: number;
-  highWatermark: string;
-  messages: KafkaMessage[];
+export interface GroupOffset extends TopicPartition {
+  metadata?: string;
 }
 
-interface Connection {
+/** A message as librdkafka gives it. */
+export interface RawMessage extends Required<TopicPartition> {
+  key: Buffer | null;
+  value: Buffer | null;
+  size: number;
+  timestamp: number;
+  leaderEpoch?: number;
+  headers?: Record<string, Buffer>[];
+}
+
+export interface Watermarks {
+  lowOffset: number;
+  highOffset: number;
+}
+
+export interface TopicMetadata {
+  name: string;
+  topicId?: { base64?: string };
+  partitions: { replicas: unknown[] }[];
+}
+
+export interface Connection {
   connect(): Promise<void>;
   disconnect(): Promise<void>;
 }
 
 export interface Admin extends Connection {
   listTopics(): Promise<string[]>;
-  fetchTopicMetadata(options: { topics: string[] }): Promise<{ partitions: unknown[] }[]>;
+  fetchTopicMetadata(options: { topics: string[] }): Promise<TopicMetadata[]>;
   createTopics(options: { topics: object[] }): Promise<boolean>;
+  deleteTopicRecords(options: { topic: string; partitions: object[] }): Promise<unknown>;
+}
+
+export type Done<T> = (error: unknown, result: T) => void;
+
+/** The librdkafka consumer inside a `Consumer`. The wrapper only logs its errors, and cannot read outside a group. */
+export interface RawConsumer {
+  globalConfig: ClientConfig;
+  subscribe(topics: string[]): void;
+  assign(partitions: TopicPartition[]): void;
+  unassign(): void;
+  incrementalUnassign(partitions: TopicPartition[]): void;
+  rebalanceProtocol(): string;
+  pause(partitions: TopicPartition[]): void;
+  resume(partitions: TopicPartition[]): void;
+  setDefaultConsumeTimeout(millis: number): void;
+  consume(count: number, done: Done<RawMessage[]>): void;
+  position(): Partial<TopicPartition>[];
+  committed(partitions: TopicPartition[], timeout: number, done: Done<(GroupOffset | Error)[]>): void;
+  getWatermarkOffsets(topic: string, partition: number): Watermarks;
+  queryWatermarkOffsets(topic: string, partition: number, timeout: number, done: Done<Watermarks>): void;
 }
 
 export interface Consumer extends Connection {
-  subscribe(subscription: { topic: string }): Promise<void>;
-  run(config: { eachBatch(payload: { batch: Batch }): Promise<void> }): Promise<void>;
-  /** The only way to read a partition without joining a group. */
-  _getInternalClient(): {
-    assign(partitions: TopicPartition[]): void;
-    setDefaultConsumeTimeout(millis: number): void;
-    consume(
-      count: number,
-      done: (error: unknown, messages: Pick<KafkaMessage, 'key' | 'value' | 'offset'>[]) => void,
-    ): void;
-  };
+  _getInternalClient(): RawConsumer;
+}
+
+/** The librdkafka producer inside a `Producer`. The wrapper crashes the process on "coordinator not available". */
+export interface RawProducer {
+  globalConfig: ClientConfig;
+  on(event: 'delivery-report', listener: Done<{ topic: string }>): void;
+  beginTransaction(done: Done<void>): void;
+  sendOffsetsToTransaction(
+    offsets: GroupOffset[],
+    consumer: RawConsumer,
+    timeout: number,
+    done: Done<void>,
+  ): void;
+  commitTransaction(timeout: number, done: Done<void>): void;
+  abortTransaction(timeout: number, done: Done<void>): void;
 }
 
 export interface Producer extends Connection {
-  transaction(): Promise<unknown>;
   send(batch: { topic: string; messages: KafkaRecord[] }): Promise<{ baseOffset: string }[]>;
-  sendOffsets(offsets: { consumer: Consumer; topics: object[] }): Promise<void>;
-  commit(): Promise<void>;
-  abort(): Promise<void>;
+  _getInternalClient(): RawProducer;
 }
 
 export interface Client {
@@ -78,23 +120,18 @@ export interface Client {
   producer(config: ClientConfig): Producer;
 }
 
-export const ASSIGN_PARTITIONS = -175;
+/** Refuses another library's consumer or producer. */
+export function checked<T extends Consumer | Producer>(connection: T): T {
+  if (typeof connection._getInternalClient === 'function') return connection;
+  throw new TypeError(
+    'kafka must be a KafkaJS.Kafka of @confluentinc/kafka-javascript 1.9 or later, ' +
+      'but this client has no _getInternalClient. The kafkajs package will not do',
+  );
+}
 
-/** Codes that no retry mends: bad settings, no permission, and records that the broker refuses. */
-const LASTING_CODES = [-186, -169, 10, 17, 18, 29, 30, 31, 38, 40, 50, 53, 58, 87];
-
-/** A failure of the brokers or the network, after which the job starts again from its last commit. */
-export class PassingTrouble extends Error {}
-
-/** Runs calls to the client, and tells passing failures from lasting ones. */
-export async function talk<T>(work: () => Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (error) {
-    const { code, message } = Object(error) as { code?: unknown; message?: string };
-    if (typeof code !== 'number' || LASTING_CODES.includes(code)) throw error;
-    throw new PassingTrouble(`Kafka: ${message} (${code})`, { cause: error });
-  }
+/** A call of the raw client, as a promise. */
+export function called<T>(call: (done: Done<T>) => void): Promise<T> {
+  return new Promise((resolve, reject) => call((error, result) => (error ? reject(error) : resolve(result))));
 }
 
 /** A connection that fails to close is of no more use either way. */

@@ -1,102 +1,168 @@
-import { onAbort } from '../../runtime/pump';
-import { ASSIGN_PARTITIONS, hangUp, talk, type Batch, type Consumer, type TopicPartition } from './client';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Consumer, RawMessage } from './client';
+import { GroupConsumer, type Rebalance } from './group-consumer';
+import type { Input } from './input';
 import type { Job } from './options';
 import { PartitionRun, type Surroundings } from './partition-run';
+import type { Settings } from './settings';
+import { Topics } from './topics';
+import { allDone, Code, codeOf, PassingTrouble } from './trouble';
+
+const PAUSE_AFTER_EMPTY_POLL = 10;
+const INSPECT_EVERY = 3000;
+/** An input with so many unused messages is not fetched from. */
+const MOST_WAITING = 2000;
+/** Pausing an input throws away what the client has fetched ahead, so a short hold-up is sat out. */
+const WAIT_BEFORE_PAUSING = 500;
 
 /** One stay in the consumer group. Any failure ends it, and the next starts from what was committed. */
 export class Membership implements Surroundings {
+  readonly topics: Topics;
+  readonly group: GroupConsumer;
   readonly consumer: Consumer;
+  /** Whether the group has told this member its partitions, and it has taken them over. */
+  established = false;
   private readonly runs = new Map<number, PartitionRun>();
-  private ending = false;
-  private end: (failure?: { error: unknown }) => void = () => {};
-  private rebalancing: Promise<unknown> = Promise.resolve();
-  private busyBefore = 0;
-  private busySince: number | undefined = undefined;
+  private failure: { error: unknown } | undefined = undefined;
+  private droppedWork = false;
+  private inspectAt = performance.now() + INSPECT_EVERY;
+  private inspecting: Promise<void> | undefined = undefined;
 
-  constructor(readonly job: Job) {
-    this.consumer = job.client.consumer({
-      ...job.consumerConfig,
-      rebalance_cb: ({ code }: { code: number }, partitions: TopicPartition[]) =>
-        (this.rebalancing = this.guard(() =>
-          code === ASSIGN_PARTITIONS ? this.take(partitions) : this.release(partitions),
-        )),
-    });
+  constructor(
+    readonly job: Job,
+    readonly settings: Settings,
+  ) {
+    this.topics = new Topics(job);
+    this.group = new GroupConsumer(job, settings.consumer);
+    this.consumer = this.group.consumer;
+  }
+
+  /** Whether it has read messages or made results that are not known to be committed. */
+  get uncommitted(): boolean {
+    return this.droppedWork || [...this.runs.values()].some((run) => run.uncommitted);
   }
 
   async run(signal: AbortSignal | undefined): Promise<void> {
-    const ended = new Promise<{ error: unknown } | undefined>((resolve) => {
-      this.end = (failure) => ((this.ending = true), resolve(failure));
-    });
-    const stopListening = onAbort(signal, () => this.end());
     try {
-      await talk(async () => {
-        await this.consumer.connect();
-        await this.consumer.subscribe({ topic: this.job.input });
-        await this.consumer.run({ eachBatch: ({ batch }) => this.guard(() => this.read(batch)) });
-      });
-      const failure = await ended;
-      await this.rebalancing;
-      if (failure) throw failure.error;
-      await Promise.all([...this.runs.values()].map((run) => run.commitAll()));
-    } finally {
-      this.ending = true;
-      stopListening();
-      await this.release([...this.runs.keys()].map((partition) => ({ partition })));
-      await hangUp(this.consumer);
-    }
-  }
-
-  fail(error: unknown): void {
-    this.end({ error });
-  }
-
-  /** While this process works on one partition or waits for a commit, the others are not silent but unread. */
-  heldFor(): number {
-    return this.busyBefore + (this.busySince === undefined ? 0 : Date.now() - this.busySince);
-  }
-
-  /** The client only logs what its callbacks throw, and goes on. */
-  private async guard<T>(work: () => Promise<T>): Promise<T | undefined> {
-    if (this.ending) return;
-    this.busySince ??= Date.now();
-    try {
-      return await work();
+      await this.topics.prepare();
+      if (signal?.aborted) return;
+      await this.group.join();
+      while (!signal?.aborted && !this.failure) await this.step();
+      if (!this.failure) await Promise.all([...this.runs.values()].map((run) => run.commitAll()));
     } catch (error) {
       this.fail(error);
     } finally {
-      this.busyBefore = this.heldFor();
-      this.busySince = undefined;
+      await this.leave();
+    }
+    if (this.failure) throw this.failure.error;
+  }
+
+  fail(error: unknown): void {
+    if (!this.failure || (this.failure.error instanceof PassingTrouble && !(error instanceof PassingTrouble)))
+      this.failure = { error };
+  }
+
+  private async step(): Promise<void> {
+    const messages = await this.group.poll();
+    this.deliver(messages);
+    const runs = [...this.runs.values()];
+    // While this process works on one partition, the others are not silent but unread.
+    const releases = runs.map((run) => run.unread.start());
+    try {
+      for (const run of runs) run.feed();
+      for (const run of runs) await this.limitWaiting(run);
+      // Only between polls, so that no message from before a rebalance reaches a run from after it.
+      while (this.group.rebalances.length && !this.failure) await this.follow(this.group.rebalances[0]);
+    } finally {
+      for (const release of releases) release();
+    }
+    if (performance.now() >= this.inspectAt) this.inspectInBackground();
+    if (!messages.length) await sleep(PAUSE_AFTER_EMPTY_POLL);
+  }
+
+  private deliver(messages: RawMessage[]): void {
+    const inputOf = ({ topic, partition }: { topic: string; partition: number }) =>
+      this.runs.get(partition)?.inputs.find((input) => input.topic === topic);
+    for (const message of messages) inputOf(message)?.add(message);
+    for (const position of this.group.positions()) {
+      const input = inputOf(position);
+      if (!input) continue;
+      input.passOver(position.offset);
+      input.highOffset = Math.max(input.highOffset, this.group.knownEnd(input));
     }
   }
 
-  private async read(batch: Batch): Promise<void> {
-    await this.runs.get(batch.partition)?.read(batch);
+  private async limitWaiting(run: PartitionRun): Promise<void> {
+    for (const input of run.inputs) {
+      const isFull = () => input.waiting >= MOST_WAITING;
+      const until = performance.now() + WAIT_BEFORE_PAUSING;
+      while (!input.paused && isFull() && run.heldUp && performance.now() < until) await sleep(2);
+      if (isFull()) this.group.setPaused(input, true);
+      else if (input.waiting < MOST_WAITING / 2) this.group.setPaused(input, false);
+    }
   }
 
-  /** Gives the partitions, each with the offset that follows its checkpoint. */
-  private async take(partitions: TopicPartition[]): Promise<TopicPartition[]> {
-    const outcomes = await Promise.allSettled(
-      partitions.map(async ({ topic, partition }) => {
-        const run = new PartitionRun(this, partition);
-        this.runs.set(partition, run);
-        const offset = await run.start();
-        return offset === undefined ? { topic, partition } : { topic, partition, offset };
-      }),
-    );
-    return outcomes.map((outcome) => {
-      if (outcome.status === 'rejected') throw outcome.reason;
-      return outcome.value;
-    });
+  private async follow(rebalance: Rebalance): Promise<void> {
+    if (rebalance.kind === 'lost') throw new PassingTrouble('Kafka: the group has dropped this process');
+    let inputs: Input[] = [];
+    if (rebalance.kind === 'assigned') inputs = await this.take(rebalance.partitions);
+    else await this.release(rebalance.partitions);
+    this.group.rebalances.shift();
+    rebalance.settle(inputs);
+  }
+
+  private async take(partitions: number[]): Promise<Input[]> {
+    await this.topics.verify();
+    const runs = partitions.map((partition) => new PartitionRun(this, partition));
+    for (const run of runs) this.runs.set(run.partition, run);
+    // The first to be ready must not take the wait for the others as silence.
+    const releases = runs.map((run) => run.unread.start());
+    await allDone(runs.map((run) => run.start()));
+    for (const release of releases) release();
+    this.established = true;
+    return runs.flatMap((run) => run.inputs);
   }
 
   /** What is not committed is dropped, and done again by the next owner. */
-  private async release(partitions: Pick<TopicPartition, 'partition'>[]): Promise<undefined> {
-    await Promise.all(
-      partitions.map(({ partition }) => {
-        const run = this.runs.get(partition);
-        this.runs.delete(partition);
-        return run?.close();
-      }),
-    );
+  private async release(partitions: number[]): Promise<void> {
+    const runs = partitions.flatMap((partition) => this.runs.get(partition) ?? []);
+    // The client would remember a pause, should the partition come back.
+    for (const input of runs.flatMap((run) => run.inputs)) this.group.setPaused(input, false);
+    await Promise.all(runs.map((run) => run.close()));
+    for (const partition of partitions) this.runs.delete(partition);
+  }
+
+  private async leave(): Promise<void> {
+    await Promise.all([...this.runs.values()].map((run) => run.close()));
+    this.droppedWork = this.uncommitted;
+    this.runs.clear();
+    await this.inspecting;
+    await this.group.leave();
+    await this.topics.close();
+  }
+
+  private inspectInBackground(): void {
+    this.inspectAt = Infinity;
+    this.inspecting = this.inspect()
+      .catch((error) => {
+        // A broker that does not answer is no reason to give the partitions up.
+        const code = codeOf(error);
+        if (code === undefined || code === Code.unknownTopic) this.fail(error);
+      })
+      .finally(() => (this.inspectAt = performance.now() + INSPECT_EVERY));
+  }
+
+  /** The client drops an error that comes among messages, and the partition then merely looks quiet. */
+  private async inspect(): Promise<void> {
+    await this.topics.verify();
+    for (const input of [...this.runs.values()].flatMap((run) => run.inputs)) {
+      const { topic, partition, fetched } = input;
+      if (this.failure || !input.standsStill()) continue;
+      const { lowOffset, highOffset } = await this.group.watermarks(topic, partition);
+      if (fetched === input.fetched && (fetched < lowOffset || fetched > highOffset))
+        throw new PassingTrouble(
+          `Kafka: offset ${fetched} of ${topic}, partition ${partition} is out of range`,
+        );
+    }
   }
 }

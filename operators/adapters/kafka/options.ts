@@ -1,9 +1,11 @@
 import type { Observable } from 'rxjs';
-import { check, checkCount, checkFunction } from '../../../src/model/checks';
+import { check, checkCount, checkFunction, checkOneOf } from '../../../src/model/checks';
 import type { Timed } from '../../../src/model/notifications';
 import { toCallback, type Sink } from '../../../src/model/sink';
 import { toMillis, type Duration } from '../../../src/model/duration';
 import type { Client, ClientConfig, KafkaClient, KafkaMessage, KafkaRecord } from './client';
+import { fromJson, toJson } from './records';
+import { warnOfUnknownOptions } from '../../../src/model/option-names';
 
 /** A partition's figures, reported after each commit. */
 export interface KafkaMetrics {
@@ -14,6 +16,7 @@ export interface KafkaMetrics {
   lag: number;
   /** Records written to the output, late and invalid topics. */
   records: number;
+  /** The bytes of state in this commit: a whole snapshot, or only what has changed. */
   snapshotBytes: number;
   commitMs: number;
   /** How long this process took to take the partition over. */
@@ -38,14 +41,22 @@ export interface KafkaJobOptions<T, R> {
   stateTopic?: string;
   /** Takes late elements, as JSON of `{ key, value, timestamp }`. */
   lateTopic?: string;
-  /** Takes the messages that `decode` throws on, as they are. Without it, such a message stops the job. */
+  /** Takes the messages that `decode` throws on, or that have no valid timestamp. Without it, one stops the job. */
   invalidTopic?: string;
+  /** Messages to pass over, such as one that stops the job. `topic` is needed only where there are several. */
+  skip?: readonly { topic?: string; partition: number; offset: number }[];
+  /** What to do when the group has committed offsets, but the state is gone. Default `'fail'`. */
+  onMissingState?: 'fail' | 'continue';
+  /** What to do when unread messages have been deleted, or an input has been made anew. Default `'fail'`. */
+  onOutOfRange?: 'fail' | 'continue';
   /** The longest wait from a change to its commit. Default `'1s'`. */
   commitInterval?: Duration;
   /** With this many uncommitted records a partition commits at once, and reading waits. Default 20,000. */
   maxBuffered?: number;
   /** Commits and stops. No window fires early. */
   signal?: AbortSignal;
+  /** How long a stop may take. If it has not committed by then, the promise rejects. Default `'20s'`. */
+  stopTimeout?: Duration;
   onMetrics?: Sink<KafkaMetrics>;
   /** Hears of each failure that the job recovers from by starting again at its last commit. */
   onRetry?: Sink<Error>;
@@ -53,6 +64,41 @@ export interface KafkaJobOptions<T, R> {
   consumerConfig?: ClientConfig;
   producerConfig?: ClientConfig;
 }
+
+const OPTION_NAMES = Object.keys({
+  kafka: true,
+  groupId: true,
+  input: true,
+  output: true,
+  pipeline: true,
+  decode: true,
+  encode: true,
+  stateTopic: true,
+  lateTopic: true,
+  invalidTopic: true,
+  skip: true,
+  onMissingState: true,
+  onOutOfRange: true,
+  commitInterval: true,
+  maxBuffered: true,
+  signal: true,
+  stopTimeout: true,
+  onMetrics: true,
+  onRetry: true,
+  consumerConfig: true,
+  producerConfig: true,
+} satisfies Record<keyof KafkaJobOptions<unknown, unknown>, true>);
+
+/** The values of `auto.offset.reset`, by what they mean. */
+const OFFSET_RESETS: Record<string, 'earliest' | 'latest' | 'error'> = {
+  earliest: 'earliest',
+  smallest: 'earliest',
+  beginning: 'earliest',
+  latest: 'latest',
+  largest: 'latest',
+  end: 'latest',
+  error: 'error',
+};
 
 export type Job = ReturnType<typeof toJob>;
 
@@ -65,7 +111,10 @@ export function toJob(options: KafkaJobOptions<unknown, unknown>) {
     maxBuffered = 20_000,
     decode = fromJson,
     encode = toJson,
+    onMissingState = 'fail',
+    onOutOfRange = 'fail',
   } = options;
+  warnOfUnknownOptions('runOnKafka', options, OPTION_NAMES);
   check(
     typeof kafka?.consumer === 'function',
     'kafka',
@@ -80,10 +129,14 @@ export function toJob(options: KafkaJobOptions<unknown, unknown>) {
   }
   for (const [name, callback] of Object.entries({ pipeline, decode, encode })) checkFunction(callback, name);
   checkCount(maxBuffered, 'maxBuffered');
+  checkOneOf(onMissingState, 'onMissingState', ['fail', 'continue']);
+  checkOneOf(onOutOfRange, 'onOutOfRange', ['fail', 'continue']);
+  const offsetReset = `${consumerConfig?.['auto.offset.reset'] ?? 'earliest'}`.toLowerCase();
+  checkOneOf(offsetReset, 'auto.offset.reset', Object.keys(OFFSET_RESETS));
   return {
     client: kafka as Client,
     groupId,
-    input,
+    inputTopics: [input],
     output,
     stateTopic,
     lateTopic,
@@ -95,44 +148,23 @@ export function toJob(options: KafkaJobOptions<unknown, unknown>) {
     commitInterval: toMillis(options.commitInterval ?? '1s', 'commitInterval', 1),
     onMetrics: options.onMetrics && toCallback(options.onMetrics, 'onMetrics'),
     onRetry: options.onRetry && toCallback(options.onRetry, 'onRetry'),
-    consumerConfig: {
-      'partition.assignment.strategy': 'cooperative-sticky',
-      'auto.offset.reset': 'earliest',
-      'js.consumer.max.batch.size': 1000,
-      // The client's default pauses for a second whenever its queue has been full.
-      'fetch.queue.backoff.ms': 10,
-      ...consumerConfig,
-      'group.id': groupId,
-      'enable.auto.commit': false,
-      'isolation.level': 'read_committed',
-      'allow.auto.create.topics': false,
-    },
-    producerConfig: {
-      partitioner: 'murmur2_random',
-      retries: 2 ** 31 - 1,
-      ...producerConfig,
-      'enable.idempotence': true,
-      acks: -1,
-    },
+    stopTimeout: toMillis(options.stopTimeout ?? '20s', 'stopTimeout', 1),
+    skip: toSkips(options.skip ?? [], [input]),
+    onMissingState,
+    onOutOfRange,
+    offsetReset: OFFSET_RESETS[offsetReset],
+    consumerConfig,
+    producerConfig,
   };
 }
 
-function fromJson({ value }: KafkaMessage): unknown {
-  if (!value) throw new TypeError('the message has no value');
-  return JSON.parse(value.toString());
-}
-
-export function toJson(result: unknown): KafkaRecord {
-  const key = (result as { key?: unknown } | undefined)?.key;
-  return {
-    key: typeof key === 'string' ? key : (stringify(key) ?? null),
-    value: stringify(result) ?? 'null',
-  };
-}
-
-function stringify(value: unknown): string | undefined {
-  return JSON.stringify(value, (_, part: unknown) => {
-    if (part instanceof Map || part instanceof Set) return [...part];
-    return typeof part === 'bigint' ? `${part}` : part;
+function toSkips(skip: NonNullable<KafkaJobOptions<unknown, unknown>['skip']>, topics: string[]) {
+  check(Array.isArray(skip), 'skip', 'a list of { partition, offset }', skip);
+  return skip.map((place) => {
+    const { topic = topics.length === 1 ? topics[0] : '', partition, offset } = Object(place) as typeof place;
+    const isPlace = [partition, offset].every((number) => Number.isSafeInteger(number) && number >= 0);
+    check(isPlace, 'An entry of skip', '{ partition, offset }, with whole numbers', place);
+    checkOneOf(topic, 'The topic in skip', topics);
+    return { topic, partition, offset };
   });
 }

@@ -1,70 +1,123 @@
-import { promisify } from 'node:util';
-import { hangUp, PassingTrouble, type Consumer, type KafkaRecord } from './client';
-import type { Job } from './options';
+import { StringDecoder } from 'node:string_decoder';
+import { CheckpointError } from '../../../src/state/checkpoint-error';
+import { called, hangUp, type Consumer, type KafkaRecord, type RawConsumer, type RawMessage } from './client';
+import { connect, PassingTrouble, talk } from './trouble';
 
 /*
- * Partition p of the state topic holds the snapshot of input partition p: its pieces under the keys `0`, `1`, ...,
- * then their number under `pieces`. Each snapshot reuses the keys and deletes those it does not need, so compaction
- * leaves one snapshot. A new owner writes `claim`, and so knows how far it must read.
+ * Partition p of the state topic holds the checkpoint of partition p of the inputs. Its text is in pieces, under the
+ * keys `0`, `1`, ..., and `pieces` holds their number. A change adds pieces. A whole snapshot starts again at `0` and
+ * deletes the keys that it does not need, so compaction leaves one checkpoint. `progress` says how far the inputs
+ * had been read; version 0.1.0 wrote none. A new owner writes `claim`, and so knows how far it must read.
  */
 
 /** Half of Kafka's default limit for a message. */
 const PIECE_BYTES = 512 * 1024;
 const PATIENCE = 30_000;
-const BEGINNING = -2;
+
+/** How far one input had been read. */
+export interface InputProgress {
+  topic: string;
+  topicId?: string;
+  /** The offset to go on from. */
+  next: number;
+}
+
+export interface Progress {
+  /** Rises with each message, even where offsets start again. It is the position in the checkpoint. */
+  count: number;
+  inputs: InputProgress[];
+}
+
+/** What a partition of the state topic holds. */
+export interface StoredState {
+  pieces: Buffer[];
+  progress: Progress | undefined;
+}
+
+/** Text to put in place of what is stored, or after it. */
+export interface StateChange {
+  kind: 'replace' | 'append';
+  bytes: Buffer;
+  progress: Progress;
+}
 
 export function claimRecord(partition: number): KafkaRecord {
   return { partition, key: 'claim', value: '.' };
 }
 
-export function snapshotRecords(partition: number, snapshot: Buffer, oldPieces: number) {
-  const pieces = Math.ceil(snapshot.length / PIECE_BYTES);
-  const records: KafkaRecord[] = Array.from({ length: Math.max(pieces, oldPieces) }, (_, i) => ({
-    partition,
-    key: `${i}`,
-    value: i < pieces ? snapshot.subarray(i * PIECE_BYTES, (i + 1) * PIECE_BYTES) : null,
-  }));
-  records.push({ partition, key: 'pieces', value: `${pieces}` });
+/** The records that make a change, and how many pieces there are after it. */
+export function stateRecords(partition: number, { kind, bytes, progress }: StateChange, oldPieces: number) {
+  const records: KafkaRecord[] = [];
+  const put = (key: string | number, value: KafkaRecord['value']) =>
+    records.push({ partition, key: `${key}`, value });
+  let pieces = kind === 'append' ? oldPieces : 0;
+  for (let start = 0; start < bytes.length; start += PIECE_BYTES)
+    put(pieces++, bytes.subarray(start, start + PIECE_BYTES));
+  for (let unused = pieces; unused < oldPieces; unused++) put(unused, null);
+  // After the pieces, so that a reader who has looked back far enough for them has these too.
+  put('progress', JSON.stringify(progress));
+  put('pieces', `${pieces}`);
   return { records, pieces };
 }
 
-/** The pieces of the last snapshot before the claim. It looks ever further back, so uncompacted history costs nothing. */
-export async function readSnapshot(job: Job, partition: number, claimOffset: number): Promise<Buffer[]> {
-  if (!claimOffset) return [];
-  const reader = job.client.consumer({
-    ...job.consumerConfig,
-    'auto.offset.reset': 'earliest',
-    'fetch.wait.max.ms': 50,
-  });
+/** A piece may end in the middle of a character. */
+export function* textOf(pieces: Buffer[]): Generator<string> {
+  const decoder = new StringDecoder();
+  for (const piece of pieces) yield decoder.write(piece);
+}
+
+/** What was committed before the claim. It looks ever further back, so uncompacted history costs little. */
+export async function readState(
+  reader: Consumer,
+  topic: string,
+  partition: number,
+  claimOffset: number,
+): Promise<StoredState | undefined> {
+  await connect(reader);
   try {
-    await reader.connect();
-    for (let reach = 8; ; reach *= 4) {
-      const offset = reach < claimOffset ? claimOffset - reach : BEGINNING;
-      reader._getInternalClient().assign([{ topic: job.stateTopic, partition, offset }]);
-      const latest = await readUpTo(reader, claimOffset);
-      const pieces = Array.from({ length: +`${latest.get('pieces') ?? 0}` }, (_, i) => latest.get(`${i}`));
-      if (pieces.length && pieces.every((piece) => !!piece)) return pieces;
-      if (offset !== BEGINNING) continue;
-      if (!pieces.length) return [];
-      throw new Error(
-        `Partition ${partition} of ${job.stateTopic} has lost part of its checkpoint: its cleanup.policy must be compact`,
-      );
+    const client = reader._getInternalClient();
+    const latest = new Map<string, Buffer | null>();
+    for (let end = claimOffset, reach = 8; end > 0; end -= reach, reach *= 4) {
+      const offset = Math.max(0, end - reach);
+      const found = await talk(`read ${topic}`, () => {
+        client.assign([{ topic, partition, offset }]);
+        return readUpTo(client, end);
+      });
+      for (const [key, value] of found) if (!latest.has(key)) latest.set(key, value);
+      const state = wholeState(latest);
+      if (state) return state;
     }
+    if (!latest.has('pieces')) return undefined;
+    throw new CheckpointError(
+      'damaged',
+      `Partition ${partition} of ${topic} has lost part of its checkpoint: its cleanup.policy must be compact`,
+    );
   } finally {
     await hangUp(reader);
   }
 }
 
-async function readUpTo(reader: Consumer, claimOffset: number): Promise<Map<string, Buffer | null>> {
-  const client = reader._getInternalClient();
-  const consume = promisify(client.consume.bind(client));
+function wholeState(latest: Map<string, Buffer | null>): StoredState | undefined {
+  const count = Number(latest.get('pieces')?.toString());
+  const pieces: Buffer[] = [];
+  while (pieces.length < count) {
+    const piece = latest.get(`${pieces.length}`);
+    if (!piece) return undefined;
+    pieces.push(piece);
+  }
+  const progress = latest.get('progress');
+  return count ? { pieces, progress: progress ? JSON.parse(progress.toString()) : undefined } : undefined;
+}
+
+/** Each key's last value before `end`. The claim makes sure that a message follows. */
+async function readUpTo(client: RawConsumer, end: number): Promise<Map<string, Buffer | null>> {
   const latest = new Map<string, Buffer | null>();
   client.setDefaultConsumeTimeout(20);
-  for (let heard = Date.now(); Date.now() - heard < PATIENCE;) {
-    for (const { key, value, offset } of await consume(32)) {
-      if (+offset >= claimOffset) return latest;
+  for (let heard = performance.now(); performance.now() - heard < PATIENCE;) {
+    for (const { key, value, offset } of await called<RawMessage[]>((done) => client.consume(256, done))) {
+      if (offset >= end) return latest;
       latest.set(`${key}`, value);
-      heard = Date.now();
+      heard = performance.now();
     }
   }
   throw new PassingTrouble('Kafka: the state topic did not answer');

@@ -1,0 +1,141 @@
+import {
+  called,
+  hangUp,
+  type ClientConfig,
+  type Consumer,
+  type GroupOffset,
+  type RawConsumer,
+  type RawMessage,
+  type TopicPartition,
+  type Watermarks,
+} from './client';
+import type { Input } from './input';
+import type { Job } from './options';
+import { Code, codeOf, connect, PassingTrouble, talk, troubleOf } from './trouble';
+
+const MESSAGES_PER_POLL = 1000;
+const REQUEST_TIMEOUT = 10_000;
+
+const HINTS: Record<number, string> = {
+  [Code.fatal]: 'Most likely another process has the same group.instance.id',
+  [Code.invalidSessionTimeout]: "session.timeout.ms must be within the broker's limits for a group",
+};
+
+interface RebalanceTools {
+  assign(partitions: TopicPartition[]): void;
+  assignmentLost(): boolean;
+}
+
+/** A change of this process's partitions. The group waits until it is settled. */
+export interface Rebalance {
+  kind: 'assigned' | 'revoked' | 'lost';
+  partitions: number[];
+  /** Takes the inputs of newly assigned partitions. */
+  settle(inputs?: Input[]): void;
+}
+
+/**
+ * A member of the consumer group. It subscribes to the first input alone, and reads the same partitions of the
+ * others with it, so they stay together whichever way the group assigns them.
+ */
+export class GroupConsumer {
+  readonly consumer: Consumer;
+  /** Those that have come during a poll, and are not yet settled. */
+  readonly rebalances: Rebalance[] = [];
+  private leaving = false;
+
+  constructor(
+    private readonly job: Job,
+    config: ClientConfig,
+  ) {
+    this.consumer = job.client.consumer({ ...config, rebalance_cb: this.onRebalance.bind(this) });
+  }
+
+  async join(): Promise<void> {
+    await connect(this.consumer);
+    await talk('subscribe', () => this.client.subscribe([this.job.inputTopics[0]]));
+  }
+
+  /** The messages that have arrived. It does not wait for more, as that would take one of Node's four threads. */
+  async poll(): Promise<RawMessage[]> {
+    try {
+      return await called((done) => this.client.consume(MESSAGES_PER_POLL, done));
+    } catch (error) {
+      const hint = HINTS[codeOf(error)!];
+      if (!hint) throw troubleOf(error, `read ${this.job.inputTopics.join(' and ')}`);
+      const trouble = troubleOf(error, `stay in the group ${this.job.groupId}`, false) as Error;
+      trouble.message += `. ${hint}`;
+      throw trouble;
+    }
+  }
+
+  /** How far the polls so far have got in each partition. */
+  positions(): Required<TopicPartition>[] {
+    return this.client.position().filter(({ offset }) => offset! >= 0) as Required<TopicPartition>[];
+  }
+
+  /** Where the partition ended at its last fetch. */
+  knownEnd({ topic, partition }: Input): number {
+    return this.client.getWatermarkOffsets(topic, partition).highOffset;
+  }
+
+  watermarks(topic: string, partition: number): Promise<Watermarks> {
+    return talk(`look up the offsets of ${topic}`, () =>
+      called((done) => this.client.queryWatermarkOffsets(topic, partition, REQUEST_TIMEOUT, done)),
+    );
+  }
+
+  async committed(topic: string, partition: number): Promise<GroupOffset | undefined> {
+    const [found] = await talk(`look up the offsets of ${this.job.groupId}`, () =>
+      called<(GroupOffset | Error)[]>((done) =>
+        this.client.committed([{ topic, partition }], REQUEST_TIMEOUT, done),
+      ),
+    );
+    if (found instanceof Error) throw new PassingTrouble(`Kafka: ${found.message}`, { cause: found });
+    return found.offset! >= 0 ? found : undefined;
+  }
+
+  setPaused(input: Input, paused: boolean): void {
+    if (input.paused === paused) return;
+    input.paused = paused;
+    this.client[paused ? 'pause' : 'resume']([{ topic: input.topic, partition: input.partition }]);
+  }
+
+  async leave(): Promise<void> {
+    this.leaving = true;
+    for (const rebalance of this.rebalances.splice(0)) rebalance.settle();
+    await hangUp(this.consumer);
+  }
+
+  private get client(): RawConsumer {
+    return this.consumer._getInternalClient();
+  }
+
+  private async onRebalance({ code }: { code: number }, changed: TopicPartition[], tools: RebalanceTools) {
+    // While it disconnects, the wrapper lets the partitions go by itself.
+    if (this.leaving) return;
+    const partitions = changed.map(({ partition }) => partition);
+    const revoked = tools.assignmentLost() ? 'lost' : 'revoked';
+    const kind = code === Code.assignPartitions ? 'assigned' : revoked;
+    await new Promise<void>((resolve) => {
+      const settle = (inputs: Input[] = []) => {
+        resolve();
+        try {
+          if (kind !== 'assigned') this.unassign(partitions);
+          else tools.assign(inputs.map(({ topic, partition, next }) => ({ topic, partition, offset: next })));
+        } catch (error) {
+          if (!this.leaving) throw troubleOf(error, 'follow a rebalance');
+        }
+      };
+      this.rebalances.push({ kind, partitions, settle });
+    });
+  }
+
+  /** The wrapper would leave this to its own loop, which does not run. */
+  private unassign(partitions: number[]): void {
+    if (this.client.rebalanceProtocol() === 'EAGER') return this.client.unassign();
+    this.client.incrementalUnassign(
+      this.job.inputTopics.flatMap((topic) => partitions.map((partition) => ({ topic, partition }))),
+    );
+  }
+}

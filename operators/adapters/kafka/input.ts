@@ -1,0 +1,65 @@
+import type { RawMessage } from './client';
+import { PassingTrouble } from './trouble';
+
+/** One partition of one input topic, and the messages that have been fetched from it but not yet used. */
+export class Input {
+  /** The offset of the last message that was taken. */
+  lastOffset: number;
+  /** Where the partition ended when it was last fetched from. */
+  highOffset = 0;
+  paused = false;
+  private queue: RawMessage[] = [];
+  private taken = 0;
+  private fetchedAtLastLook = -1;
+
+  constructor(
+    readonly topic: string,
+    readonly partition: number,
+    /** The offset that follows all that has been fetched. */
+    public fetched: number,
+  ) {
+    this.lastOffset = fetched - 1;
+  }
+
+  get waiting(): number {
+    return this.queue.length - this.taken;
+  }
+
+  /** The offset to go on from after a restart. */
+  get next(): number {
+    return this.waiting ? this.queue[this.taken].offset : this.fetched;
+  }
+
+  get lag(): number {
+    return Math.max(0, this.highOffset - this.next);
+  }
+
+  add(message: RawMessage): void {
+    if (message.offset < this.fetched)
+      throw new PassingTrouble(`Kafka: the offsets of ${this.topic}, partition ${this.partition} went back`);
+    this.queue.push(message);
+    this.fetched = message.offset + 1;
+  }
+
+  /** The markers of transactions and aborted messages have offsets too, but are never handed over. */
+  passOver(position: number): void {
+    this.fetched = Math.max(this.fetched, position);
+  }
+
+  /** Whether nothing has been fetched since this was last asked, though it is wanted. */
+  standsStill(): boolean {
+    const still = this.fetched === this.fetchedAtLastLook && !this.paused;
+    this.fetchedAtLastLook = this.fetched;
+    return still;
+  }
+
+  take(): RawMessage {
+    const message = this.queue[this.taken++];
+    this.lastOffset = message.offset;
+    if (2 * this.taken >= this.queue.length) {
+      this.queue = this.queue.slice(this.taken);
+      this.taken = 0;
+    }
+    return message;
+  }
+}

@@ -1,0 +1,91 @@
+import type { KafkaMessage, KafkaRecord, RawMessage } from './client';
+
+/** An error's message may quote the whole of a large value. */
+const LONGEST_REASON = 1000;
+const SHORTENED_BYTES = 1000;
+
+export function fromJson({ value }: KafkaMessage): unknown {
+  if (!value) throw new TypeError('the message has no value');
+  return JSON.parse(value.toString());
+}
+
+export function toJson(result: unknown): KafkaRecord {
+  const key = (result as { key?: unknown } | undefined)?.key;
+  return {
+    key: typeof key === 'string' ? key : (stringify(key) ?? null),
+    value: stringify(result) ?? 'null',
+  };
+}
+
+function stringify(value: unknown): string | undefined {
+  return JSON.stringify(value, (_, part: unknown) => {
+    if (part instanceof Map || part instanceof Set) return [...part];
+    return typeof part === 'bigint' ? `${part}` : part;
+  });
+}
+
+/** A message in the shape that the client's `eachBatch` gives. */
+export function toMessage({ key, value, offset, timestamp, size, leaderEpoch, headers }: RawMessage) {
+  return {
+    key,
+    value,
+    timestamp: timestamp ? `${timestamp}` : '',
+    attributes: 0,
+    offset: `${offset}`,
+    size,
+    leaderEpoch,
+    headers: headers && headersByName(headers),
+  };
+}
+
+function headersByName(headers: Record<string, Buffer>[]): KafkaMessage['headers'] {
+  const byName = new Map<string, Buffer | Buffer[]>();
+  for (const [name, value] of headers.flatMap((header) => Object.entries(header))) {
+    const earlier = byName.get(name);
+    if (Array.isArray(earlier)) earlier.push(value);
+    else byName.set(name, earlier ? [earlier, value] : value);
+  }
+  return Object.fromEntries(byName);
+}
+
+export function placeOf({ topic, partition, offset }: RawMessage): string {
+  return `${topic}, partition ${partition}, offset ${offset}`;
+}
+
+/** A record for `invalidTopic`. */
+export function invalidRecord(
+  { key, value, headers }: KafkaRecord,
+  source: string,
+  reason: string,
+): KafkaRecord {
+  return {
+    key,
+    value,
+    headers: { ...headers, 'invalid-source': source, 'invalid-reason': reason.slice(0, LONGEST_REASON) },
+  };
+}
+
+/** About how many bytes a record takes. */
+export function sizeOf({ key, value, headers }: KafkaRecord): number {
+  let size = (key?.length ?? 0) + (value?.length ?? 0);
+  for (const name in headers)
+    for (const part of [headers[name]].flat()) size += name.length + (part?.length ?? 0);
+  return size;
+}
+
+/** Records for `invalidTopic` with the largest ones cut short, or `undefined` if none is large. */
+export function withLargestShortened(records: KafkaRecord[]): KafkaRecord[] | undefined {
+  const largest = records.reduce((most, record) => Math.max(most, sizeOf(record)), 0);
+  if (largest <= 4 * SHORTENED_BYTES) return undefined;
+  return records.map((record) => (sizeOf(record) > 0.9 * largest ? shortened(record) : record));
+}
+
+function shortened(record: KafkaRecord): KafkaRecord {
+  const start = (part: KafkaRecord['key']) => (part ? Buffer.from(part).subarray(0, SHORTENED_BYTES) : null);
+  const { 'invalid-source': source, 'invalid-reason': reason } = record.headers!;
+  return {
+    key: start(record.key),
+    value: start(record.value),
+    headers: { 'invalid-source': source, 'invalid-reason': reason, 'invalid-shortened': 'true' },
+  };
+}
