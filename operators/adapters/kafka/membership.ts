@@ -63,21 +63,30 @@ export class Membership implements Surroundings {
   }
 
   private async step(): Promise<void> {
-    const messages = await this.group.poll();
+    // The client gathers the next messages on another thread, while the pipelines work on the last ones.
+    const [messages] = await Promise.all([
+      this.group.poll(),
+      this.busyWith((runs) => runs.forEach((run) => run.feed())),
+    ]);
     this.deliver(messages);
-    const runs = [...this.runs.values()];
-    // While this process works on one partition, the others are not silent but unread.
-    const releases = runs.map((run) => run.unread.start());
-    try {
-      for (const run of runs) run.feed();
+    await this.busyWith(async (runs) => {
       for (const run of runs) await this.limitWaiting(run);
       // Only between polls, so that no message from before a rebalance reaches a run from after it.
       while (this.group.rebalances.length && !this.failure) await this.follow(this.group.rebalances[0]);
+    });
+    if (performance.now() >= this.inspectAt) this.inspectInBackground();
+    if (!messages.length) await sleep(PAUSE_AFTER_EMPTY_POLL);
+  }
+
+  /** While this process works on one partition, the others are not silent but unread. */
+  private async busyWith(work: (runs: PartitionRun[]) => unknown): Promise<void> {
+    const runs = [...this.runs.values()];
+    const releases = runs.map((run) => run.unread.start());
+    try {
+      await work(runs);
     } finally {
       for (const release of releases) release();
     }
-    if (performance.now() >= this.inspectAt) this.inspectInBackground();
-    if (!messages.length) await sleep(PAUSE_AFTER_EMPTY_POLL);
   }
 
   private deliver(messages: RawMessage[]): void {
