@@ -1,6 +1,10 @@
 import type { RawMessage } from './client';
 import { PassingTrouble } from './trouble';
 
+/** What may wait in an input before it is fetched from no more. */
+const MOST_MESSAGES = 2000;
+const MOST_BYTES = 16 * 2 ** 20;
+
 /** One partition of one input topic, and the messages that have been fetched from it but not yet used. */
 export class Input {
   /** The offset of the last message that was taken. */
@@ -10,6 +14,7 @@ export class Input {
   paused = false;
   private queue: RawMessage[] = [];
   private taken = 0;
+  private bytes = 0;
   private fetchedAtLastLook = -1;
 
   constructor(
@@ -25,6 +30,11 @@ export class Input {
     return this.queue.length - this.taken;
   }
 
+  /** 1 or more if no more messages should be fetched. */
+  get fullness(): number {
+    return Math.max(this.waiting / MOST_MESSAGES, this.bytes / MOST_BYTES);
+  }
+
   /** The offset to go on from after a restart. */
   get next(): number {
     return this.waiting ? this.queue[this.taken].offset : this.fetched;
@@ -38,6 +48,7 @@ export class Input {
     if (message.offset < this.fetched)
       throw new PassingTrouble(`Kafka: the offsets of ${this.topic}, partition ${this.partition} went back`);
     this.queue.push(message);
+    this.bytes += message.size;
     this.fetched = message.offset + 1;
   }
 
@@ -56,6 +67,7 @@ export class Input {
   take(): RawMessage {
     const message = this.queue[this.taken++];
     this.lastOffset = message.offset;
+    this.bytes -= message.size;
     if (2 * this.taken >= this.queue.length) {
       this.queue = this.queue.slice(this.taken);
       this.taken = 0;

@@ -10,8 +10,6 @@ import { allDone, Code, codeOf, PassingTrouble } from './trouble';
 
 const PAUSE_AFTER_EMPTY_POLL = 10;
 const INSPECT_EVERY = 3000;
-/** An input with so many unused messages is not fetched from. */
-const MOST_WAITING = 2000;
 /** Pausing an input throws away what the client has fetched ahead, so a short hold-up is sat out. */
 const WAIT_BEFORE_PAUSING = 500;
 
@@ -68,9 +66,9 @@ export class Membership implements Surroundings {
       this.group.poll(),
       this.busyWith((runs) => runs.forEach((run) => run.feed())),
     ]);
-    this.deliver(messages);
     await this.busyWith(async (runs) => {
       for (const run of runs) await this.limitWaiting(run);
+      this.deliver(messages);
       // Only between polls, so that no message from before a rebalance reaches a run from after it.
       while (this.group.rebalances.length && !this.failure) await this.follow(this.group.rebalances[0]);
     });
@@ -103,11 +101,11 @@ export class Membership implements Surroundings {
 
   private async limitWaiting(run: PartitionRun): Promise<void> {
     for (const input of run.inputs) {
-      const isFull = () => input.waiting >= MOST_WAITING;
+      const isFull = () => input.fullness >= 1;
       const until = performance.now() + WAIT_BEFORE_PAUSING;
       while (!input.paused && isFull() && run.heldUp && performance.now() < until) await sleep(2);
       if (isFull()) this.group.setPaused(input, true);
-      else if (input.waiting < MOST_WAITING / 2) this.group.setPaused(input, false);
+      else if (input.fullness < 0.5) this.group.setPaused(input, false);
     }
   }
 
