@@ -40,45 +40,63 @@ export async function timeMixed() {
   return timings;
 }
 
+function assertSameResults(name, ours, others) {
+  for (const other of others.filter(Boolean)) {
+    assert.deepEqual([other.results, other.total], [ours.results, ours.total], `${name}: the results differ`);
+  }
+}
+
+/**
+ * Flink SQL shares work between overlapping windows, as DataStream does not, so there it is the stronger peer.
+ * It needs a longer run to warm up than DataStream could finish in good time, and the package gets the same.
+ */
+function besideSql(flink, workload) {
+  const long = { ...workload, events: 6 * workload.events };
+  const [ours, sql] = fastestInTurns([
+    () => isolated('speed.js', 'time', ['package', long]),
+    () => flink('SqlBench', long.events, long.keys, long.size, long.slide),
+  ]);
+  assertSameResults('Flink SQL', ours, [sql]);
+  return [ours.eventsPerSecond, sql?.eventsPerSecond];
+}
+
 export function report() {
   const flink = flinkTimer('Bench', 'SqlBench');
-  const timeFlink = ({ type, events, keys, size, slide = size }) =>
-    flink('Bench', type, events, keys, size, slide);
-  // Flink SQL shares work between overlapping windows, as DataStream does not, so there it is the stronger peer.
-  const timeSql = ({ type, events, keys, size, slide }) =>
-    type === 'sliding' ? flink('SqlBench', events, keys, size, slide) : undefined;
-
   const mixed = isolated('speed.js', 'timeMixed');
   const table = Object.entries(rows).map(([name, workload], i) => {
+    const { type, events, keys, size, slide = size } = workload;
     const [ours, ...others] = fastestInTurns([
       () => isolated('speed.js', 'time', ['package', workload]),
-      () => timeFlink(workload),
-      () => timeSql(workload),
+      () => flink('Bench', type, events, keys, size, slide),
       () => isolated('speed.js', 'time', ['by-hand', workload]),
     ]);
     others.push(isolated('speed.js', 'time', ['group-by', workload, 1], ['--max-old-space-size=8000']));
-    for (const other of [mixed[i], ...others].filter(Boolean)) {
-      assert.deepEqual(
-        [other.results, other.total],
-        [ours.results, ours.total],
-        `${name}: the results differ`,
-      );
-    }
-    const [speed, ...speeds] = [ours, ...others].map((timing) => timing?.eventsPerSecond);
-    const inMixed = mixed[i].eventsPerSecond;
-    const [dataStream, sql] = speeds;
-    const toSql = sql ? ` (SQL: ${ratio(inMixed, sql)})` : '';
-    const mixedCell = `${millions(inMixed)}, ${ratio(inMixed, dataStream)}${toSql}`;
-    return [name, millions(speed), ...speeds.map((other) => ratio(speed, other)), mixedCell];
+    assertSameResults(name, ours, [mixed[i], ...others]);
+
+    const speedOf = (timing) => timing?.eventsPerSecond;
+    const [speed, inMixed, dataStream, byHand, groupBy] = [ours, mixed[i], ...others].map(speedOf);
+    const [inLongRun, sql] = type === 'sliding' ? besideSql(flink, workload) : [];
+    return [
+      name,
+      millions(speed),
+      ratio(speed, dataStream),
+      ratio(inLongRun, sql),
+      ratio(speed, byHand),
+      ratio(speed, groupBy),
+      `${millions(inMixed)}, ${ratio(inMixed, dataStream)}${sql ? ` (SQL: ${ratio(inMixed, sql)})` : ''}`,
+    ];
   });
-  const header = [
-    'workload',
-    'events/s',
-    'to Flink',
-    'to Flink SQL',
-    'to a hand loop',
-    'to groupBy',
-    'mixed process, to Flink',
-  ];
-  printTable('Speed (all give the same results)', header, table);
+  printTable(
+    'Speed (all give the same results)',
+    [
+      'workload',
+      'events/s',
+      'to Flink',
+      'to Flink SQL',
+      'to a hand loop',
+      'to groupBy',
+      'mixed process, to Flink',
+    ],
+    table,
+  );
 }
