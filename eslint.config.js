@@ -10,7 +10,7 @@ const forbidImports = (files, ignores, group) => ({
 });
 
 export default defineConfig(
-  { ignores: ['**/dist/', '.cache/'] },
+  { ignores: ['**/dist/', '.cache/', 'test/fixtures/'] },
   js.configs.recommended,
   { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
   { files: ['**/*.js'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },

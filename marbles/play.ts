@@ -1,6 +1,6 @@
 import { Subject, takeUntil, type Observable } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
-import { inScope } from '../operators/runtime/scope';
+import { Listener } from '../operators/runtime/listener';
 import type { StreamSignal, Timed } from '../src/model/notifications';
 import { toTranscript } from './narration';
 import { notificationOf, parseScript, type ValueTable } from './script';
@@ -61,15 +61,14 @@ export function play(
       );
     };
     const stop = new Subject<void>();
-    inScope({ onLate: (late) => record({ kind: 'late', ...late }) }, () =>
-      operator(source)
-        .pipe(takeUntil(stop))
-        .subscribe({
-          next: (output) => record(effectOf(output)),
-          error: (error) => record({ kind: 'error', error }),
-          complete: () => current < commands.length && record({ kind: 'complete' }),
-        }),
-    );
+    new Listener<unknown>(
+      { onLate: (late) => record({ kind: 'late', ...late }) },
+      {
+        next: (output) => record(effectOf(output)),
+        error: (error) => record({ kind: 'error', error }),
+        complete: () => current < commands.length && record({ kind: 'complete' }),
+      },
+    ).listenTo(() => operator(source).pipe(takeUntil(stop)));
 
     function runFrom(step: number): void {
       for (current = step; current < commands.length; current++) {

@@ -78,6 +78,6 @@ function lookUp(name: string, values: ValueTable | undefined): unknown {
 /** What a command puts on the stream. */
 export function notificationOf(command: Command & { kind: 'element' | 'watermark' | 'flush' }): unknown {
   if (command.kind === 'watermark') return watermark(command.timestamp);
-  if (command.kind === 'flush') return flush(command);
+  if (command.kind === 'flush') return flush({ keep: command.keep });
   return command.timestamp === undefined ? command.value : stamped(command.value, command.timestamp);
 }

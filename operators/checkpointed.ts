@@ -1,11 +1,16 @@
 import { asyncScheduler, from, NEVER, Observable, type ObservableInput, type OperatorFunction } from 'rxjs';
-import type { CheckpointStore, SourcePosition } from '../src/state/store';
-import { check, checkFunction, checkOptions } from '../src/model/checks';
-import type { StreamSignal } from '../src/model/notifications';
-import { toCallback, type Sink } from '../src/model/sink';
+import { check, checkFunction, checkOneOf } from '../src/model/checks';
 import { toMillis, type Duration } from '../src/model/duration';
-import type { ClockOptions } from './runtime/driver';
-import { Section } from './runtime/section';
+import type { StreamSignal } from '../src/model/notifications';
+import { checkReleasedOptions } from '../src/model/option-names';
+import { toCallback, type Sink } from '../src/model/sink';
+import { warn } from '../src/model/warn';
+import type { PositionOf } from '../src/state/cursor';
+import type { MismatchPolicy, RestoreReport } from '../src/state/matching';
+import type { CheckpointStore, SourcePosition } from '../src/state/store';
+import type { ClockOptions } from './runtime/options';
+import type { SectionSettings } from './runtime/section';
+import { SectionRun } from './runtime/section-run';
 
 /** Options of {@link checkpointed}. */
 export interface CheckpointOptions<T> extends ClockOptions {
@@ -18,7 +23,28 @@ export interface CheckpointOptions<T> extends ClockOptions {
   positionOf?: (input: Exclude<T, StreamSignal>, index: number) => SourcePosition;
   /** Takes the errors of failed saves, and the stream goes on. Without it, a failed save ends the stream. */
   onError?: Sink<unknown>;
+  /** At the end of the input, `'finish'` (the default) fires every window. `'pause'` only saves, for a later run. */
+  onEnd?: 'finish' | 'pause';
+  /** For a checkpoint of another pipeline: `'fail'` (the default), `'keep'` what still fits, or `'discard'` it all. */
+  onMismatch?: MismatchPolicy;
+  /** Hears at each start which stages were restored, which start empty, and what was dropped. */
+  onRestore?: Sink<RestoreReport>;
+  /** Save when the subscription ends too, as when a component unmounts. Default false. */
+  saveOnUnsubscribe?: boolean;
 }
+
+const OPTION_NAMES = [
+  'store',
+  'every',
+  'on',
+  'positionOf',
+  'onError',
+  'onEnd',
+  'onMismatch',
+  'onRestore',
+  'saveOnUnsubscribe',
+  'scheduler',
+];
 
 /**
  * Saves the state of this package's operators inside `section`, and restores it on subscribe.
@@ -37,18 +63,42 @@ export function checkpointed<T, R>(
   section: (source: Observable<T>) => Observable<R>,
   options: NoInfer<CheckpointOptions<T>>,
 ): OperatorFunction<T, R> {
-  checkOptions(options);
-  const { store, every, on = NEVER, positionOf, onError, scheduler = asyncScheduler } = options;
+  checkReleasedOptions('checkpointed', options, OPTION_NAMES);
+  const { store, every, on = NEVER, onError, onRestore, saveOnUnsubscribe } = options;
+  const { onEnd = 'finish', onMismatch = 'fail', scheduler = asyncScheduler } = options;
+  const positionOf = options.positionOf as PositionOf | undefined;
   checkFunction(section, 'section');
   const isStore = typeof store?.load === 'function' && typeof store.save === 'function';
   check(isStore, 'store', 'an object with load and save, such as memoryStore()', store);
-  const settings = {
+  checkOneOf(onEnd, 'onEnd', ['finish', 'pause']);
+  checkOneOf(onMismatch, 'onMismatch', ['fail', 'keep', 'discard']);
+  const settings: SectionSettings = {
     store,
     scheduler,
-    positionOf: positionOf as (input: unknown, index: number) => SourcePosition,
+    onEnd,
+    onMismatch,
+    saveOnUnsubscribe,
     every: every === undefined ? Infinity : toMillis(every, 'every', 1),
-    on: from(on),
     onError: onError && toCallback(onError, 'onError'),
+    onRestore: onRestore && toCallback(onRestore, 'onRestore'),
   };
-  return (source) => new Observable((output) => new Section<T, R>(settings, output).start(source, section));
+  const requests = from(on);
+  return (source) =>
+    new Observable((output) => {
+      const onStray = positionOf && strayWarner();
+      new SectionRun({ ...settings, onStray }, section, positionOf, output).start(source, requests);
+    });
+}
+
+/** The position counts an element as taken once it is in the section, though a foreign operator may still hold it. */
+function strayWarner(): SectionSettings['onStray'] {
+  let hasWarned = false;
+  return ({ fromInput, atOutput, whileSubscribing }) => {
+    if (hasWarned || !fromInput || atOutput || whileSubscribing) return;
+    hasWarned = true;
+    warn(
+      'An element reached a checkpointed stage through an asynchronous operator, such as mergeMap or delay. ' +
+        'A restart would lose the elements in flight there. Use mapValuesAsync, or move that operator out of the section',
+    );
+  };
 }

@@ -1,15 +1,12 @@
 import type { OperatorFunction } from 'rxjs';
 import type { StreamSignal, Timed } from '../src/model/notifications';
-import {
-  EventTime,
-  eventTimeSettings,
-  type TimestampOf,
-  type WatermarkOptions,
-} from '../src/time/event-time';
-import { drive, type ClockOptions } from './runtime/driver';
+import { EventTime } from '../src/time/event-time';
+import { eventTimeSettings, type TimestampOf, type WatermarkOptions } from '../src/time/event-time-options';
+import { drive } from './runtime/drive';
+import type { StatefulOptions } from './runtime/options';
 
 /** Options of {@link eventTime}. */
-export interface EventTimeOptions<T> extends WatermarkOptions<T>, ClockOptions {}
+export interface EventTimeOptions<T> extends WatermarkOptions<T>, StatefulOptions {}
 
 /**
  * Stamps each value with the time at which it happened, and emits watermarks as that time moves on.
@@ -27,6 +24,5 @@ export function eventTime<T>(
   options: EventTimeOptions<NoInfer<T>> = {},
 ): OperatorFunction<T | StreamSignal, Timed<T>> {
   const settings = eventTimeSettings(timestampOf, options);
-  return (source) =>
-    drive<T | StreamSignal, Timed<T>>(source, (host) => new EventTime(settings, host), options);
+  return (source) => drive([source], (context) => new EventTime(settings, context), options);
 }

@@ -24,7 +24,7 @@ export function filterValues<T>(
   predicate: (value: T, timestamp: number) => boolean,
 ): MonoTypeOperatorFunction<Timed<T>> {
   checkFunction(predicate, 'predicate');
-  return perElement('filterValues', (host, value, timestamp) => {
-    if (predicate(value, timestamp)) host.emitElement(value, timestamp);
+  return perElement('filterValues', (output, value, timestamp) => {
+    if (predicate(value, timestamp)) output.element(value, timestamp);
   });
 }

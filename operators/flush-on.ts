@@ -1,7 +1,7 @@
 import { from, type ObservableInput, type OperatorFunction } from 'rxjs';
-import { checkOptions } from '../src/model/checks';
 import { flush, type Flush } from '../src/model/notifications';
-import { drive } from './runtime/driver';
+import { checkReleasedOptions } from '../src/model/option-names';
+import { drive } from './runtime/drive';
 
 /**
  * Sends a flush down the stream, synchronously, whenever `notifier` emits. Put it before the window stage.
@@ -20,17 +20,22 @@ export function flushOn<T>(
   notifier: ObservableInput<unknown>,
   options: { keep?: boolean } = {},
 ): OperatorFunction<T, T | Flush> {
-  checkOptions(options);
+  checkReleasedOptions('flushOn', options, ['keep']);
   const notifier$ = from(notifier);
   return (source) =>
-    drive<T | Flush, T | Flush>(source, (driver) => ({
-      start: () =>
-        driver.add(
-          notifier$.subscribe({
-            next: () => driver.next(flush(options)),
-            error: (error) => driver.error(error),
-          }),
-        ),
-      next: (input) => driver.emit(input),
-    }));
+    drive([source], (context) => {
+      const { output } = context;
+      return {
+        start() {
+          const subscription = notifier$.subscribe({
+            next: () => context.step(() => output.flush(flush({ keep: options.keep }))),
+            error: (error) => context.step(() => context.fail(error)),
+          });
+          context.add(() => subscription.unsubscribe());
+        },
+        element: (_port, value, timestamp) => output.element(value, timestamp),
+        plain: (_port, value) => output.plain(value),
+        watermark: (_port, time) => output.watermark(time),
+      };
+    });
 }

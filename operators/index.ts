@@ -2,10 +2,10 @@ export { flush, isFlush, isStamped, isWatermark, stamped, watermark } from '../s
 export type { Flush, Stamped, StreamSignal, Timed, Watermark } from '../src/model/notifications';
 export type { Sink } from '../src/model/sink';
 export type { LateElement, TimeKind, TimeWindow, WindowResult } from '../src/model/window';
-export type { ClockOptions } from './runtime/driver';
+export type { ClockOptions, StatefulOptions } from './runtime/options';
 
 export type { Duration } from '../src/model/duration';
-export type { InvalidTimestamp } from '../src/time/event-time';
+export type { InvalidTimestamp } from '../src/runtime/operator';
 export type { TimestampLike } from '../src/time/timestamp';
 export { eventTime, type EventTimeOptions } from './event-time';
 export { filterValues } from './filter-values';
@@ -68,14 +68,18 @@ export { distinctCountOf } from '../src/aggregators/distinct-count';
 export { firstOf, lastOf } from '../src/aggregators/first-last';
 export { quantileOf } from '../src/aggregators/quantile';
 export { varianceOf } from '../src/aggregators/variance';
+export { where } from '../src/aggregators/where';
 
 export type { Joined, LateJoinElement } from '../src/joins/sides';
 export { intervalJoin } from './interval-join';
 export { windowCoGroup } from './window-co-group';
 export { windowJoin } from './window-join';
 
-export { memoryStore, savedPosition, type CheckpointStore } from '../src/state/store';
+export { savedPosition } from '../src/state/load';
+export type { RestoreReport } from '../src/state/matching';
+export { memoryStore, type CheckpointStore } from '../src/state/store';
 export { CheckpointError } from '../src/state/checkpoint-error';
 export { checkpointed } from './checkpointed';
+export { inspectCheckpoint, type CheckpointSummary } from '../src/inspect/inspect-checkpoint';
 export { iterate } from './iterate';
 export { toTransformStream } from './to-transform-stream';

@@ -1,9 +1,10 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkOptions } from '../src/model/checks';
+import { checkReleasedOptions } from '../src/model/option-names';
 import type { StreamSignal, Timed } from '../src/model/notifications';
 import { toMillis, type Duration } from '../src/model/duration';
 import { IngestionTime } from '../src/time/ingestion-time';
-import { drive, type ClockOptions } from './runtime/driver';
+import { drive } from './runtime/drive';
+import type { StatefulOptions } from './runtime/options';
 
 /**
  * Stamps each value with the clock, and emits watermarks as the clock moves on, so that event-time windows can follow.
@@ -19,10 +20,9 @@ import { drive, type ClockOptions } from './runtime/driver';
  * clicks$.pipe(ingestionTime(), windowAll(tumbling('1s')));
  */
 export function ingestionTime<T>(
-  options: ClockOptions & { interval?: Duration } = {},
+  options: StatefulOptions & { interval?: Duration } = {},
 ): OperatorFunction<T | StreamSignal, Timed<T>> {
-  checkOptions(options);
+  checkReleasedOptions('ingestionTime', options, ['interval', 'id', 'scheduler']);
   const interval = options.interval === undefined ? undefined : toMillis(options.interval, 'interval', 1);
-  return (source) =>
-    drive<T | StreamSignal, Timed<T>>(source, (host) => new IngestionTime<T>(interval, host), options);
+  return (source) => drive([source], (context) => new IngestionTime(interval, context), options);
 }

@@ -1,10 +1,9 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { check, checkOneOf } from '../src/model/checks';
-import { IntervalJoin, type IntervalSettings, type JoinType } from '../src/joins/interval';
-import type { Joined, Sided } from '../src/joins/sides';
+import { IntervalJoin, type JoinType } from '../src/joins/interval';
+import type { Joined } from '../src/joins/sides';
 import type { Timed } from '../src/model/notifications';
 import { toMillis, type Duration } from '../src/model/duration';
-import { drive } from './runtime/driver';
 import { joinInputs, type JoinOptions } from './runtime/join-inputs';
 
 /** Options of {@link intervalJoin}. */
@@ -42,12 +41,11 @@ export function intervalJoin<L, R, K, Type extends JoinType = 'inner'>(
     >
   >
 > {
-  const { keyOf, onLate, mergeWith } = joinInputs(right, options);
+  const { settings, run } = joinInputs('intervalJoin', right, options, ['between', 'type']);
   const { between, type = 'inner' } = options;
   check(Array.isArray(between) && between.length === 2, 'between', '[lower, upper]', between);
   const lower = toMillis(between[0], 'The lower bound of between');
   const upper = toMillis(between[1], 'The upper bound of between', lower);
   checkOneOf(type, 'type', ['inner', 'left', 'right', 'outer']);
-  const settings: IntervalSettings = { keyOf, onLate, lower, upper, type };
-  return (left) => drive<Timed<Sided>, never>(mergeWith(left), (host) => new IntervalJoin(settings, host));
+  return (left) => run(left, (context) => new IntervalJoin({ ...settings, lower, upper, type }, context));
 }

@@ -1,10 +1,11 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkAssigner, type Assigner } from '../src/assigners/assigner';
-import { checkFunction, checkOptions } from '../src/model/checks';
-import type { Stage } from '../src/window/stage';
+import { checkFunction } from '../src/model/checks';
+import { checkReleasedOptions } from '../src/model/option-names';
+import type { ExtendedStage } from '../src/window/extension';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
-import type { ClockOptions } from './runtime/driver';
+import type { StatefulOptions } from './runtime/options';
 import { SETTING, stageObservable } from './runtime/stage';
 
 /**
@@ -21,11 +22,11 @@ import { SETTING, stageObservable } from './runtime/stage';
 export function keyedWindow<T, K>(
   keyOf: (value: T) => K,
   assigner: Assigner<NoInfer<T>>,
-  options: ClockOptions = {},
+  options: StatefulOptions = {},
 ): OperatorFunction<T | Timed<T>, Timed<WindowResult<K, T[]>>> {
   checkFunction(keyOf, 'keyOf');
   checkAssigner(assigner, 'assigner');
-  checkOptions(options);
-  const stage = { keyOf, assigner, evictor: assigner.defaultEvictor, extensions: [] } as Stage;
+  checkReleasedOptions('keyedWindow', options, ['id', 'scheduler']);
+  const stage = { keyOf, assigner, evictor: assigner.defaultEvictor, extensions: [] } as ExtendedStage;
   return (source) => stageObservable({ source, options, stage, operators: [], step: SETTING });
 }

@@ -1,15 +1,11 @@
-import { endWith, from, map, merge, type Observable, type ObservableInput } from 'rxjs';
-import { check, checkOptions } from '../src/model/checks';
-import { checkTimed, type Timed } from '../src/model/notifications';
-import { toMillis, type Duration } from '../src/model/duration';
-import { Merge, type Routed } from '../src/time/merge';
-import { drive, type ClockOptions } from './runtime/driver';
-
-/** Options of the operators that follow the least of several watermarks. */
-export interface MergeOptions extends ClockOptions {
-  /** An input that is silent for this long holds nothing back, until it speaks again. */
-  idleAfter?: Duration;
-}
+import { from, type Observable, type ObservableInput } from 'rxjs';
+import { check } from '../src/model/checks';
+import { refuseUnstamped, type Timed } from '../src/model/notifications';
+import { checkReleasedOptions } from '../src/model/option-names';
+import type { Context, Operator } from '../src/runtime/operator';
+import { LeastWatermark } from '../src/time/least-watermark';
+import { drive } from './runtime/drive';
+import { idleAfterOf, MERGE_OPTIONS, type MergeOptions } from './runtime/join-inputs';
 
 /**
  * Merges timed streams, and passes on the least of their watermarks. An input that has completed holds nothing back.
@@ -28,27 +24,16 @@ export function mergeTimed<Values extends readonly unknown[]>(
   options: MergeOptions = {},
 ): Observable<Timed<Values[number]>> {
   check(Array.isArray(inputs), 'The inputs of mergeTimed', 'an array', typeof inputs);
-  return merging(options)(inputs, (notification) => (checkTimed(notification, 'mergeTimed'), notification));
+  checkReleasedOptions('mergeTimed', options, MERGE_OPTIONS);
+  const settings = { count: inputs.length, idleAfter: idleAfterOf(options), sharesIdleAfter: false };
+  const sources = inputs.map((input) => from(input));
+  return drive(sources, (context) => new LeastWatermark(passOn(context), settings, context), options);
 }
 
-/** Checks the options, and gives a merge whose elements go through `take`. */
-export function merging(options: MergeOptions) {
-  checkOptions(options);
-  const idleAfter = options.idleAfter === undefined ? Infinity : toMillis(options.idleAfter, 'idleAfter', 1);
-  return <Out>(
-    inputs: readonly ObservableInput<unknown>[],
-    take: (notification: unknown, input: number) => unknown,
-  ): Observable<Out> => {
-    const routed = inputs.map((input, index) =>
-      from(input).pipe(
-        map((notification): Routed => [index, notification]),
-        endWith<Routed, [Routed]>([index]),
-      ),
-    );
-    return drive<Routed, Out>(
-      merge(...routed),
-      (host) => new Merge(inputs.length, host, idleAfter, take),
-      options,
-    );
+function passOn({ output }: Context): Operator {
+  return {
+    element: (_port, value, timestamp) => output.element(value, timestamp),
+    plain: (_port, value) => refuseUnstamped(value, 'mergeTimed'),
+    watermark: (_port, time) => output.watermark(time),
   };
 }

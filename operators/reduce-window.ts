@@ -2,6 +2,7 @@ import type { OperatorFunction } from 'rxjs';
 import { reducing } from '../src/aggregators/fold';
 import { checkFunction } from '../src/model/checks';
 import type { Timed } from '../src/model/notifications';
+import { warnOfUnknownOptions } from '../src/model/option-names';
 import type { WindowResult } from '../src/model/window';
 import type { IfMayBeEmpty } from './runtime/may-be-empty';
 import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './runtime/stage';
@@ -20,11 +21,13 @@ import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } fro
  */
 export function reduceWindow<R extends ElementsResult>(
   reduce: NoInfer<(accumulated: ElementOf<R>, value: ElementOf<R>) => ElementOf<R>>,
-  { commutative = false }: { commutative?: boolean } = {},
+  options: { commutative?: boolean } = {},
 ): OperatorFunction<
   Timed<R>,
   Timed<WindowResult<R['key'], ElementOf<R> | IfMayBeEmpty<R, undefined, never>>>
 > {
   checkFunction(reduce, 'reduce');
+  warnOfUnknownOptions('reduceWindow', options, ['commutative']);
+  const { commutative = false } = options;
   return refine('reduceWindow', INCREMENTAL_FUNCTION, () => ({ aggregator: reducing(reduce, commutative) }));
 }

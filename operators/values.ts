@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkTimed, type Timed } from '../src/model/notifications';
-import { drive } from './runtime/driver';
+import { refuseUnstamped, type Timed } from '../src/model/notifications';
+import { drive } from './runtime/drive';
 
 /**
  * Leaves the timed world: emits each element's value, and drops timestamps and signals.
@@ -15,12 +15,11 @@ import { drive } from './runtime/driver';
  */
 export function values<T>(): OperatorFunction<Timed<T>, T> {
   return (source) =>
-    drive<Timed<T>, T>(source, (host) => ({
-      next(input) {
-        checkTimed(input, 'values');
-        if (input.kind === 'element') host.emit(input.value);
-      },
-      element: (value) => host.emit(value as T),
-      demand: () => Infinity,
+    drive([source], ({ output }) => ({
+      dropsSignals: true,
+      element: (_port, value) => output.plain(value),
+      plain: (_port, value) => refuseUnstamped(value, 'values'),
+      watermark() {},
+      flush() {},
     }));
 }

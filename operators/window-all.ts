@@ -2,7 +2,7 @@ import type { OperatorFunction } from 'rxjs';
 import type { Assigner } from '../src/assigners/assigner';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
-import type { ClockOptions } from './runtime/driver';
+import type { StatefulOptions } from './runtime/options';
 import { keyedWindow } from './keyed-window';
 
 /**
@@ -18,7 +18,7 @@ import { keyedWindow } from './keyed-window';
  */
 export function windowAll<T>(
   assigner: Assigner<NoInfer<T>>,
-  options?: ClockOptions,
+  options?: StatefulOptions,
 ): OperatorFunction<T | Timed<T>, Timed<WindowResult<undefined, T[]>>> {
   return keyedWindow<T, undefined>(() => undefined, assigner, options);
 }

@@ -2,7 +2,7 @@ import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { keepElements } from '../src/aggregators/elements';
 import type { Joined } from '../src/joins/sides';
 import type { Timed } from '../src/model/notifications';
-import { coGrouping, type WindowJoinOptions } from './window-co-group';
+import { coGrouping, type WindowJoinOptions } from './runtime/co-grouping';
 
 /**
  * Emits every pair of a left and a right element that share a key and a window.
@@ -20,7 +20,7 @@ export function windowJoin<L, R, K>(
   right: ObservableInput<R | Timed<R>>,
   options: WindowJoinOptions<K, L, R>,
 ): OperatorFunction<L | Timed<L>, Timed<Joined<K, L, R>>> {
-  return coGrouping(right, options, function* (key, sides) {
+  return coGrouping('windowJoin', right, options, function* (key, sides) {
     if (!sides.left || !sides.right) return;
     const rights = keepElements.getResult(sides.right) as R[];
     for (const left of keepElements.getResult(sides.left) as L[])

@@ -1,7 +1,8 @@
 import type { OperatorFunction } from 'rxjs';
 import { check } from '../src/model/checks';
 import { EmptyWindows } from '../src/window/empty-windows';
-import { slicingOf } from '../src/window/extension';
+import { shapeOf } from '../src/window/strategy';
+import { warnOfUnknownOptions } from '../src/model/option-names';
 import type { Timed } from '../src/model/notifications';
 import { toMillis, type Duration } from '../src/model/duration';
 import type { MayBeEmpty } from './runtime/may-be-empty';
@@ -12,12 +13,15 @@ export type EmptyWindowsOptions<K> =
   | {
       /** These keys, seen or not. */
       keys: Iterable<K>;
+      /** Begin when subscribed to, or in event time at the first watermark, and not at the first element. */
+      fromStart?: boolean;
       keepKeysFor?: undefined;
     }
   | {
       /** Each key seen, in the windows that start up to this long after its last element. */
       keepKeysFor: Duration;
       keys?: undefined;
+      fromStart?: undefined;
     };
 
 /**
@@ -35,7 +39,8 @@ export type EmptyWindowsOptions<K> =
 export function withEmptyWindows<R extends ElementsResult>(
   options: EmptyWindowsOptions<NoInfer<R['key']>>,
 ): OperatorFunction<Timed<R>, Timed<R & MayBeEmpty>> {
-  const { keys, keepKeysFor } = options ?? {};
+  warnOfUnknownOptions('withEmptyWindows', options, ['keys', 'keepKeysFor', 'fromStart']);
+  const { keys, keepKeysFor, fromStart = false } = options ?? {};
   check(
     !keys !== (keepKeysFor === undefined),
     'The options of withEmptyWindows',
@@ -43,16 +48,20 @@ export function withEmptyWindows<R extends ElementsResult>(
     options,
   );
   check(!keys || (typeof keys === 'object' && Symbol.iterator in keys), 'keys', 'a list of keys', keys);
-  const listed = [...(keys ?? [])];
+  check(keys || !fromStart, 'keys', 'given with fromStart', keys);
+  const listed = keys && [...keys];
   const keepFor = keys ? Infinity : toMillis(keepKeysFor!, 'keepKeysFor', 1);
   return refine('withEmptyWindows', SETTING, (stage) => {
-    const windowAfter = slicingOf(stage.assigner)?.windowAfter;
+    const windowAfter = shapeOf(stage.assigner)?.windowAfter;
     check(
       windowAfter,
       'The window before withEmptyWindows',
       'tumbling, sliding or calendar',
       stage.assigner.name,
     );
-    return withExtension(stage, (engine) => new EmptyWindows(engine, windowAfter, listed, keepFor));
+    return withExtension(
+      stage,
+      (firing) => new EmptyWindows(firing, { windowAfter, listed, keepFor, fromStart }),
+    );
   });
 }

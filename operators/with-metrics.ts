@@ -1,9 +1,12 @@
-import { Metrics, type WindowMetrics } from '../src/window/metrics';
+import { checkOptions } from '../src/model/checks';
+import { toMillis, type Duration } from '../src/model/duration';
+import { metricsExtension, type WindowMetrics } from '../src/window/metrics';
 import { toCallback, type Sink } from '../src/model/sink';
 import { setting, withExtension, type AnySetting } from './runtime/stage';
 
 /**
- * Reports the stage's counts to `sink` after each watermark and on completion.
+ * Reports the stage's counts to `sink` after each watermark and on completion. With `every` it reports by the clock
+ * in place of the watermarks, and so also when the stage is stuck.
  *
  * ```text
  * in    a@1  b@12  W9
@@ -13,7 +16,9 @@ import { setting, withExtension, type AnySetting } from './runtime/stage';
  * @example
  * withMetrics(({ late, maxLateness }) => gauge.set({ late, maxLateness }));
  */
-export function withMetrics(sink: Sink<WindowMetrics>): AnySetting {
-  const report = toCallback(sink, 'The sink of withMetrics');
-  return setting('withMetrics', (stage) => withExtension(stage, (engine) => new Metrics(engine, report)));
+export function withMetrics(sink: Sink<WindowMetrics>, options: { every?: Duration } = {}): AnySetting {
+  checkOptions(options, ['every']);
+  const every = options.every === undefined ? undefined : toMillis(options.every, 'every', 1);
+  const extension = metricsExtension(toCallback(sink, 'The sink of withMetrics'), every);
+  return setting('withMetrics', (stage) => withExtension(stage, extension));
 }

@@ -7,7 +7,7 @@ import { globalWindow } from '../../src/assigners/global-window';
 import { session } from '../../src/assigners/session';
 import { sliding } from '../../src/assigners/sliding';
 import { tumbling } from '../../src/assigners/tumbling';
-import { encodeSnapshot } from '../../src/state/format';
+import { writeValue } from '../../src/state/format/lines';
 import { onInnerValue } from '../../src/triggers/inner-value';
 import { timerHook, type Trigger, type TriggerContext } from '../../src/triggers/trigger';
 import { deepEqual } from '../equal';
@@ -119,7 +119,7 @@ function watched(
       });
       const answer = hook.apply(trigger, [...args, spy] as never[]);
       try {
-        encodeSnapshot({ fingerprint: [], position: undefined }, context.state);
+        writeValue(context.state);
       } catch (error) {
         holds(false, 'has state that a checkpoint can hold', `: ${(error as Error).message}`);
       }

@@ -1,197 +1,245 @@
-import { asyncScheduler, Observable, Subscription, type SchedulerLike, type Subscriber } from 'rxjs';
-import type { Host, Machine } from '../../src/runtime/machine';
-import { stamped } from '../../src/model/notifications';
+import { asyncScheduler, Subscription, type SchedulerLike, type Subscriber } from 'rxjs';
+import { withAmbient } from '../../src/model/ambient';
 import type { LateElement } from '../../src/model/window';
-import { currentScope, type Gate, type Member } from './scope';
+import { Clock } from '../../src/runtime/clock';
+import type { Context, Observers, Operator, Output, Puller } from '../../src/runtime/operator';
+import { Timers } from '../../src/runtime/timers';
+import type { State } from '../../src/state/state';
+import type { StatefulOptions } from './options';
+import { Outlet, type Port, type PortOwner } from './port';
+import type { Gate, Member, Surroundings } from './surroundings';
 
-/** Options of the operators that read the clock. */
-export interface ClockOptions {
-  /** Where all time comes from. Default `asyncScheduler`, which `TestScheduler.run` controls. */
-  scheduler?: SchedulerLike;
-}
+/** A clock that was set back by no more than this is ridden out, as when it is being adjusted. */
+const CLOCK_TOLERANCE = 1000;
 
-/** `setTimeout` takes a longer wait as 1 ms. */
-export const MAX_DELAY = 2 ** 31 - 1;
+const doNothing = () => {};
 
-/** An observable that runs `source` through a new machine for each subscription. */
-export function drive<In, Out>(
-  source: Observable<In>,
-  createMachine: (driver: Driver<In, Out>) => Machine<In>,
-  { scheduler = asyncScheduler }: ClockOptions = {},
-): Observable<Out> {
-  return new Observable((destination) => {
-    const driver = new Driver(destination, createMachine, scheduler);
-    driver.machine.start?.();
-    if (!driver.closed) source.subscribe(driver);
-  });
-}
+/** Counts drivers, which are made from last to first. Of those that wait for a reader, the last must go on first. */
+let created = 0;
 
-/**
- * Runs a machine as a subscriber: one step at a time, with one scheduled action at most.
- * RxJS takes a subscription with an observer's methods as a subscriber, so a synchronous source sees it close.
- */
-export class Driver<In, Out> extends Subscription implements Host<Out>, Member {
-  readonly machine: Machine<In>;
-  clock = -Infinity;
-  private readonly scope = currentScope();
-  private readonly gate: Gate | undefined;
-  /** The next driver, if it takes elements without a notification around them. */
-  private readonly shortcut: Driver<unknown, unknown> | undefined;
+/** Runs an operator for one subscription: one step at a time, with one alarm for all of its processing timers. */
+export class Driver extends Subscription implements Context, PortOwner, Member {
+  readonly operator: Operator;
+  readonly output: Output;
+  readonly state: State | undefined;
+  readonly timers = { event: new Timers(this), processing: new Timers(this) };
+  readonly observers: Observers;
+  readonly puller: Puller | undefined;
+  readonly clock: Clock;
+  readonly id: string | undefined;
+  readonly origins: unknown[] = [];
+
+  private readonly scheduler: SchedulerLike;
+  private readonly gate: Gate | undefined = undefined;
+  private readonly rank = created++;
+  /** It is free if no step is under way or waiting. */
+  private isFree = false;
+  private isStepping = false;
+  private isSubmitted = false;
+  /** Steps that wait, as those do that the output feeds back. The first `done` have run. */
+  private backlog: (() => void)[] = [];
+  private done = 0;
+  /** What is left to do of a step that was suspended. */
+  private readonly rest: (() => void)[] = [];
+  isSuspended = false;
   private clockIsRead = false;
-  private busy = false;
-  /** What the output has fed back into the source during a step. */
-  private readonly backlog: (() => void)[] = [];
-  private alarm: Subscription | undefined = undefined;
-  private alarmAt = Infinity;
+  /** The earliest processing timer when the alarm was last looked at. */
+  private plannedFor = Infinity;
 
   constructor(
-    private readonly output: Subscriber<Out>,
-    createMachine: (driver: Driver<In, Out>) => Machine<In>,
-    private readonly scheduler: SchedulerLike,
+    readonly destination: Subscriber<unknown>,
+    readonly surroundings: Surroundings,
+    private openInputs: number,
+    create: (context: Context) => Operator,
+    { id, scheduler = asyncScheduler }: StatefulOptions,
   ) {
-    super(() => this.alarm?.unsubscribe());
-    output.add(this);
-    this.shortcut = output instanceof Driver && output.machine.element ? output : undefined;
-    this.machine = createMachine(this);
-    this.gate = this.machine.name ? this.scope?.join?.(this) : undefined;
-    this.wake();
-  }
-
-  // `next` and `element` are `run` written out, as the hot path can afford no closure.
-  next(input: In): void {
-    if (this.busy || this.gate || this.closed) return this.defer(input);
-    this.busy = true;
-    try {
-      this.machine.next(input);
-      if (this.clockIsRead || this.backlog.length) this.endStep();
-      this.busy = false;
-    } catch (error) {
-      this.fail(error);
-    }
-  }
-
-  private element(value: unknown, timestamp: number): void {
-    if (this.busy || this.gate || this.closed) return this.defer(stamped(value, timestamp) as In);
-    this.busy = true;
-    try {
-      this.machine.element!(value, timestamp);
-      if (this.clockIsRead || this.backlog.length) this.endStep();
-      this.busy = false;
-    } catch (error) {
-      this.fail(error);
-    }
-  }
-
-  wake(): void {
-    this.submit(() => {
-      const at = this.machine.wakeAt?.() ?? Infinity;
-      if (at < Infinity && at <= this.now()) this.machine.tick!();
+    super();
+    const { gate } = surroundings;
+    destination.add(this);
+    this.add(() => (this.isFree = false));
+    this.id = id;
+    this.scheduler = scheduler;
+    this.observers = surroundings;
+    this.puller = surroundings.puller;
+    this.output = new Outlet(destination);
+    this.clock = this.newClock(() => this.onAlarm());
+    this.state = gate?.newState();
+    this.operator = create(this);
+    if (this.operator.layout && gate?.join(this)) this.gate = gate;
+    this.enqueue(() => {
+      this.operator.start?.();
+      if (this.timers.processing.size) this.onAlarm();
     });
   }
 
-  complete(): void {
-    this.submit(() => {
-      this.machine.end?.();
-      this.output.complete();
-      this.unsubscribe();
+  get isReady(): boolean {
+    return this.isFree && (this.gate === undefined || this.gate.isOpen);
+  }
+
+  beginStep(): void {
+    this.isFree = false;
+    this.isStepping = true;
+    if (this.timers.processing.size) this.catchUp();
+  }
+
+  endStep(): void {
+    this.isStepping = false;
+    this.planAlarm();
+    if (this.backlog.length || this.isSuspended) this.workOff();
+    else this.isFree = !this.closed;
+  }
+
+  receive(port: Port, isElement: boolean, step: () => void): void {
+    const { gate } = this;
+    if (gate?.isOpen) this.origins[port.index] ??= gate.origin;
+    else if (isElement) gate?.noteStray(port);
+    this.step(step);
+  }
+
+  step(work: () => void): void {
+    this.enqueue(() => {
+      if (this.timers.processing.size) this.catchUp();
+      work();
     });
   }
 
-  error(error: unknown): void {
-    this.submit(() => this.fail(error));
+  onInputEnd(port: Port): void {
+    this.operator.end?.(port.index);
+    if (--this.openInputs) port.unsubscribe();
   }
 
-  emit(output: Out): void {
-    this.output.next(output);
-  }
-
-  emitElement(value: unknown, timestamp: number): void {
-    if (this.shortcut) this.shortcut.element(value, timestamp);
-    else this.emit(stamped(value, timestamp) as Out);
-  }
-
-  late<Late extends LateElement<unknown, unknown>>(
-    element: Late,
-    sink: ((element: Late) => void) | undefined,
-  ): void {
-    this.scope?.onLate?.(element);
-    sink?.(element);
-  }
-
-  now(fresh?: boolean): number {
-    if (fresh || !this.clockIsRead) this.clock = Math.max(this.clock, Math.floor(this.scheduler.now()));
-    this.clockIsRead = this.busy;
-    return this.clock;
-  }
-
-  heldFor(): number {
-    return this.scope?.heldFor?.() ?? 0;
-  }
-
-  demand(unknown: number): number {
-    const next = this.output;
-    if (!(next instanceof Driver) || next.busy) return unknown;
-    return next.machine.demand?.(unknown) ?? next.demand(unknown);
-  }
-
-  private defer(input: In): void {
-    this.submit(() => this.machine.next(input));
-  }
-
-  private submit(step: () => void): void {
-    if (this.gate) this.gate(() => this.run(step));
-    else this.run(step);
-  }
-
-  private run(step: () => void): void {
-    if (this.closed) return;
-    if (this.busy) return void this.backlog.push(step);
-    this.busy = true;
-    try {
-      step();
-      this.endStep();
-      this.busy = false;
-    } catch (error) {
-      this.fail(error);
-    }
-  }
-
-  private endStep(): void {
-    const at = this.machine.wakeAt?.() ?? Infinity;
-    // An alarm that is too early stays: waking for nothing is cheaper than moving it at each element.
-    if (at < this.alarmAt || (this.alarm && at === Infinity)) this.setAlarm(at);
-    this.clockIsRead = false;
-    if (this.backlog.length) this.workOffBacklog();
-  }
-
-  private workOffBacklog(): void {
-    while (this.backlog.length) {
-      for (const step of this.backlog.splice(0)) {
-        if (!this.closed) step();
-        this.clockIsRead = false;
-      }
-    }
-    this.endStep();
-  }
-
-  private fail(error: unknown): void {
-    this.output.error(error);
+  fail(error: unknown): void {
+    this.destination.error(error);
     this.unsubscribe();
   }
 
-  private setAlarm(at: number): void {
-    this.alarm?.unsubscribe();
-    this.alarm = undefined;
-    this.alarmAt = Infinity;
-    if (at === Infinity || this.closed) return;
-    const delay = Math.min(Math.max(at - this.now(true), 0), MAX_DELAY);
-    const deadline = this.clock + delay;
-    this.alarmAt = Math.min(at, deadline);
-    this.alarm = this.scheduler.schedule(() => {
-      this.setAlarm(Infinity);
-      // Timers may run a little early, and the system's clock may be set back.
-      this.clock = Math.max(this.clock, deadline);
-      this.wake();
-    }, delay);
+  isCrowded(): boolean {
+    return this.surroundings.backpressure?.isCrowded === true;
+  }
+
+  suspend(work: () => void): void {
+    this.rest.unshift(work);
+    if (this.isSuspended) return;
+    this.isSuspended = true;
+    this.surroundings.backpressure!.whenIdle(this.rank, () => {
+      const resume = () => {
+        this.isSuspended = false;
+        this.workOff();
+      };
+      if (this.gate) this.gate.submit(resume, this.origins[0]);
+      else resume();
+    });
+  }
+
+  whenReady(work: () => void): void {
+    if (this.isSuspended) this.rest.push(work);
+    else work();
+  }
+
+  now(): number {
+    if (!this.clockIsRead) {
+      this.clockIsRead = true;
+      this.clock.read();
+      if (this.clockError) this.operator.onClockError?.(this.clockError);
+    }
+    return this.clock.time;
+  }
+
+  get clockError(): number {
+    return this.clock.lead > CLOCK_TOLERANCE ? this.clock.lead : 0;
+  }
+
+  forgetClockError(): void {
+    this.clock.forgetLead();
+    this.plannedFor = Infinity;
+  }
+
+  catchUp(): void {
+    this.timers.processing.advanceTo(this.now() - 1);
+  }
+
+  newClock(onAlarm: () => void): Clock {
+    // Another scheduler's time may be virtual, and has nothing to do with a real stopwatch.
+    const stopwatch = this.scheduler === asyncScheduler ? () => performance.now() : undefined;
+    const clock = new Clock(this.scheduler, stopwatch, () => this.enqueue(onAlarm));
+    this.add(() => clock.stop());
+    return clock;
+  }
+
+  nextNeededWatermark(unknown: number): number {
+    const { event, processing } = this.timers;
+    if (this.operator.dropsSignals) return Infinity;
+    // A result that the clock causes may open a window downstream, unseen by whoever asks.
+    return Math.min(
+      event.earliest,
+      processing.size ? unknown : Infinity,
+      this.output.nextNeededWatermark(unknown),
+    );
+  }
+
+  late<Late extends LateElement<unknown, unknown>>(element: Late, sink?: (element: Late) => void): void {
+    this.observers.onLate?.(element);
+    sink?.(element);
+  }
+
+  private onAlarm(): void {
+    this.plannedFor = NaN;
+    this.timers.processing.advanceTo(this.now() - 1, doNothing);
+  }
+
+  private planAlarm(): void {
+    const { earliest } = this.timers.processing;
+    this.clockIsRead = false;
+    if (earliest === this.plannedFor || this.isSuspended || this.closed) return;
+    this.plannedFor = earliest;
+    this.clock.wakeAt(earliest + 1);
+  }
+
+  private enqueue(step: () => void): void {
+    const { gate } = this;
+    if (this.closed) return;
+    this.backlog.push(step);
+    this.isFree = false;
+    if (!gate || gate.isOpen) return this.workOff();
+    if (this.isSubmitted) return;
+    this.isSubmitted = true;
+    gate.submit(() => {
+      this.isSubmitted = false;
+      this.workOff();
+    }, this.origins[0]);
+  }
+
+  private workOff(): void {
+    if (this.isStepping) return;
+    this.isStepping = true;
+    try {
+      withAmbient(this.surroundings, () => this.runWaitingSteps());
+      this.isStepping = false;
+      this.isFree = !this.isSuspended && !this.closed;
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  private runWaitingSteps(): void {
+    while (!this.isSuspended && !this.closed) {
+      const step = this.rest.shift() ?? this.nextInBacklog();
+      if (!step) break;
+      step();
+      this.planAlarm();
+    }
+    if (this.openInputs || this.isSuspended || this.closed || this.operator.isWorking?.()) return;
+    this.destination.complete();
+    this.unsubscribe();
+  }
+
+  /** `shift` is slow on long arrays, so the steps that have run are let go of in halves. */
+  private nextInBacklog(): (() => void) | undefined {
+    const step = this.backlog[this.done++];
+    if (2 * this.done >= this.backlog.length) {
+      this.backlog = this.backlog.slice(this.done);
+      this.done = 0;
+    }
+    return step;
   }
 }

@@ -1,9 +1,20 @@
-import type { Observable, ObservableInput } from 'rxjs';
+import { from, type Observable, type ObservableInput } from 'rxjs';
+import type { JoinSettings, LateJoinElement } from '../../src/joins/sides';
+import { LEFT } from '../../src/joins/sides';
 import { checkFunction } from '../../src/model/checks';
-import type { LateJoinElement, Sided } from '../../src/joins/sides';
-import { isStamped, stamped } from '../../src/model/notifications';
+import { toMillis, type Duration } from '../../src/model/duration';
+import { checkReleasedOptions } from '../../src/model/option-names';
 import { toCallback, type Sink } from '../../src/model/sink';
-import { merging, type MergeOptions } from '../merge-timed';
+import type { Context, Operator } from '../../src/runtime/operator';
+import { LeastWatermark } from '../../src/time/least-watermark';
+import { drive } from './drive';
+import type { StatefulOptions } from './options';
+
+/** Options of the operators that follow the least of several watermarks. */
+export interface MergeOptions extends StatefulOptions {
+  /** An input that is silent for this long holds nothing back, until it speaks again. */
+  idleAfter?: Duration;
+}
 
 /** The options that all joins take. */
 export interface JoinOptions<K, L, R> extends MergeOptions {
@@ -11,24 +22,47 @@ export interface JoinOptions<K, L, R> extends MergeOptions {
   rightKey: (value: R) => K;
   /** Takes the elements that come too late to be joined. Without it they are dropped. */
   onLate?: Sink<NoInfer<LateJoinElement<K, L, R>>>;
+  /** With it, an element whose key is `undefined` or `null` matches nothing. Without it, all such match each other. */
+  skipMissingKeys?: boolean;
 }
 
-/** Checks a join's options, and gives the means to read its two inputs as one stream of sided values. */
-export function joinInputs<K, L, R>(right: ObservableInput<unknown>, options: JoinOptions<K, L, R>) {
-  const merge = merging(options);
-  const { leftKey, rightKey, onLate } = options;
+export const MERGE_OPTIONS = ['idleAfter', 'id', 'scheduler'];
+export const JOIN_OPTIONS = [
+  'leftKey',
+  'rightKey',
+  'onLate',
+  'skipMissingKeys',
+  'idleAfter',
+  'id',
+  'scheduler',
+];
+
+export function idleAfterOf({ idleAfter }: MergeOptions): number {
+  return idleAfter === undefined ? Infinity : toMillis(idleAfter, 'idleAfter', 1);
+}
+
+/** Checks the options of the join `name`, which has `others` of its own, and gives the means to run its operator. */
+export function joinInputs<K, L, R>(
+  name: string,
+  right: ObservableInput<unknown>,
+  options: JoinOptions<K, L, R>,
+  others: string[],
+) {
+  checkReleasedOptions(name, options, [...JOIN_OPTIONS, ...others]);
+  const { leftKey, rightKey, onLate, skipMissingKeys } = options;
+  const inputs = { count: 2, idleAfter: idleAfterOf(options), sharesIdleAfter: true };
   checkFunction(leftKey, 'leftKey');
   checkFunction(rightKey, 'rightKey');
-  return {
-    keyOf: ({ side, value }: Sided): K => (side === 'left' ? leftKey(value as L) : rightKey(value as R)),
-    onLate:
-      onLate && (toCallback(onLate, 'onLate') as (late: LateJoinElement<unknown, unknown, unknown>) => void),
-    mergeWith: <Out>(left: Observable<unknown>) => merge<Out>([left, right], withSide),
+  const settings: JoinSettings = {
+    keyOf: (port, value) => (port === LEFT ? leftKey(value as L) : rightKey(value as R)),
+    joins: (key) => !skipMissingKeys || (key !== undefined && key !== null),
+    onLate: onLate && (toCallback(onLate, 'onLate') as JoinSettings['onLate']),
   };
-}
-
-function withSide(notification: unknown, input: number): unknown {
-  const side = input ? 'right' : 'left';
-  if (!isStamped(notification)) return { side, value: notification };
-  return stamped({ side, value: notification.value }, notification.timestamp);
+  const run = <Out>(left: Observable<unknown>, create: (context: Context) => Operator) =>
+    drive<Out>(
+      [left, from(right)],
+      (context) => new LeastWatermark(create(context), inputs, context),
+      options,
+    );
+  return { settings, run };
 }

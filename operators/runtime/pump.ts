@@ -1,6 +1,10 @@
-import { asyncScheduler, Subject, Subscription, type OperatorFunction } from 'rxjs';
+import { asyncScheduler, type OperatorFunction } from 'rxjs';
+import { ambientSlot, withAmbient } from '../../src/model/ambient';
 import { checkFunction } from '../../src/model/checks';
-import { inScope } from './scope';
+import { Backpressure } from '../../src/runtime/backpressure';
+import { Inlet } from './inlet';
+import { Listener } from './listener';
+import type { Surroundings } from './surroundings';
 
 /** Options of the adapters that read only as fast as their results are taken. */
 export interface PullOptions {
@@ -13,66 +17,93 @@ export interface PumpPorts<Out> {
   result(value: Out): void;
   done(): void;
   failed(error: unknown): void;
-  /** A result is wanted, and no input is on offer. */
+  /** A result is wanted, and no input is on offer. It may call `feed` while `wantsInput`, or make an offer. */
   starved?(): void;
 }
 
 /** Back-pressure for an operator: it gets its next input only when a result is wanted and none is waiting. */
 export class Pump<In, Out> {
-  private readonly input = new Subject<In>();
-  private readonly subscription = new Subscription();
+  private readonly backpressure = new Backpressure(
+    () => asyncScheduler.now(),
+    () => this.flow(),
+  );
+  private readonly surroundings: Surroundings = {
+    backpressure: this.backpressure,
+    puller: this.backpressure,
+  };
+  private readonly slot = ambientSlot();
+  private readonly input = new Inlet<In>();
+  private readonly listener: Listener<Out>;
   /** Two stacks, as `shift` is slow on long arrays. */
   private incoming: Out[] = [];
   private outgoing: Out[] = [];
   private outcome: (() => void) | undefined = undefined;
   private offered: (() => void) | undefined = undefined;
-  private readonly onDrained: (() => void)[] = [];
   private wanted = false;
+  /** Whether input has been asked for and not yet offered, or the input has ended. */
   private asked = false;
   private flowing = false;
-  private holds = 0;
-  private heldBefore = 0;
-  private heldSince = asyncScheduler.now();
+  private closed = false;
 
   constructor(
     operator: OperatorFunction<In, Out>,
     private readonly ports: PumpPorts<Out>,
   ) {
     checkFunction(operator, 'operator');
-    const scope = {
-      heldFor: () => this.heldBefore + (this.wanted ? 0 : asyncScheduler.now() - this.heldSince),
-      drained: () =>
-        this.wanted && !this.incoming.length && !this.outgoing.length
-          ? undefined
-          : new Promise<void>((resolve) => this.onDrained.push(resolve)),
-      hold: () => {
-        this.holds++;
-        return () => (this.holds--, this.flow());
+    this.listener = new Listener<Out>(this.surroundings, {
+      next: (value) => {
+        this.incoming.push(value);
+        this.backpressure.buffered++;
+        this.flow();
       },
-    };
-    const observer = {
-      next: (value: Out) => (this.incoming.push(value), this.flow()),
-      error: (error: unknown) => this.settle(() => ports.failed(error)),
+      error: (error) => this.settle(() => ports.failed(error)),
       complete: () => this.settle(() => ports.done()),
-    };
-    this.subscription.add(inScope(scope, () => operator(this.input).subscribe(observer)));
+    });
+    this.listener.listenTo(() => operator(this.input.observable));
+  }
+
+  get wantsInput(): boolean {
+    return this.backpressure.wantsInput && !this.outcome && !this.closed;
   }
 
   request(): void {
-    if (!this.wanted) this.heldBefore += asyncScheduler.now() - this.heldSince;
-    this.wanted = true;
+    this.setWanted(true);
+    this.flow();
+  }
+
+  /** For `starved` alone: gives the operator a value at once. */
+  feed(value: In): void {
+    const { slot } = this;
+    const outer = slot.current;
+    slot.current = this.surroundings;
+    this.asked = false;
+    this.input.next(value);
+    slot.current = outer;
+  }
+
+  /** For `starved`, after `feed`: the next input will be offered, so it need not be asked for again. */
+  awaitOffer(): void {
+    this.asked = true;
+  }
+
+  /** No offer is coming after all. */
+  askAgain(): void {
+    this.asked = false;
     this.flow();
   }
 
   /** One offer at a time: `taken` is called once the operator has had the value. */
   offer(value: In, taken?: () => void): void {
-    this.put(() => (this.input.next(value), taken?.()));
+    this.put(() => {
+      this.feed(value);
+      taken?.();
+    });
   }
 
   end(taken?: () => void): void {
     this.put(() => {
       this.asked = true;
-      this.input.complete();
+      withAmbient(this.surroundings, () => this.input.complete());
       taken?.();
     });
   }
@@ -81,15 +112,25 @@ export class Pump<In, Out> {
   fail(error: unknown): void {
     this.put(() => {
       this.asked = true;
-      this.input.error(error);
+      withAmbient(this.surroundings, () => this.input.error(error));
     });
   }
 
-  close(): void {
-    this.subscription.unsubscribe();
+  /** Gives the saves that are still to be done, if there are any. */
+  close(): Promise<unknown> | undefined {
+    const { unfinished } = this.backpressure;
+    this.closed = true;
+    this.listener.unsubscribe();
+    this.backpressure.close();
     this.incoming = [];
     this.outgoing = [];
     this.offered = undefined;
+    return unfinished.size ? Promise.all(unfinished) : undefined;
+  }
+
+  private setWanted(wanted: boolean): void {
+    this.wanted = wanted;
+    this.backpressure.setWanted(wanted);
   }
 
   private put(step: () => void): void {
@@ -103,38 +144,41 @@ export class Pump<In, Out> {
   }
 
   private flow(): void {
-    if (this.flowing) return;
+    if (this.flowing || !this.wanted) return;
+    const outer = this.slot.current;
     this.flowing = true;
+    // The ports lead to the user's code, which is no part of the pipeline.
+    this.slot.current = undefined;
     try {
-      while (this.wanted && !this.subscription.closed && this.step());
+      while (this.wanted && !this.closed && this.step());
     } finally {
+      this.slot.current = outer;
       this.flowing = false;
     }
   }
 
   /** False if there is nothing to do but wait. */
   private step(): boolean {
-    const { offered } = this;
-    if (!this.outgoing.length && this.incoming.length)
-      [this.outgoing, this.incoming] = [this.incoming.reverse(), this.outgoing];
-    if (this.outgoing.length || this.outcome) {
-      this.wanted = false;
-      this.heldSince = asyncScheduler.now();
-      if (this.outgoing.length) this.ports.result(this.outgoing.pop()!);
+    const { offered, backpressure } = this;
+    if (backpressure.buffered || this.outcome) {
+      this.setWanted(false);
+      if (backpressure.buffered) this.ports.result(this.takeResult());
       else this.outcome!();
-    } else if (this.onDrained.length) {
-      this.onDrained.pop()!();
-    } else if (this.holds || (this.asked && !offered)) {
-      return false;
-    } else if (offered) {
-      this.offered = undefined;
-      this.asked = false;
-      offered();
-    } else {
-      this.asked = true;
-      this.ports.starved?.();
+      return true;
     }
+    if (backpressure.runWaiter()) return true;
+    if (backpressure.holdsInput || (this.asked && !offered)) return false;
+    this.offered = undefined;
+    this.asked = true;
+    if (offered) offered();
+    else this.ports.starved?.();
     return true;
+  }
+
+  private takeResult(): Out {
+    if (!this.outgoing.length) [this.outgoing, this.incoming] = [this.incoming.reverse(), this.outgoing];
+    this.backpressure.buffered--;
+    return this.outgoing.pop()!;
   }
 }
 

@@ -1,10 +1,11 @@
 import type { Observable, OperatorFunction } from 'rxjs';
-import { Engine } from '../../src/window/engine';
-import type { CreateExtension } from '../../src/window/extension';
-import { checkStage, type Stage } from '../../src/window/stage';
+import { WindowOperator } from '../../src/window/window-operator';
+import type { CreateExtension, ExtendedStage as Stage } from '../../src/window/extension';
+import { checkStage } from '../../src/window/stage';
 import type { Timed } from '../../src/model/notifications';
 import type { WindowResult } from '../../src/model/window';
-import { drive, type ClockOptions } from './driver';
+import { drive } from './drive';
+import type { StatefulOptions } from './options';
 
 /** A result of a stage that has no window function yet. */
 export type ElementsResult = WindowResult<unknown, unknown[]>;
@@ -29,7 +30,7 @@ export const FULL_FUNCTION = 2;
 
 interface Plan {
   readonly source: Observable<unknown>;
-  readonly options: ClockOptions;
+  readonly options: StatefulOptions;
   readonly stage: Stage;
   /** The operators that have refined the stage, and the step that the last belongs to. */
   readonly operators: readonly string[];
@@ -41,12 +42,12 @@ const PLAN = Symbol.for('rxjs-windowing.stage');
 /** A complete stage, which also carries its plan for the next operator to refine. */
 export function stageObservable<Out>(plan: Plan): Observable<Out> {
   checkStage(plan.stage);
-  const observable = drive<unknown, Timed<unknown>>(
-    plan.source,
-    (host) => new Engine(plan.stage, host),
+  const observable = drive<Out>(
+    [plan.source],
+    (context) => new WindowOperator(plan.stage, context),
     plan.options,
   );
-  return Object.assign(observable as Observable<Out>, { [PLAN]: plan });
+  return Object.assign(observable, { [PLAN]: plan });
 }
 
 /** An operator that replaces the stage before it with a changed one. */

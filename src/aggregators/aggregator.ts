@@ -21,4 +21,10 @@ export interface NeedsElements {
   readonly needsElements: true;
 }
 
-export type AnyAggregator = Aggregator<unknown, unknown, unknown>;
+/** Any aggregator, with what this package's own may say to a checkpoint. */
+export interface AnyAggregator extends Aggregator<unknown, unknown, unknown> {
+  /** Of a record, whose accumulator is the list of its fields' accumulators. */
+  readonly fields?: Readonly<Record<string, AnyAggregator>>;
+  /** Set if the accumulator is a record of element trees with these names or, with no names, one such tree. */
+  readonly trees?: readonly string[];
+}

@@ -1,4 +1,4 @@
-import type { Aggregator } from './aggregator';
+import type { Aggregator, AnyAggregator } from './aggregator';
 
 export interface KeptElement<T = unknown> {
   readonly value: T;
@@ -16,7 +16,8 @@ export type ElementTree<T = unknown> =
   | { readonly branch: ElementTree<T>; readonly rest: ElementTree<T> };
 
 /** What a window holds when it has no incremental function, or has an evictor. */
-export const keepElements: Aggregator<unknown, ElementTree, unknown[]> = {
+export const keepElements: Aggregator<unknown, ElementTree, unknown[]> & Pick<AnyAggregator, 'trees'> = {
+  trees: [],
   commutative: true,
   createAccumulator: () => undefined,
   add: (rest, value, timestamp, arrival) => ({ value, timestamp, arrival: arrival!, rest }),

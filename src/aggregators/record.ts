@@ -16,6 +16,7 @@ export function toAggregator(given: unknown): AnyAggregator {
   check(parts.length && parts.every(isAggregator), 'The argument of aggregateWindow', expected, given);
   return {
     name: `{${parts.map((part, i) => `${names[i]}: ${part.name ?? 'custom'}`)}}`,
+    fields: { ...(given as Record<string, AnyAggregator>) },
     commutative: parts.every((part) => part.commutative),
     createAccumulator: () => parts.map((part) => part.createAccumulator()),
     add(all: unknown[], value, timestamp, arrival) {

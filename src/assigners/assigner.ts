@@ -36,3 +36,13 @@ export function timeOf(options: AssignerOptions, ...others: string[]): TimeKind 
   checkOneOf(time, 'time', ['event', 'processing']);
   return time;
 }
+
+/**
+ * Set on an assigner whose windows also hold the key's earlier elements, as those of `trailing` do. That is part of
+ * their meaning, so it stays with a copy of the assigner that wraps `assignWindows`.
+ */
+export const LOOK_BACK = Symbol.for('rxjs-windowing.lookBack');
+
+export function lookBackOf(assigner: Assigner): unknown {
+  return (assigner as { [LOOK_BACK]?: unknown })[LOOK_BACK];
+}

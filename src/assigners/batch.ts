@@ -2,10 +2,12 @@ import { check, checkCount, checkFunction, checkOptions } from '../model/checks'
 import { toMillis, type Duration } from '../model/duration';
 import { anyOf } from '../triggers/any-of';
 import { countTrigger } from '../triggers/count';
+import { withHabits } from '../triggers/habits';
 import { purging } from '../triggers/purging';
 import { timeoutTrigger } from '../triggers/timeout';
 import type { Trigger } from '../triggers/trigger';
 import type { Assigner } from './assigner';
+import { takeOverBatches } from './batch-limits';
 import { globalWindow } from './global-window';
 
 /** Options of {@link batch}. At least one of `size`, `wait` and `maxBytes` is needed. */
@@ -44,7 +46,8 @@ export function batch<T = unknown>(options: BatchOptions<T>): Assigner<T> {
     );
   }
   check(limits.length, 'The options of batch', 'at least one of size, wait and maxBytes', options);
-  return { ...globalWindow(), defaultTrigger: purging(anyOf(...limits)) };
+  const defaultTrigger = withHabits(purging(anyOf(...limits)), { succeeds: takeOverBatches(limits) });
+  return { ...globalWindow(), defaultTrigger };
 }
 
 /** What JSON cannot write, such as a cycle or a bigint, counts as too large, and so goes alone. */

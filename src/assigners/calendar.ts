@@ -1,5 +1,5 @@
 import { check, checkCount, checkOneOf } from '../model/checks';
-import { disjointSlicing } from '../window/strategies/disjoint';
+import { disjointShape } from '../window/strategies/disjoint';
 import { DAY, floorTo, HOUR, toMillis, type Duration } from '../model/duration';
 import { openZone, toInstant, type Zone } from '../time/zone';
 import type { TimeWindow } from '../model/window';
@@ -80,7 +80,7 @@ export function calendar(unit: keyof typeof UNITS, options: CalendarOptions = {}
   const windowAt = cached((time) => periodAround(time, periods, zone, repeats), unit === 'hour' ? HOUR : DAY);
   return gridAssigner(
     `calendar(${every} ${unit}, ${timeZone}, ${weekday % 7}${offset ? `, ${offset}` : ''})`,
-    disjointSlicing(windowAt),
+    disjointShape(windowAt),
     kind,
   );
 }

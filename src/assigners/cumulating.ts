@@ -1,5 +1,5 @@
 import { check } from '../model/checks';
-import { overlappingSlicing } from '../window/strategies/overlapping';
+import { overlappingShape } from '../window/strategies/overlapping';
 import { floorTo, toMillis, type Duration } from '../model/duration';
 import { timeOf, type Assigner } from './assigner';
 import { gridAssigner, offsetOf, type PeriodicOptions } from './grid';
@@ -15,8 +15,9 @@ export function cumulating(size: Duration, step: Duration, options: PeriodicOpti
   const growth = toMillis(step, 'step', 1);
   check(length % growth === 0, 'size', `a multiple of step (${growth} ms)`, size);
   const offset = offsetOf(options, length);
-  const slicing = overlappingSlicing({
+  const shape = overlappingShape({
     step: growth,
+    overlap: length / growth,
     windowAfter: (time) => ({
       start: floorTo(time, length, offset),
       end: floorTo(time, growth, offset) + growth,
@@ -24,5 +25,5 @@ export function cumulating(size: Duration, step: Duration, options: PeriodicOpti
     lastEnd: (time) => floorTo(time, length, offset) + length,
     sliceStart: (time) => floorTo(time, growth, offset),
   });
-  return gridAssigner(`cumulating(${length}, ${growth}, ${offset})`, slicing, kind);
+  return gridAssigner(`cumulating(${length}, ${growth}, ${offset})`, shape, kind);
 }

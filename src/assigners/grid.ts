@@ -1,4 +1,4 @@
-import type { Slicing } from '../window/extension';
+import type { Shape } from '../window/strategy';
 import { checkWindowsPerElement } from '../model/limits';
 import { floorTo, toMillis, type Duration } from '../model/duration';
 import type { TimeKind, TimeWindow } from '../model/window';
@@ -13,10 +13,10 @@ export interface PeriodicOptions extends AssignerOptions {
 /** An assigner whose windows are the same for all keys and elements. */
 export function gridAssigner(
   name: string,
-  slicing: Slicing & Required<Pick<Slicing, 'windowAfter'>>,
+  shape: Shape & Required<Pick<Shape, 'windowAfter'>>,
   time: TimeKind,
 ): Assigner {
-  const { windowAfter, step: overlaps } = slicing;
+  const { windowAfter, step: overlaps } = shape;
   let windows: TimeWindow[] = [];
   function assignWindows(_: unknown, timestamp: number): readonly TimeWindow[] {
     // Most elements fall where the last one did, and then cost no new window.
@@ -28,7 +28,7 @@ export function gridAssigner(
     }
     return windows;
   }
-  return { name, time, assignWindows: Object.assign(assignWindows, { slicing }) };
+  return { name, time, assignWindows: Object.assign(assignWindows, { shape }) };
 }
 
 export function offsetOf({ offset = 0 }: PeriodicOptions, period: number): number {

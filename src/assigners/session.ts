@@ -1,4 +1,4 @@
-import { sessionSlicing } from '../window/strategies/sessions';
+import { sessionShape } from '../window/strategies/sessions';
 import { toMillis, type Duration } from '../model/duration';
 import { timeOf, type Assigner, type AssignerOptions } from './assigner';
 
@@ -19,6 +19,6 @@ export function session<T = unknown>(
     name: `session(${fixed || 'dynamic'})`,
     time: timeOf(options),
     merges: true,
-    assignWindows: Object.assign(assignWindows, { slicing: sessionSlicing(gapOf) }),
+    assignWindows: Object.assign(assignWindows, { shape: sessionShape(gapOf) }),
   };
 }

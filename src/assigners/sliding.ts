@@ -1,5 +1,5 @@
-import { disjointSlicing } from '../window/strategies/disjoint';
-import { overlappingSlicing } from '../window/strategies/overlapping';
+import { disjointShape } from '../window/strategies/disjoint';
+import { overlappingShape } from '../window/strategies/overlapping';
 import { floorTo, toMillis, type Duration } from '../model/duration';
 import { timeOf, type Assigner } from './assigner';
 import { gridAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
@@ -17,17 +17,18 @@ export function sliding(size: Duration, slide: Duration, options: PeriodicOption
   const windowAfter = periodic(length, step, offset);
   // How far past one window's start another ends.
   const overhang = length % step;
-  const slicing =
+  const shape =
     length <= step
-      ? disjointSlicing(windowAfter)
-      : overlappingSlicing({
+      ? disjointShape(windowAfter)
+      : overlappingShape({
           windowAfter,
           step,
+          overlap: Math.ceil(length / step),
           lastEnd: (time) => floorTo(time, step, offset) + length,
           sliceStart(time) {
             const start = floorTo(time, step, offset);
             return time < start + overhang ? start : start + overhang;
           },
         });
-  return gridAssigner(`sliding(${length}, ${step}, ${offset})`, slicing, kind);
+  return gridAssigner(`sliding(${length}, ${step}, ${offset})`, shape, kind);
 }

@@ -1,8 +1,8 @@
-import type { Slicing } from '../window/extension';
-import { TrailingSlices, trailingWindow } from '../window/strategies/trailing';
+import type { Shape } from '../window/strategy';
+import { Trailing, trailingWindow } from '../window/strategies/trailing';
 import { toMillis, type Duration } from '../model/duration';
 import type { Trigger } from '../triggers/trigger';
-import { timeOf, type Assigner, type AssignerOptions } from './assigner';
+import { LOOK_BACK, timeOf, type Assigner, type AssignerOptions } from './assigner';
 
 const onArrival: Trigger = { name: 'onArrival', onElement: () => 'fire' };
 
@@ -14,13 +14,11 @@ const onArrival: Trigger = { name: 'onArrival', onElement: () => 'fire' };
 export function trailing(size: Duration, options: AssignerOptions = {}): Assigner {
   const length = toMillis(size, 'size', 1);
   const time = timeOf(options);
-  const slicing: Slicing = { open: (engine) => new TrailingSlices(engine, length) };
-  return {
-    name: `trailing(${length})`,
-    time,
-    defaultTrigger: time === 'processing' ? onArrival : undefined,
-    assignWindows: Object.assign((_: unknown, timestamp: number) => [trailingWindow(timestamp, length)], {
-      slicing,
-    }),
+  const assignWindows = (_: unknown, timestamp: number) => [trailingWindow(timestamp, length)];
+  const shape: Shape = {
+    strategyFor: (firing) =>
+      new Trailing(firing, length, firing.stage.assigner.assignWindows !== assignWindows),
   };
+  const defaultTrigger = time === 'processing' ? onArrival : undefined;
+  return { name: `trailing(${length})`, time, defaultTrigger, assignWindows, [LOOK_BACK]: shape } as Assigner;
 }

@@ -1,4 +1,4 @@
-import { disjointSlicing } from '../window/strategies/disjoint';
+import { disjointShape } from '../window/strategies/disjoint';
 import { toMillis, type Duration } from '../model/duration';
 import { timeOf, type Assigner } from './assigner';
 import { gridAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
@@ -14,7 +14,7 @@ export function tumbling(size: Duration, options: PeriodicOptions = {}): Assigne
   const offset = offsetOf(options, length);
   return gridAssigner(
     `tumbling(${length}, ${offset})`,
-    disjointSlicing(periodic(length, length, offset)),
+    disjointShape(periodic(length, length, offset)),
     time,
   );
 }

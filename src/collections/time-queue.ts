@@ -15,6 +15,10 @@ export class TimeQueue<T extends Queued> {
   /** Each slot's place in the heap. */
   private readonly places: number[] = [];
 
+  get size(): number {
+    return this.items.length;
+  }
+
   get earliest(): number {
     return this.times.length ? this.times[0] : Infinity;
   }
@@ -30,7 +34,11 @@ export class TimeQueue<T extends Queued> {
 
   /** Adds the item, or moves it. */
   set(item: T, time: number): void {
-    if (item.slot < 0) this.places.push((item.slot = this.items.push(item) - 1));
+    if (item.slot < 0) {
+      item.slot = this.items.length;
+      this.items.push(item);
+      this.places.push(item.slot);
+    }
     this.sift(item.slot, time, this.places[item.slot]);
   }
 
@@ -47,7 +55,8 @@ export class TimeQueue<T extends Queued> {
     if (last !== item) {
       items[slot] = last;
       places[slot] = place;
-      heap[place] = last.slot = slot;
+      heap[place] = slot;
+      last.slot = slot;
     }
     item.slot = -1;
     // Optimised `pop` keeps an array's capacity; setting the length gives it back.
@@ -55,19 +64,26 @@ export class TimeQueue<T extends Queued> {
   }
 
   private sift(slot: number, time: number, place: number): void {
-    const { heap, times, places } = this;
+    const { heap, times } = this;
     // Down to a leaf, then up: most items belong near the leaves, so this compares least.
-    for (let child; (child = 2 * place + 1) < heap.length; place = child) {
+    for (let child = 2 * place + 1; child < heap.length; child = 2 * place + 1) {
       if (child + 1 < heap.length) child += this.precedes(child + 1, times[child], heap[child]);
-      places[(heap[place] = heap[child])] = place;
-      times[place] = times[child];
+      this.put(heap[child], times[child], place);
+      place = child;
     }
-    for (let parent; place && !this.precedes((parent = (place - 1) >> 1), time, slot); place = parent) {
-      places[(heap[place] = heap[parent])] = place;
-      times[place] = times[parent];
+    while (place) {
+      const parent = (place - 1) >> 1;
+      if (this.precedes(parent, time, slot)) break;
+      this.put(heap[parent], times[parent], place);
+      place = parent;
     }
-    places[(heap[place] = slot)] = place;
-    times[place] = time;
+    this.put(slot, time, place);
+  }
+
+  private put(slot: number, time: number, place: number): void {
+    this.heap[place] = slot;
+    this.times[place] = time;
+    this.places[slot] = place;
   }
 
   /** 1 or 0, not a boolean: the answer is unpredictable, and a number needs no branch. */

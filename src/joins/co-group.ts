@@ -1,17 +1,23 @@
-import type { Aggregator } from '../aggregators/aggregator';
+import type { Aggregator, AnyAggregator } from '../aggregators/aggregator';
 import { keepElements, type ElementTree } from '../aggregators/elements';
-import type { Assigner } from '../assigners/assigner';
-import { slicingOf } from '../window/extension';
+import { LOOK_BACK, lookBackOf, type Assigner } from '../assigners/assigner';
+import { shapeOf } from '../window/strategy';
 import type { Evictor } from '../evictors/evictor';
 import { stamped } from '../model/notifications';
 import { onInnerValue } from '../triggers/inner-value';
-import type { Sided } from './sides';
+import type { Context, Operator } from '../runtime/operator';
+import type { ExtendedStage } from '../window/extension';
+import { processExtension } from '../window/process';
+import { checkStage } from '../window/stage';
+import { WindowOperator } from '../window/window-operator';
+import { SIDES, type JoinSettings, type Sided } from './sides';
 
 export type BothSides = Record<Sided['side'], ElementTree>;
 
 /** Keeps the two sides' elements apart. The trees are immutable, so a result can leave them unlisted. */
-export const keepSides: Aggregator<Sided, BothSides, BothSides> = {
+const keepSides: Aggregator<Sided, BothSides, BothSides> & Pick<AnyAggregator, 'trees'> = {
   name: 'coGroup',
+  trees: ['left', 'right'],
   commutative: true,
   createAccumulator: () => ({ left: undefined, right: undefined }),
   add(sides, { side, value }, timestamp, arrival) {
@@ -25,11 +31,44 @@ export const keepSides: Aggregator<Sided, BothSides, BothSides> = {
   getResult: (sides) => ({ ...sides }),
 };
 
+/** A window stage over two inputs, which emits what `present` makes of each key's two sides. */
+export function coGroup(
+  window: Assigner,
+  { keyOf, joins, onLate }: JoinSettings,
+  present: (key: unknown, sides: BothSides) => Iterable<unknown>,
+): (context: Context) => Operator {
+  function* presentJoinable(key: unknown, { left, right }: BothSides): Iterable<unknown> {
+    if (joins(key)) return yield* present(key, { left, right });
+    if (left) yield* present(key, { left, right: undefined });
+    if (right) yield* present(key, { left: undefined, right });
+  }
+
+  const assigner = forSided(window) as Assigner;
+  const stage: ExtendedStage = {
+    assigner,
+    keyOf: (sided) => keyOf(SIDES.indexOf((sided as Sided).side), (sided as Sided).value),
+    evictor: assigner.defaultEvictor,
+    aggregator: keepSides,
+    onLate: onLate as ExtendedStage['onLate'],
+    unwrapLate: ({ key, value, timestamp }) => ({ ...(value as Sided), key, timestamp }),
+    extensions: [processExtension(({ key, value }) => presentJoinable(key, value as BothSides))],
+  };
+  checkStage(stage);
+  return (context) => new CoGroup(stage, context);
+}
+
+/** Marks each value with the side that it came from. */
+class CoGroup extends WindowOperator {
+  override element(port: number, value: unknown, timestamp: number): void {
+    super.element(port, { side: SIDES[port], value }, timestamp);
+  }
+}
+
 /** Lets an assigner, and its trigger and evictor, see the user's values in place of the sided ones. */
-export function forSided(assigner: Assigner): Assigner<Sided> {
+function forSided(assigner: Assigner): Assigner<Sided> {
   const { name, time, merges, defaultTrigger, defaultEvictor } = assigner;
-  const readsValues = !slicingOf(assigner) || merges;
-  return {
+  const readsValues = !shapeOf(assigner)?.windowAfter;
+  const sidedAssigner: Assigner<Sided> = {
     name,
     time,
     merges,
@@ -43,6 +82,7 @@ export function forSided(assigner: Assigner): Assigner<Sided> {
       evictAfter: evictionForSided(defaultEvictor.evictAfter?.bind(defaultEvictor)),
     },
   };
+  return Object.assign(sidedAssigner, { [LOOK_BACK]: lookBackOf(assigner) });
 }
 
 function evictionForSided(evict: Evictor['evictBefore']): Evictor<Sided>['evictBefore'] {

@@ -1,120 +1,169 @@
-import { keyId, type KeyId } from '../model/keys';
-import type { Host, Machine } from '../runtime/machine';
-import { checkTimed, type Timed } from '../model/notifications';
-import { TimeQueue, type Queued } from '../collections/time-queue';
 import { TreeTable, type TreeNode } from '../collections/tree-table';
-import type { TimeWindow } from '../model/window';
-import type { Joined, LateJoinElement, Sided } from './sides';
+import { keyId, type KeyId } from '../model/keys';
+import { refuseUnstamped } from '../model/notifications';
+import type { Context, Operator, OperatorStatus } from '../runtime/operator';
+import type { Task } from '../runtime/timers';
+import type { Layout, Table } from '../state/state';
+import { LEFT, SIDES, type JoinSettings } from './sides';
 
 export type JoinType = 'inner' | 'left' | 'right' | 'outer';
 
-export interface IntervalSettings {
-  readonly keyOf: (sided: Sided) => unknown;
+export interface IntervalSettings extends JoinSettings {
   readonly lower: number;
   readonly upper: number;
   readonly type: JoinType;
-  readonly onLate?: (late: LateJoinElement<unknown, unknown, unknown>) => void;
 }
 
-/** An element that a later one may still match. */
-export class Candidate implements TreeNode<Candidate>, Queued {
+/** An element that a later one may still match. Its key's candidates are in a tree by timestamp, then by arrival. */
+class Candidate implements TreeNode<Candidate>, Task {
   slot = -1;
   left: Candidate | undefined = undefined;
   right: Candidate | undefined = undefined;
-  /** Its place in the tree: by timestamp, then by arrival. */
-  readonly window: TimeWindow;
+  matched = false;
 
   constructor(
+    private readonly onExpiry: (candidate: Candidate) => void,
     readonly id: KeyId,
     readonly key: unknown,
-    readonly sided: Sided,
-    timestamp: number,
+    readonly port: number,
+    readonly value: unknown,
+    readonly timestamp: number,
     readonly order: number,
-    public matched: boolean,
-  ) {
-    this.window = { start: order, end: timestamp };
+  ) {}
+
+  get major(): number {
+    return this.timestamp;
+  }
+
+  get minor(): number {
+    return this.order;
+  }
+
+  run(): void {
+    this.onExpiry(this);
   }
 }
 
-/** Joins the two sides of a merged stream where `left + lower <= right <= left + upper`. */
-export class IntervalJoin implements Machine<Timed<Sided>> {
-  readonly name: string;
-  readonly byExpiry = new TimeQueue<Candidate>();
-  private readonly tables = { left: new TreeTable<Candidate>(), right: new TreeTable<Candidate>() };
-  watermark = -Infinity;
-  sequence = 0;
+/** Joins its two inputs where `left + lower <= right <= left + upper`. */
+export class IntervalJoin implements Operator {
+  readonly layout: Layout;
+  /** By port. */
+  private readonly candidates = [new TreeTable<Candidate>(), new TreeTable<Candidate>()];
+  private readonly table: Table<Candidate> | undefined;
+  private lastWatermark = -Infinity;
+  private arrivals = 0;
+  private readonly counts = { elements: 0, results: 0, late: 0 };
 
   constructor(
     private readonly settings: IntervalSettings,
-    private readonly host: Host<Timed<Joined<unknown, unknown, unknown>>>,
+    private readonly context: Context,
   ) {
-    this.name = `intervalJoin(${settings.lower}, ${settings.upper}, ${settings.type})`;
+    this.layout = {
+      traits: { join: `intervalJoin(${settings.lower}, ${settings.upper}, ${settings.type})` },
+    };
+    context.state?.cell(
+      'join',
+      () => ({ watermark: this.lastWatermark, arrivals: this.arrivals, counts: this.counts }),
+      ({ watermark, arrivals, counts }) => {
+        this.lastWatermark = watermark;
+        this.arrivals = arrivals;
+        Object.assign(this.counts, counts);
+      },
+    );
+    this.table = context.state?.table('candidates', {
+      size: () => this.candidates[0].count + this.candidates[1].count,
+      items: () => this.candidates.flatMap((tree) => tree.nodes()),
+      idOf: ({ order }) => order,
+      toRow: ({ key, port, value, timestamp, order, matched }: Candidate) => {
+        return { key, port, value, timestamp, order, matched };
+      },
+      restore: ({ key, port, value, timestamp, order, matched }) => {
+        const candidate = new Candidate(this.expire, keyId(key), key, port, value, timestamp, order);
+        candidate.matched = matched;
+        this.keep(candidate);
+      },
+    });
   }
 
-  next(input: Timed<Sided>): void {
-    checkTimed(input, 'intervalJoin');
-    if (input.kind === 'element') return this.element(input.value, input.timestamp);
-    if (input.kind === 'watermark') this.expire((this.watermark = input.timestamp));
-    this.host.emit(input);
-  }
-
-  element(sided: Sided, timestamp: number): void {
-    const { settings, host } = this;
-    const { side, value } = sided;
-    const key = settings.keyOf(sided);
-    if (timestamp <= this.watermark) return host.late({ side, key, value, timestamp }, settings.onLate);
-
-    const id = keyId(key);
-    const isLeft = side === 'left';
-    const others = isLeft ? this.tables.right : this.tables.left;
-    const candidate = new Candidate(id, key, sided, timestamp, ++this.sequence, false);
-    const last = this.lastMatch(candidate);
-    let other = others.seek(id, isLeft ? timestamp + settings.lower : timestamp - settings.upper, -Infinity);
-    while (other && other.window.end <= last && !host.closed) {
-      candidate.matched = other.matched = true;
-      const pair = isLeft
-        ? { key, left: value, right: other.sided.value }
-        : { key, left: other.sided.value, right: value };
-      host.emitElement(pair, Math.max(timestamp, other.window.end));
-      other = other.right && others.seek(id, other.window.end, other.order + 1);
+  element(port: number, value: unknown, timestamp: number): void {
+    const { settings, context } = this;
+    const key = settings.keyOf(port, value);
+    this.counts.elements++;
+    if (timestamp <= this.lastWatermark) {
+      this.counts.late++;
+      return context.late({ side: SIDES[port], key, value, timestamp }, settings.onLate);
     }
-    if (last > this.watermark) this.keep(candidate);
+    const candidate = new Candidate(this.expire, keyId(key), key, port, value, timestamp, ++this.arrivals);
+    if (settings.joins(key)) this.match(candidate);
+    if (this.lastMatch(candidate) > this.lastWatermark) this.keep(candidate);
     else this.giveUp(candidate);
   }
 
-  end(): void {
-    this.expire(Infinity);
+  plain(_port: number, value: unknown): void {
+    refuseUnstamped(value, 'intervalJoin');
   }
 
-  keep(candidate: Candidate): void {
-    this.tables[candidate.sided.side].insert(candidate);
-    this.byExpiry.set(candidate, this.lastMatch(candidate));
+  watermark(_port: number, time: number): void {
+    this.lastWatermark = time;
+    this.context.timers.event.advanceTo(time, this.passWatermarkOn);
+  }
+
+  end(): void {
+    this.context.timers.event.runAll();
+  }
+
+  status(): OperatorStatus {
+    return { ...this.counts };
+  }
+
+  private readonly passWatermarkOn = (): void => this.context.output.watermark(this.lastWatermark);
+
+  private readonly expire = (candidate: Candidate): void => {
+    this.candidates[candidate.port].remove(candidate);
+    this.table?.removed(candidate);
+    this.giveUp(candidate);
+  };
+
+  private match(candidate: Candidate): void {
+    const { id, key, port, timestamp } = candidate;
+    const others = this.candidates[1 - port];
+    const first = timestamp + (port === LEFT ? this.settings.lower : -this.settings.upper);
+    const last = this.lastMatch(candidate);
+    let other = others.seek(id, first, -Infinity);
+    while (other && other.timestamp <= last && !this.context.closed) {
+      if (!other.matched) this.table?.changed(other);
+      other.matched = true;
+      candidate.matched = true;
+      const left = port === LEFT ? candidate : other;
+      const right = port === LEFT ? other : candidate;
+      this.emit(key, left.value, right.value, Math.max(timestamp, other.timestamp));
+      other = other.right && others.seek(id, other.timestamp, other.order + 1);
+    }
+  }
+
+  private keep(candidate: Candidate): void {
+    this.candidates[candidate.port].insert(candidate);
+    this.context.timers.event.set(candidate, this.lastMatch(candidate));
+    this.table?.changed(candidate);
   }
 
   /** The latest timestamp on the other side that matches. */
-  private lastMatch({ sided, window }: Candidate): number {
-    return window.end + (sided.side === 'left' ? this.settings.upper : -this.settings.lower);
-  }
-
-  private expire(time: number): void {
-    const { byExpiry } = this;
-    while (byExpiry.items.length && byExpiry.earliest <= time && !this.host.closed) {
-      const candidate = byExpiry.first;
-      byExpiry.delete(candidate);
-      this.tables[candidate.sided.side].remove(candidate);
-      this.giveUp(candidate);
-    }
+  private lastMatch({ port, timestamp }: Candidate): number {
+    return timestamp + (port === LEFT ? this.settings.upper : -this.settings.lower);
   }
 
   private giveUp(candidate: Candidate): void {
     const { type } = this.settings;
-    const { side, value } = candidate.sided;
-    if (candidate.matched || (type !== side && type !== 'outer')) return;
+    const { key, port, value } = candidate;
+    if (candidate.matched || (type !== SIDES[port] && type !== 'outer')) return;
     // Stamped with the time at which its lack of a match became certain, which no watermark has passed yet.
-    const timestamp = Math.max(candidate.window.end, this.lastMatch(candidate));
-    this.host.emitElement(
-      { key: candidate.key, left: undefined, right: undefined, [side]: value },
-      timestamp,
-    );
+    const timestamp = Math.max(candidate.timestamp, this.lastMatch(candidate));
+    if (port === LEFT) this.emit(key, value, undefined, timestamp);
+    else this.emit(key, undefined, value, timestamp);
+  }
+
+  private emit(key: unknown, left: unknown, right: unknown, timestamp: number): void {
+    this.counts.results++;
+    this.context.output.element({ key, left, right }, timestamp);
   }
 }

@@ -16,3 +16,17 @@ export interface Joined<K, L, R> {
 /** An element that came too late for a join. */
 export type LateJoinElement<K, L, R> =
   ({ side: 'left' } & LateElement<K, L>) | ({ side: 'right' } & LateElement<K, R>);
+
+/** The port of the left input. */
+export const LEFT = 0;
+
+/** By port. */
+export const SIDES = ['left', 'right'] as const;
+
+/** What every join is told. */
+export interface JoinSettings {
+  keyOf(port: number, value: unknown): unknown;
+  /** False for a missing key, if those are not to be joined. */
+  joins(key: unknown): boolean;
+  readonly onLate?: (late: LateJoinElement<unknown, unknown, unknown>) => void;
+}

@@ -1,7 +1,7 @@
 /** V8's `Map` throws near 9 million live entries under churn. */
 export const MAX_KEYS = 5_000_000;
 
-const MAX_WINDOWS_PER_ELEMENT = 100_000;
+export const MAX_WINDOWS_PER_ELEMENT = 100_000;
 
 /** Call before a key joins `count` others. */
 export function checkRoomForKey(count: number): void {

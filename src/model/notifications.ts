@@ -1,4 +1,5 @@
 import { check } from './checks';
+import { warnOfUnknownOptions } from './option-names';
 
 /** An element with its event time, in whole milliseconds. Made by {@link stamped}. */
 export interface Stamped<T> {
@@ -47,7 +48,9 @@ export function watermark(timestamp: number): Watermark {
 }
 
 /** A flush: windows with unshown elements fire, and are emptied unless `keep` is set. */
-export function flush({ keep = false }: { keep?: boolean } = {}): Flush {
+export function flush(options: { keep?: boolean } = {}): Flush {
+  warnOfUnknownOptions('flush', options, ['keep']);
+  const { keep = false } = options;
   return { kind: 'flush', keep, [BRAND]: 'flush' } as Flush;
 }
 
@@ -69,6 +72,6 @@ export function isFlush(input: unknown): input is Flush {
 }
 
 /** For operators that have no clock to stamp a plain value with. */
-export function checkTimed<T>(input: unknown, operator: string): asserts input is Timed<T> {
-  if (!kindOf(input)) check(false, `The input of ${operator}`, 'stamped by eventTime()', input);
+export function refuseUnstamped(value: unknown, operator: string): void {
+  check(false, `The input of ${operator}`, 'stamped by eventTime()', value);
 }

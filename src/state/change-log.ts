@@ -11,6 +11,8 @@ export type TextPieces = Iterable<string> | AsyncIterable<string>;
  * failure, so nothing is ever appended to a torn end. The reader ignores such an end.
  */
 export interface ChangeLog {
+  /** The same for all stores that hold the same text, such as a file's path, so that a load waits for their saves. */
+  readonly place?: string;
   /** The same as `load`, in pieces. Gives `undefined` if nothing has been saved. */
   read(): TextPieces | undefined | PromiseLike<TextPieces | undefined>;
   /** The same as `read`, but it claims nothing. */

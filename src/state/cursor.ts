@@ -2,34 +2,81 @@ import { check, show } from '../model/checks';
 import { kindOf } from '../model/notifications';
 import type { SourcePosition } from './store';
 
-/** Follows the input's position, and knows which input the restored state holds already. */
-export class Cursor<T> {
-  /** Of the last input that the state holds. */
+export type PositionOf = (input: unknown, index: number) => SourcePosition;
+
+/** Counters as text, such as `'10'`, `'line-10'` or a Redis stream's `'1700000000000-10'`. */
+const COUNTERS = /^\D*\d+(?:[-:_/]\d+)*$/;
+
+/** Follows an input's position, and keeps back the input that the restored state holds already. */
+export class Cursor {
+  /** Of the last element that the state holds. */
   position: SourcePosition | undefined = undefined;
+  /** How many flushes came before the first element ever. A replay brings them again. */
+  leadingFlushes = 0;
   private previous: SourcePosition | undefined = undefined;
   private count = 0;
+  /** Flushes that are replays if the next element is one. */
+  private doubtful: unknown[] = [];
 
-  constructor(private readonly positionOf: ((input: T, index: number) => SourcePosition) | undefined) {}
+  constructor(
+    private readonly positionOf: PositionOf,
+    private readonly admit: (input: unknown) => void,
+  ) {}
 
-  /** False for input that is replayed. */
-  admit(input: unknown): boolean {
-    const { positionOf, previous, position } = this;
-    if (!positionOf) return true;
+  next(input: unknown): void {
     const kind = kindOf(input);
-    if (kind && kind !== 'element') return previous === undefined || previous >= position!;
+    if (kind && kind !== 'element') return this.signal(input, kind === 'flush');
 
-    const next = positionOf(input as T, this.count++);
-    const valid = typeof next === 'string' || typeof next === 'bigint' || Number.isFinite(next);
-    check(valid, 'The result of positionOf', 'a number, a bigint or a string', next);
-    if (position !== undefined && (typeof next === 'string') !== (typeof position === 'string')) {
-      check(false, 'The result of positionOf', `of the same type as ${show(position)}`, next);
-    }
-    if (previous !== undefined && next <= previous) {
-      check(false, 'The result of positionOf', `above the one before, ${show(previous)}`, next);
-    }
+    const { previous, position } = this;
+    const next = this.positionOf(input, this.count++);
+    if (typeof next !== 'number' || !(next > (previous as number)) || next === Infinity)
+      this.checkPosition(next);
     this.previous = next;
-    if (position !== undefined && next <= position) return false;
+    if (position !== undefined && !isAfter(next, position)) {
+      this.doubtful = [];
+      return;
+    }
+    if (this.doubtful.length) this.end();
     this.position = next;
-    return true;
+    this.admit(input);
   }
+
+  /** No replay is coming. */
+  end(): void {
+    for (const signal of this.doubtful.splice(0)) this.admit(signal);
+  }
+
+  private signal(signal: unknown, isFlush: boolean): void {
+    const { previous, position } = this;
+    if (previous !== undefined && isAfter(position!, previous)) return;
+    if (isFlush && position === undefined) this.leadingFlushes++;
+    const mayBeReplay = isFlush && position !== undefined && previous === undefined;
+    if (mayBeReplay && this.doubtful.length < this.leadingFlushes) this.doubtful.push(signal);
+    else this.admit(signal);
+  }
+
+  private checkPosition(next: SourcePosition): void {
+    const { previous, position } = this;
+    const name = 'The result of positionOf';
+    check(
+      typeof next === 'string' || typeof next === 'bigint' || Number.isFinite(next),
+      name,
+      'a number, a bigint or a string',
+      next,
+    );
+    if (position !== undefined && (typeof next === 'string') !== (typeof position === 'string')) {
+      check(false, name, `of the same type as ${show(position)}`, next);
+    }
+    if (previous !== undefined && !isAfter(next, previous))
+      check(false, name, `above the one before, ${show(previous)}`, next);
+  }
+}
+
+/** Text goes by the alphabet, except for counters, in which 10 comes after 9. */
+export function isAfter(a: SourcePosition, b: SourcePosition): boolean {
+  if (typeof a !== 'string' || typeof b !== 'string' || !COUNTERS.test(a) || !COUNTERS.test(b)) return a > b;
+  const width = Math.max(a.length, b.length);
+  const frame = (text: string) => text.replace(/\d+/g, '0');
+  const padded = (text: string) => text.replace(/\d+/g, (digits) => digits.padStart(width, '0'));
+  return frame(a) === frame(b) ? padded(a) > padded(b) : a > b;
 }

@@ -1,5 +1,3 @@
-import { decodeSnapshot } from './format';
-
 /** Holds one snapshot. A save must replace the last one whole, or else leave it as it was. */
 export interface CheckpointStore {
   /** Gives `undefined` or `null` if nothing has been saved. */
@@ -22,15 +20,11 @@ export function memoryStore(): ClearableStore {
   let saved: string | undefined;
   return {
     load: () => saved,
-    save: (snapshot) => void (saved = snapshot),
-    clear: () => (saved = undefined),
+    save(snapshot) {
+      saved = snapshot;
+    },
+    clear() {
+      saved = undefined;
+    },
   };
-}
-
-/** The position of the last input in the store's snapshot, so that a source can seek past it. */
-export async function savedPosition<P extends SourcePosition = number>(
-  store: CheckpointStore,
-): Promise<P | undefined> {
-  const text = await (store.peek ? store.peek() : store.load());
-  return text === undefined || text === null ? undefined : (decodeSnapshot(text).position as P | undefined);
 }

@@ -1,43 +1,107 @@
 import { isPromiseLike } from '../model/checks';
+import type { TimeSource } from '../runtime/clock';
+import { changeLogOf } from './change-log';
+import { CheckpointError } from './checkpoint-error';
+import { isTooLong } from './format/lines';
+import { takesOverlappingSaves } from './page-store';
+import type { Snapshot } from './snapshots';
 import type { CheckpointStore } from './store';
+import { holdLoads } from './turns';
 
-/** Runs one save at a time. Of the snapshots that come meanwhile, only the newest is worth saving. */
+/** A save that takes longer than this is reported, and still waited for. */
+const PATIENCE = 30_000;
+
+export interface WriterHooks {
+  /** Awaited between a snapshot and its write. If it fails, nothing is written. */
+  beforeWrite?(): PromiseLike<void> | undefined;
+  onSaved(snapshot: Snapshot): void;
+  /** `othersLost` says that changes which were waiting to be added to this save have been dropped with it. */
+  onFailure(error: unknown, snapshot: Snapshot, othersLost: boolean): void;
+  onSlow(error: Error): void;
+  onIdle(): void;
+}
+
+/** Writes snapshots to a store, one at a time. Of those that come meanwhile, a whole one outdates all before it. */
 export class Writer {
-  saving = false;
-  private waiting: string | undefined = undefined;
+  private running = 0;
+  private waiting: Snapshot | undefined = undefined;
 
   constructor(
-    private readonly store: Pick<CheckpointStore, 'save'>,
-    private readonly onFailure: (error: unknown) => void,
-    private readonly onIdle: () => void,
+    private readonly store: CheckpointStore,
+    private readonly timeSource: TimeSource,
+    private readonly hooks: WriterHooks,
   ) {}
 
-  write(snapshot: string): void {
-    if (this.saving) return void (this.waiting = snapshot);
-    this.saving = true;
-    let outcome;
-    try {
-      outcome = this.store.save(snapshot);
-    } catch (error) {
-      return this.failed(error);
-    }
-    if (!isPromiseLike(outcome)) return this.done();
-    outcome.then(
-      () => this.done(),
-      (error) => this.failed(error),
-    );
+  get isBusy(): boolean {
+    return this.running > 0;
   }
 
-  private failed(error: unknown): void {
-    this.onFailure(error);
-    this.done();
-  }
-
-  private done(): void {
+  write(snapshot: Snapshot): void {
     const { waiting } = this;
-    this.saving = false;
+    if (!this.isBusy || takesOverlappingSaves(this.store)) this.start(snapshot);
+    else if (snapshot.isWhole || !waiting) this.waiting = snapshot;
+    else this.waiting = { isWhole: waiting.isWhole, pieces: waiting.pieces.concat(snapshot.pieces) };
+  }
+
+  private start(snapshot: Snapshot): void {
+    const release = holdLoads(this.store);
+    const settle = (report: () => void) => {
+      this.running--;
+      report();
+      this.next();
+      release();
+    };
+    const succeed = () => settle(() => this.hooks.onSaved(snapshot));
+    const fail = (error: unknown) => settle(() => this.reportFailure(error, snapshot));
+    let outcome;
+    this.running++;
+    try {
+      outcome = this.hooks.beforeWrite?.()?.then(() => this.send(snapshot)) ?? this.send(snapshot);
+    } catch (error) {
+      return fail(error);
+    }
+    if (!isPromiseLike(outcome)) return succeed();
+    const watchdog = this.timeSource.schedule(() => this.reportSlow(), PATIENCE);
+    const stopWatching = () => watchdog.unsubscribe();
+    outcome.then(stopWatching, stopWatching);
+    outcome.then(succeed, fail);
+  }
+
+  private send({ pieces, isWhole }: Snapshot): void | PromiseLike<void> {
+    const log = changeLogOf(this.store);
+    if (!log) return this.store.save(joinPieces(pieces));
+    return isWhole ? log.replace(pieces) : log.append(pieces);
+  }
+
+  private reportFailure(error: unknown, snapshot: Snapshot): void {
+    const othersLost = !!this.waiting && !this.waiting.isWhole;
+    if (othersLost) this.waiting = undefined;
+    this.hooks.onFailure(error, snapshot, othersLost);
+  }
+
+  private reportSlow(): void {
+    const problem = `A save of the checkpoint has not finished after ${PATIENCE / 1000} s`;
+    this.hooks.onSlow(new Error(`${problem}, and nothing newer is saved until it does. Check the store`));
+  }
+
+  private next(): void {
+    const { waiting } = this;
+    if (this.isBusy) return;
     this.waiting = undefined;
-    if (waiting === undefined) this.onIdle();
-    else this.write(waiting);
+    if (waiting) this.start(waiting);
+    else this.hooks.onIdle();
+  }
+}
+
+function joinPieces(pieces: string[]): string {
+  try {
+    return pieces.join('');
+  } catch (cause) {
+    if (!isTooLong(cause)) throw cause;
+    const problem =
+      'The checkpoint is longer than the longest string, so a store with only load and save cannot hold it';
+    throw new CheckpointError('tooLarge', `${problem}: use fileStore or indexedDbStore, not wrapped`, {
+      cause,
+    });
   }
 }

@@ -1,88 +1,188 @@
-import type { KeyId } from '../model/keys';
-import { checkRoomForKey } from '../model/limits';
-import type { Host } from '../runtime/machine';
-import { stamped, watermark, type StreamSignal } from '../model/notifications';
 import { TimeQueue, type Queued } from '../collections/time-queue';
+import { keyId, type KeyId } from '../model/keys';
+import { checkRoomForKey } from '../model/limits';
+import type { Context } from '../runtime/operator';
+import type { Table } from '../state/state';
+import { Listening } from './listening';
 
-interface Mark extends Queued {
+/** A partition, or an input. */
+export interface Source extends Queued {
   readonly id: KeyId;
+  key: unknown;
+  watermark: number;
+  /** When it counts as silent, in listening time. */
+  idleAt: number;
+  /** Its place in the queue of silences, which may be too early: it is only moved when that time comes. */
+  readonly silence: Queued & { readonly id: KeyId };
+}
+
+export interface FrontierSettings {
+  readonly idleAfter: number;
+  /** Whether the watermark moves on at the clock's pace when all sources are silent. */
+  readonly followsClock: boolean;
+  onAdvance(watermark: number): void;
 }
 
 /** Follows the least watermark of several sources, and lets go of those that have been silent for `idleAfter`. */
 export class Frontier {
-  readonly idles: boolean;
   /** The last watermark passed on. */
   emitted = -Infinity;
-  readonly watermarks = new TimeQueue<Mark>();
-  readonly idleTimes = new TimeQueue<Mark>();
-  /** Each source's places in the two queues. */
-  readonly sources = new Map<KeyId, Mark[]>();
-  /** Time spent in downstream code. */
-  private blocked = 0;
+  readonly sources = new Map<KeyId, Source>();
+  readonly byWatermark = new TimeQueue<Source>();
+  readonly listening: Listening | undefined;
+
+  private readonly silences = new TimeQueue<Source['silence']>();
+  private readonly table: Table<Source> | undefined;
+  private recent: Source | undefined = undefined;
+  private serial = 0;
+  /** The highest watermark of any source, and when one was last heard. */
+  private highest = -Infinity;
+  private heardAt = 0;
+  /** When the watermark last followed the clock, and when it will next. */
+  private tickedAt = 0;
+  private tickAt: number | undefined = undefined;
 
   constructor(
-    private readonly host: Host<unknown>,
-    private readonly idleAfter: number,
+    private readonly context: Context,
+    private readonly settings: FrontierSettings,
   ) {
-    this.idles = idleAfter < Infinity;
+    const { state } = context;
+    const listening = settings.idleAfter < Infinity ? new Listening(context, () => this.tick()) : undefined;
+    this.listening = listening;
+    // The time for which a job is stopped is not silence, so listening goes on where it was.
+    state?.cell(
+      'frontier',
+      () => {
+        listening?.update(true);
+        const { emitted, highest, heardAt, tickedAt, tickAt } = this;
+        if (!listening) return { emitted, highest };
+        return { emitted, highest, heardAt, tickedAt, tickAt, listened: listening.time };
+      },
+      ({ listened = 0, ...fields }) => {
+        Object.assign(this, fields);
+        if (listening) listening.time = listened;
+      },
+    );
+    this.table = state?.table('sources', {
+      size: () => this.sources.size,
+      items: () => this.sources.values(),
+      idOf: ({ order }) => order,
+      // Format 1 held only a partition's id, which stands in until the partition speaks.
+      toRow: ({ id, key, watermark, idleAt }: Source) => ({
+        partition: key,
+        id: key === undefined ? id : undefined,
+        watermark,
+        idleAt,
+      }),
+      restore: ({ partition, id = keyId(partition), watermark, idleAt }) =>
+        this.add(id, partition, watermark, idleAt),
+    });
   }
 
   /** `Infinity` when no source holds the watermark back. */
   get least(): number {
-    return this.watermarks.earliest;
+    return this.byWatermark.earliest;
   }
 
-  /** The clock reading at which the next source counts as silent. */
-  get idleAt(): number {
-    return this.idles ? this.idleTimes.earliest + this.lag : Infinity;
+  /** Begins to listen. Call it once the sources to wait for are there. */
+  start(): void {
+    this.listening?.resume();
+    if (this.tickAt === undefined || this.sources.size) this.plan();
+    else this.listening?.waitUntil(this.tickAt);
   }
 
-  /** How far the clock is ahead of the time spent listening: time blocked downstream is not silence. */
-  get lag(): number {
-    return this.blocked + this.host.heldFor();
+  /** Waits for a source that has not spoken. */
+  expect(key: unknown): void {
+    const id = keyId(key);
+    if (!this.sources.has(id)) this.add(id, key, -Infinity, Infinity);
   }
 
-  hear(id: KeyId, time: number): void {
-    const { sources, watermarks } = this;
-    if (!sources.has(id)) {
-      checkRoomForKey(sources.size);
-      sources.set(
-        id,
-        [0, 0].map((order) => ({ id, slot: -1, order })),
-      );
+  /** A source has spoken. Call `resume` when what it said has been passed on. */
+  hear(id: KeyId, key: unknown, watermark: number): void {
+    const { listening, recent } = this;
+    if (listening) this.heardAt = listening.hear();
+    const known = recent && recent.id === id ? recent : this.sources.get(id);
+    const source = known ?? this.add(id, key, watermark, Infinity);
+    this.recent = source;
+    source.key = key;
+    if (watermark > source.watermark) {
+      source.watermark = watermark;
+      this.byWatermark.set(source, watermark);
     }
-    const [mark, idle] = sources.get(id)!;
-    if (mark.slot < 0 || time > watermarks.timeOf(mark)) watermarks.set(mark, time);
-    if (this.idles) this.idleTimes.set(idle, this.host.now() - this.lag + this.idleAfter);
+    this.highest = Math.max(this.highest, watermark, this.emitted);
+    source.idleAt = this.heardAt + this.settings.idleAfter;
+    listening?.waitUntil(source.idleAt);
+    this.table?.changed(source);
+  }
+
+  resume(): void {
+    this.listening?.resume();
+    if (this.listening && !this.sources.size) this.plan();
   }
 
   forget(id: KeyId): void {
-    this.sources.get(id)?.forEach((mark, i) => (i ? this.idleTimes : this.watermarks).delete(mark));
+    const source = this.sources.get(id);
+    if (!source) return;
     this.sources.delete(id);
+    this.byWatermark.delete(source);
+    this.silences.delete(source.silence);
+    this.recent = undefined;
+    this.table?.removed(source);
   }
 
-  forgetSilent(): void {
-    while (this.idles && this.idleAt <= this.host.now()) this.forget(this.idleTimes.first.id);
+  advanceTo(watermark: number): void {
+    if (!(watermark > this.emitted)) return;
+    this.emitted = watermark;
+    this.settings.onAdvance(watermark);
   }
 
-  advance(time: number): void {
-    if (time > this.emitted) this.emit(watermark((this.emitted = time)));
+  /** Passes on the least watermark. With all sources silent the one that got furthest counts. */
+  advance(): void {
+    this.advanceTo(this.sources.size ? this.least : this.highest);
   }
 
-  pass(signal: StreamSignal): void {
-    if (signal.kind === 'watermark') this.advance(signal.timestamp);
-    else this.emit(signal);
+  private add(id: KeyId, key: unknown, watermark: number, idleBy: number): Source {
+    checkRoomForKey(this.sources.size);
+    const order = ++this.serial;
+    const idleAt = Math.min(idleBy, (this.listening?.time ?? 0) + this.settings.idleAfter);
+    const source: Source = { slot: -1, order, id, key, watermark, idleAt, silence: { slot: -1, order, id } };
+    this.sources.set(id, source);
+    this.byWatermark.set(source, watermark);
+    if (this.listening) this.silences.set(source.silence, idleAt);
+    this.table?.changed(source);
+    return source;
   }
 
-  emitElement(value: unknown, timestamp: number): void {
-    if (this.idles) this.emit(stamped(value, timestamp));
-    else this.host.emitElement(value, timestamp);
+  private tick(): void {
+    const { sources, silences } = this;
+    const now = this.listening!.time;
+    const before = sources.size;
+    while (silences.earliest <= now) {
+      const source = sources.get(silences.first.id)!;
+      if (source.idleAt <= now) this.forget(source.id);
+      else silences.set(source.silence, source.idleAt);
+    }
+    if (!sources.size && this.settings.followsClock) {
+      this.tickedAt = now;
+      this.advanceTo(this.highest + now - this.heardAt);
+    } else if (sources.size < before) {
+      this.advance();
+    }
+    this.listening!.resume();
+    this.context.whenReady(() => this.plan());
   }
 
-  /** Emits, and takes the time that downstream needs off the silence. */
-  emit(output: unknown): void {
-    const began = this.idles ? this.host.now(true) : 0;
-    this.host.emit(output);
-    if (this.idles) this.blocked += this.host.now(true) - began;
+  /** Sets the wait: for the next silence or, with all silent, for the next watermark that anybody needs. */
+  private plan(): void {
+    const { listening, settings } = this;
+    // In a silence, the watermark is the listening time plus this.
+    const lead = this.highest - this.heardAt;
+    this.tickAt = undefined;
+    if (!listening || this.sources.size) return listening?.waitUntil(this.silences.earliest);
+    listening.cancelWait();
+    if (!settings.followsClock || !isFinite(lead) || this.emitted === Infinity) return;
+    const needed = this.context.nextNeededWatermark(this.tickedAt + settings.idleAfter + lead);
+    this.tickAt = Math.max(needed, this.emitted + 1) - lead;
+    listening.waitUntil(this.tickAt);
   }
 }

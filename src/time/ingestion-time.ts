@@ -1,44 +1,82 @@
-import type { Host, Machine } from '../runtime/machine';
-import { kindOf, watermark, type StreamSignal, type Timed, type Watermark } from '../model/notifications';
 import { floorTo } from '../model/duration';
+import { stamped, type Flush } from '../model/notifications';
+import type { Context, Operator, OperatorStatus } from '../runtime/operator';
+import type { Task } from '../runtime/timers';
 
 /** For listeners that cannot say which watermark they wait for. */
 const DEFAULT_INTERVAL = 200;
 
-/** Stamps values with the clock, and emits a watermark whenever something downstream waits for one. */
-export class IngestionTime<T> implements Machine<T | StreamSignal> {
-  readonly name = 'ingestionTime';
-  emitted = -Infinity;
-  private ticked: number;
+/**
+ * Stamps values with the clock, and emits a watermark whenever something downstream waits for one. It keeps to steady
+ * time, as a watermark cannot be taken back.
+ */
+export class IngestionTime implements Operator, Task {
+  readonly layout = { traits: { operator: 'ingestionTime' }, progressOnly: true };
+  slot = -1;
+  readonly order = 0;
+  private emitted = -Infinity;
+  /** When the clock last made a watermark, and when it will next. */
+  private tickedAt: number | undefined = undefined;
+  private tickAt: number | undefined = undefined;
 
   constructor(
     private readonly interval: number | undefined,
-    private readonly host: Host<Timed<T>>,
+    private readonly context: Context,
   ) {
-    this.ticked = host.now();
+    context.state?.cell(
+      'ticks',
+      () => ({ emitted: this.emitted, tickedAt: this.tickedAt, tickAt: this.tickAt }),
+      (saved) => Object.assign(this, saved),
+    );
   }
 
-  next(input: T | StreamSignal): void {
-    const { host } = this;
-    if (host.now() >= this.wakeAt()) this.tick();
-    const kind = kindOf(input);
-    if (kind === 'watermark') this.advance((input as Watermark).timestamp);
-    else if (kind === 'flush') host.emit(input as StreamSignal);
-    else host.emitElement(input, host.now());
+  start(): void {
+    this.tickedAt ??= this.context.now();
+    this.wakeAt(this.tickAt ?? this.nextTick());
   }
 
-  wakeAt(): number {
-    const { interval: step = 1, interval: period = DEFAULT_INTERVAL } = this;
-    const awaited = this.host.demand(floorTo(this.ticked, period) + period - 1);
-    return floorTo(Math.max(awaited, this.emitted + 1), step) + step;
+  element(port: number, value: unknown, timestamp: number): void {
+    this.plain(port, stamped(value, timestamp));
   }
 
-  tick(): void {
-    this.ticked = this.host.now();
-    this.advance(floorTo(this.ticked, this.interval ?? 1) - 1);
+  plain(_port: number, value: unknown): void {
+    this.context.output.element(value, this.context.now());
+    this.wakeAt(this.nextTick());
   }
 
-  private advance(time: number): void {
-    if (time > this.emitted) this.host.emit(watermark((this.emitted = time)));
+  watermark(_port: number, time: number): void {
+    if (time > this.emitted) {
+      this.emitted = time;
+      this.context.output.watermark(time);
+    }
+    this.wakeAt(this.nextTick());
+  }
+
+  flush(_port: number, signal: Flush): void {
+    this.context.output.flush(signal);
+    this.wakeAt(this.nextTick());
+  }
+
+  run(): void {
+    this.tickedAt = this.context.now();
+    this.watermark(0, floorTo(this.tickedAt, this.interval ?? 1) - 1);
+  }
+
+  status(): OperatorStatus {
+    return { watermark: this.emitted };
+  }
+
+  private nextTick(): number {
+    const step = this.interval ?? 1;
+    const period = this.interval ?? DEFAULT_INTERVAL;
+    const needed = this.context.output.nextNeededWatermark(floorTo(this.tickedAt!, period) + period - 1);
+    return floorTo(Math.max(needed, this.emitted + 1), step) + step;
+  }
+
+  private wakeAt(time: number): void {
+    const { processing } = this.context.timers;
+    this.tickAt = time;
+    if (time < Infinity) processing.set(this, time - 1);
+    else processing.delete(this);
   }
 }

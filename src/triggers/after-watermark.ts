@@ -1,6 +1,7 @@
 import { checkOptions } from '../model/checks';
 import type { TimeKind, TimeWindow } from '../model/window';
 import { countTrigger } from './count';
+import { habitsOf, withHabits } from './habits';
 import { neverTrigger } from './never';
 import type { PartsState, WholeContext } from './part-context';
 import { askAll, either, hooksOfAll, toParts } from './parts';
@@ -13,6 +14,9 @@ import {
   type TriggerResult,
 } from './trigger';
 import { awaitEnd, hasEnded } from './window-end';
+
+/** The place of `deadlines` among the parts. */
+const DEADLINES = 2;
 
 const onDeadline = (time: number, window: TimeWindow, context: TriggerContext): TriggerResult =>
   time === window.end - 1 || context.unshown ? 'fire' : 'continue';
@@ -60,8 +64,10 @@ export function afterWatermark<T = unknown>(
 
   function onTimer(kind: TimeKind, time: number, window: TimeWindow, context: WholeContext) {
     const result = askAll(parts, (part) => part.onTimer(kind, time, window, context));
-    if (kind === context.time && time === window.end - 1) earlyPart.restart(window, context);
-    return result;
+    if (kind !== context.time || time !== window.end - 1) return result;
+    earlyPart.restart(window, context);
+    // A window from a fast path has this timer and no state.
+    return either('fire', result);
   }
 
   const trigger: Trigger<T, PartsState> = {
@@ -76,5 +82,12 @@ export function afterWatermark<T = unknown>(
       return either('fire', answer);
     },
   };
-  return trigger;
+  const { restsWhileUnshown, wait, onGrow } = habitsOf(early);
+  return withHabits(trigger, { restsWhileUnshown, wait, firesAtEnd: true, onGrow: onGrow && moveDeadline });
+}
+
+function moveDeadline(state: PartsState | undefined, last: number): void {
+  for (const timer of state?.timers ?? []) {
+    if (timer[0] === DEADLINES) timer[2] = last;
+  }
 }

@@ -1,5 +1,6 @@
 import { floorTo, toMillis, type Duration } from '../model/duration';
 import type { TimeKind, TimeWindow } from '../model/window';
+import { withHabits } from './habits';
 import { earliestOf } from './merging';
 import type { Trigger, TriggerContext, TriggerResult } from './trigger';
 import { awaitEnd } from './window-end';
@@ -29,7 +30,7 @@ export function continuousProcessingTimeTrigger(interval: Duration): Trigger {
   return continuousTrigger('processing', toMillis(interval, 'interval', 1));
 }
 
-function continuousTrigger(kind: TimeKind, interval: number): Trigger<unknown, Plan> {
+function continuousTrigger(kind: TimeKind, interval: number): Trigger {
   const notPastEnd = (time: number, window: TimeWindow, context: TriggerContext<Plan>) =>
     kind === context.time ? Math.min(time, window.end - 1) : time;
 
@@ -69,7 +70,7 @@ function continuousTrigger(kind: TimeKind, interval: number): Trigger<unknown, P
       return 'fire';
     };
 
-  return {
+  const trigger: Trigger<unknown, Plan> = {
     name: `continuousTrigger(${kind}, ${interval})`,
     onElement(_value, timestamp, window, context) {
       if (!awaitEnd(context.time, window, context)) return 'fire';
@@ -84,6 +85,7 @@ function continuousTrigger(kind: TimeKind, interval: number): Trigger<unknown, P
       if (plans.length) plan(earliestOf(plans.map(timeOf)), window, context);
     },
   };
+  return withHabits(trigger, { restsWhileUnshown: true });
 }
 
 function timeOf(plan: Plan): number {

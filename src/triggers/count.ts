@@ -1,4 +1,5 @@
 import { checkCount } from '../model/checks';
+import { withHabits } from './habits';
 import type { Trigger } from './trigger';
 
 /** Fires at every `count` elements. A flush that empties the window starts the count again. */
@@ -19,5 +20,5 @@ export function countTrigger(count: number): Trigger {
       return 'fire';
     },
   };
-  return trigger;
+  return withHabits(trigger, { onGrow() {} });
 }

@@ -1,6 +1,10 @@
+import { withHabits } from './habits';
 import type { Trigger } from './trigger';
 
 /** Never fires, not even on a flush or on completion. The default of a global window. */
 export function neverTrigger(): Trigger {
-  return { name: 'neverTrigger', onElement: () => 'continue', onFlush: () => 'continue', onMerge() {} };
+  return withHabits(
+    { name: 'neverTrigger', onElement: () => 'continue', onFlush: () => 'continue', onMerge() {} },
+    { restsWhileUnshown: true, onGrow() {}, wait: Infinity },
+  );
 }

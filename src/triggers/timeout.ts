@@ -1,4 +1,5 @@
 import { toMillis, type Duration } from '../model/duration';
+import { withHabits } from './habits';
 import { earliestOf } from './merging';
 import type { Trigger, TriggerContext } from './trigger';
 
@@ -19,7 +20,7 @@ export function timeoutTrigger(wait: Duration): Trigger {
       if (times.length) waitUntil(earliestOf(times), context);
     },
   };
-  return trigger;
+  return withHabits(trigger, { restsWhileUnshown: true, onGrow() {}, wait: millis });
 }
 
 function waitUntil(time: number, context: TriggerContext<number>): void {

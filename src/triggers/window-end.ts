@@ -1,4 +1,5 @@
 import type { TimeKind, TimeWindow } from '../model/window';
+import { withHabits } from './habits';
 import { timerHook, type Trigger, type TriggerContext } from './trigger';
 
 /** Fires when the watermark reaches the window's end, and for each element after that. The default in event time. */
@@ -11,7 +12,13 @@ export function processingTimeTrigger(): Trigger {
   return windowEndTrigger('processing');
 }
 
-export function windowEndTrigger(kind: TimeKind): Trigger {
+/** What a window has if nothing else is said. */
+export function defaultTrigger(kind: TimeKind): Trigger {
+  const habits = { restsWhileUnshown: true, onGrow() {}, wait: Infinity, firesAtEnd: true };
+  return withHabits(windowEndTrigger(kind), habits);
+}
+
+function windowEndTrigger(kind: TimeKind): Trigger {
   return {
     name: kind + 'TimeTrigger',
     onElement: (_value, _timestamp, window, context) =>

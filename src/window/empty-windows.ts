@@ -1,166 +1,204 @@
 import { keepElements } from '../aggregators/elements';
-import { keyId, type KeyId } from '../model/keys';
-import { checkRoomForKey } from '../model/limits';
-import { TimeQueue, type Queued } from '../collections/time-queue';
+import type { KeyId } from '../model/keys';
+import { warnOnce } from '../model/warn';
 import type { TimeWindow } from '../model/window';
-import type { Engine } from './engine';
+import type { Task } from '../runtime/timers';
 import type { Extension } from './extension';
-import { Pane, type Task } from './pane';
+import type { Firing } from './firing';
+import { Pane } from './pane';
+import { Sightings } from './sightings';
+import { shapeOf } from './strategy';
 
 const MAX_PER_JUMP = 1_000_000;
+/** After a longer jump of the clock, about this many of the latest are emitted. */
+const KEPT_AFTER_SLEEP = 10_000;
+/** A watermark that is this close to the clock follows it, and is no wrong timestamp. */
+const CLOSE_TO_CLOCK = 60_000;
 
-/** Each key with the time of its latest element. */
-type Sightings = Map<KeyId, [key: unknown, time: number]>;
-
-/** The sightings whose first window ends at `end`. */
-interface Inbox extends Queued {
-  readonly end: number;
-  readonly sightings: Sightings;
+export interface EmptyWindowsSettings {
+  readonly windowAfter: (time: number) => TimeWindow;
+  /** Listed keys are kept for ever, so `keepFor` is then `Infinity`. */
+  readonly listed: readonly unknown[] | undefined;
+  readonly keepFor: number;
+  readonly fromStart: boolean;
 }
-
-type Saved = [latest: number, nextEnd: number | undefined, sightings: [key: unknown, time: number][]];
 
 /** Emits the windows that held nothing, each after the results of those that did. */
 export class EmptyWindows implements Extension, Task {
-  readonly name: string;
+  readonly traits: Record<string, string>;
   slot = -1;
   readonly order = Infinity;
-  /** The covered keys, as of the last window. */
-  private readonly covered: Sightings = new Map();
-  private readonly inboxes = new Map<number, Inbox>();
-  private readonly inboxesByEnd = new TimeQueue<Inbox>();
-  private waitingKeys = 0;
+  private readonly sightings: Sightings;
   private next: TimeWindow | undefined = undefined;
+  /** The end of the first window that has been covered, and the time of the latest element. */
+  private firstEnd = Infinity;
   private latest = -Infinity;
   private checkedUpTo = -Infinity;
 
-  /** Listed keys are kept for ever, so `keepFor` is then `Infinity`. */
   constructor(
-    private readonly engine: Engine,
-    private readonly windowAfter: (time: number) => TimeWindow,
-    listed: readonly unknown[],
-    private readonly keepFor: number,
+    private readonly firing: Firing,
+    private readonly settings: EmptyWindowsSettings,
   ) {
-    this.name = `withEmptyWindows(${keepFor})`;
-    for (const key of listed) this.covered.set(keyId(key), [key, -Infinity]);
+    const { windowAfter, listed, keepFor } = settings;
+    this.traits = { 'empty windows': `withEmptyWindows(${keepFor})` };
+    this.sightings = new Sightings(firing, (time) => windowAfter(time).end, listed);
+    firing.context.state?.cell(
+      'empty windows',
+      () => ({ latest: this.latest, firstEnd: this.firstEnd, nextEnd: this.next?.end }),
+      ({ latest, firstEnd, nextEnd }) => {
+        this.latest = latest;
+        this.firstEnd = firstEnd;
+        if (nextEnd !== undefined) this.expect(windowAfter(nextEnd - 1));
+      },
+    );
   }
 
-  onElement(id: KeyId, key: unknown, time: number, fate: string): void {
-    if (fate !== 'taken') return;
+  start(): void {
+    const { time, context } = this.firing;
+    if (time.kind === 'processing') this.beginAt(context.now());
+  }
+
+  onWatermark(): void {
+    const { time } = this.firing;
+    if (time.kind === 'event' && isFinite(time.watermark)) this.beginAt(time.watermark + 1);
+  }
+
+  onRestart(now: number): void {
+    const window = this.settings.windowAfter(now);
+    this.sightings.moveBackTo(window.start - 1);
+    this.latest = Math.min(this.latest, now);
+    this.checkedUpTo = -Infinity;
+    if (this.firstEnd < Infinity) this.expect(window);
+  }
+
+  onTaken(id: KeyId, key: unknown, time: number): void {
+    const { endedThrough } = this.firing.time;
+    if (time <= endedThrough) this.fillHoles(id, key, time);
     this.latest = Math.max(this.latest, time);
-    this.expect(this.windowAfter(Math.max(time, this.engine.passed + 1)));
-    this.sight(id, key, time);
+    this.expect(this.settings.windowAfter(Math.max(time, endedThrough + 1)));
+    this.sightings.add(id, key, time);
   }
 
   run(): void {
-    const { engine } = this;
+    const { sightings, settings } = this;
     const window = this.next!;
     const limit = this.limit();
     this.next = undefined;
     if (window.end - 1 > limit) return;
-    if (limit > this.checkedUpTo) this.checkJump(window, (this.checkedUpTo = limit));
-
-    const inbox = this.inboxes.get(window.end);
-    if (inbox) {
-      this.inboxes.delete(window.end);
-      this.inboxesByEnd.delete(inbox);
-      this.waitingKeys -= inbox.sightings.size;
+    if (limit > this.checkedUpTo) {
+      this.checkedUpTo = limit;
+      if (this.floods(window, limit)) return this.skipOrRefuse(window, limit);
     }
-    const { aggregator = keepElements } = engine.stage;
-    const following = this.sweep(window, this.covered, inbox, (id, key) => {
-      const pane = new Pane(id, key, window, ++engine.sequence);
-      engine.show(pane, aggregator.getResult(aggregator.createAccumulator() as never));
-      // A late element may still correct it.
-      if (engine.lateness && !engine.finishing) engine.open(pane);
-    });
-    if (this.covered.size) this.expect(following);
-    else if (this.inboxes.size) this.expect(this.windowAfter(this.inboxesByEnd.earliest - 1));
+
+    const following = settings.windowAfter(window.end);
+    sightings.coverUpTo(window.end);
+    for (const sighting of sightings.covered.values()) {
+      if (this.isMissedBy(window, sighting.time)) this.show(sighting.id, sighting.key, window);
+      if (this.isForgottenBy(following, sighting.time)) sightings.forget(sighting);
+    }
+    if (sightings.covered.size) this.expect(following);
+    else if (sightings.inboxes.size) this.expect(settings.windowAfter(sightings.inboxesByEnd.earliest - 1));
   }
 
-  save(checkKey: (key: unknown) => void): Saved {
-    const all = [this.covered, ...[...this.inboxes.values()].map((inbox) => inbox.sightings)];
-    const seen = all.flatMap((sightings) => [...sightings.values()]).filter(([, time]) => time > -Infinity);
-    for (const [key] of seen) checkKey(key);
-    return [this.latest, this.next?.end, seen];
+  private beginAt(time: number): void {
+    if (this.settings.fromStart && !this.next) this.expect(this.settings.windowAfter(time));
   }
 
-  restore([latest, nextEnd, sightings]: Saved): void {
-    this.latest = latest;
-    if (nextEnd !== undefined) this.expect(this.windowAfter(nextEnd - 1));
-    for (const [key, time] of sightings) this.sight(keyId(key), key, time);
+  /** Whether a key that was last seen at `time` has an empty result in this window. */
+  private isMissedBy(window: TimeWindow, time: number): boolean {
+    return time < window.start && !this.isForgottenBy(window, time);
+  }
+
+  private isForgottenBy(window: TimeWindow, time: number): boolean {
+    // For a listed key that was never seen the sum is NaN, and the comparison false.
+    return window.start > time + this.settings.keepFor;
+  }
+
+  private show(id: KeyId, key: unknown, window: TimeWindow): void {
+    const { stage, results, time, panes, tally } = this.firing;
+    const { aggregator = keepElements } = stage;
+    const pane = new Pane(id, key, window, ++tally.sequence);
+    results.show(pane, aggregator.getResult(aggregator.createAccumulator() as never));
+    // A late element may still correct it.
+    if (time.lateness && !time.finishing) panes.file(pane);
+  }
+
+  /** A late element may cover windows that have ended with no result. Those that have had one are panes by now. */
+  private fillHoles(id: KeyId, key: unknown, seen: number): void {
+    const { windowAfter, listed } = this.settings;
+    const { time, panes } = this.firing;
+    const keys = listed ? [...this.sightings.covered.values()] : [{ id, key }];
+    const first = windowAfter(Math.max(seen, time.expiredThrough + 1));
+    const lastEnd = Math.min(time.endedThrough + 1, listed ? this.firstEnd - 1 : Infinity);
+    this.firstEnd = Math.min(this.firstEnd, first.end);
+    let count = 0;
+    for (let window = first; window.end <= lastEnd; window = windowAfter(window.end)) {
+      if (this.isForgottenBy(window, seen)) return;
+      for (const each of keys) if (!panes.find(each.id, window)) this.show(each.id, each.key, window);
+      count += keys.length || 1;
+      if (count > MAX_PER_JUMP) throw jumpError(seen, time.endedThrough);
+    }
   }
 
   /** How far time is moving in this step: on completion, to the last window that held an element. */
   private limit(): number {
-    const { engine, latest } = this;
-    if (engine.finishing) return (engine.slicing!.lastEnd?.(latest) ?? this.windowAfter(latest).end) - 1;
-    return engine.context.time === 'event' ? engine.watermark : engine.host.now() - 1;
+    const { time, stage, context } = this.firing;
+    if (!time.finishing) return time.kind === 'event' ? time.watermark : context.now() - 1;
+    if (this.latest === -Infinity) return -Infinity;
+    return (
+      (shapeOf(stage.assigner)!.lastEnd?.(this.latest) ?? this.settings.windowAfter(this.latest).end) - 1
+    );
   }
 
-  private sight(id: KeyId, key: unknown, time: number): void {
-    if (this.keepFor === Infinity && !this.covered.has(id)) return;
-    const { end } = this.windowAfter(time);
-    if (end - 1 <= this.engine.passed) return note(this.covered, id, key, time);
-    let inbox = this.inboxes.get(end);
-    if (!inbox) {
-      this.inboxes.set(end, (inbox = { slot: -1, order: 0, end, sightings: new Map() }));
-      this.inboxesByEnd.set(inbox, end);
-    }
-    this.waitingKeys += +!inbox.sightings.has(id);
-    note(inbox.sightings, id, key, time);
-  }
-
-  /** Moves `covered` past a window, reports the keys that it did not hold, and gives the next window. */
-  private sweep(
-    window: TimeWindow,
-    covered: Sightings,
-    inbox: Inbox | undefined,
-    onEmpty: (id: KeyId, key: unknown) => void,
-  ): TimeWindow {
-    const following = this.windowAfter(window.end);
-    inbox?.sightings.forEach(([key, time], id) => note(covered, id, key, time));
-    for (const [id, [key, time]] of covered) {
-      // For a listed key that was never seen this is NaN, and both comparisons are false.
-      const forgetAt = time + this.keepFor;
-      if (time < window.start && !(window.start > forgetAt)) onEmpty(id, key);
-      if (following.start > forgetAt) covered.delete(id);
-    }
-    return following;
-  }
-
-  /** Counts a long jump's empty windows in a dry run, so that it is refused before it floods the output. */
-  private checkJump(first: TimeWindow, limit: number): void {
-    const second = this.windowAfter(first.end);
+  /** Counts a long jump's empty windows in a dry run, before any is emitted. */
+  private floods(first: TimeWindow, limit: number): boolean {
+    const { windowAfter } = this.settings;
+    const { covered, inboxes, waiting } = this.sightings;
+    const second = windowAfter(first.end);
     // Doubled, as calendar windows differ in length.
     const windows = 2 * ((limit - first.end) / (second.end - first.end) + 1);
-    if (second.end - 1 > limit || windows * (this.covered.size + this.waitingKeys) <= MAX_PER_JUMP) return;
+    if (second.end - 1 > limit || windows * (covered.size + waiting) <= MAX_PER_JUMP) return false;
 
-    const covered = new Map(this.covered);
-    const ends = [...this.inboxes.keys()].filter((end) => end - 1 <= limit).sort((a, b) => b - a);
+    const seen = new Map([...covered].map(([id, { time }]) => [id, time]));
+    const ends = [...inboxes.keys()].filter((end) => end - 1 <= limit).sort((a, b) => b - a);
     let count = 0;
     for (let window = first; window.end - 1 <= limit && count <= MAX_PER_JUMP;) {
-      const inbox = ends.at(-1) === window.end ? this.inboxes.get(ends.pop()!) : undefined;
-      window = this.sweep(window, covered, inbox, () => count++);
-      if (covered.size) continue;
-      if (!ends.length) break;
-      window = this.windowAfter(ends.at(-1)! - 1);
+      const arrivals = ends.at(-1) === window.end ? inboxes.get(ends.pop()!)!.sightings.values() : [];
+      for (const { id, time } of arrivals) seen.set(id, Math.max(time, seen.get(id) ?? time));
+      const following = windowAfter(window.end);
+      for (const [id, time] of seen) {
+        if (this.isMissedBy(window, time)) count++;
+        if (this.isForgottenBy(following, time)) seen.delete(id);
+      }
+      if (!seen.size && !ends.length) break;
+      window = seen.size ? following : windowAfter(ends.at(-1)! - 1);
     }
-    if (count <= MAX_PER_JUMP) return;
-    throw new RangeError(
-      `Time jumps from ${first.end - 1} to ${limit}, which would emit over ${MAX_PER_JUMP} empty windows. ` +
-        "If a timestamp is wrong, set eventTime's maxAhead; if not, use longer windows or fewer keys",
-    );
+    return count > MAX_PER_JUMP;
+  }
+
+  /** A jump of the clock, as after a sleep, is nobody's mistake, and an error would come again at every start. */
+  private skipOrRefuse(first: TimeWindow, limit: number): void {
+    const { time, context } = this.firing;
+    const { windowAfter } = this.settings;
+    const followsClock = time.kind === 'processing' || Math.abs(context.now() - limit) <= CLOSE_TO_CLOCK;
+    if (!followsClock) throw jumpError(first.end - 1, limit);
+    warnOnce(`The clock jumped over more than ${MAX_PER_JUMP} empty windows. Only the latest were emitted`);
+    const step = windowAfter(first.end).end - first.end;
+    const kept = Math.ceil(KEPT_AFTER_SLEEP / (this.sightings.covered.size + this.sightings.waiting));
+    this.expect(windowAfter(Math.max(limit + 1 - kept * step, first.end)));
   }
 
   private expect(window: TimeWindow): void {
     if (this.next && this.next.end <= window.end) return;
     this.next = window;
-    this.engine.queue.set(this, window.end - 1);
+    this.firstEnd = Math.min(this.firstEnd, window.end);
+    this.firing.time.timers.set(this, window.end - 1);
   }
 }
 
-function note(sightings: Sightings, id: KeyId, key: unknown, time: number): void {
-  const known = sightings.get(id);
-  if (!known) checkRoomForKey(sightings.size);
-  if (!known || time > known[1]) sightings.set(id, [key, time]);
+function jumpError(from: number, to: number): RangeError {
+  return new RangeError(
+    `Time jumps from ${from} to ${to}, which would emit over ${MAX_PER_JUMP} empty windows. ` +
+      "If a timestamp is wrong, set eventTime's maxAhead; if not, use longer windows or fewer keys",
+  );
 }

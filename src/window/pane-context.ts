@@ -1,19 +1,21 @@
 import { check, checkOneOf } from '../model/checks';
-import type { TriggerContext } from '../triggers/trigger';
 import type { TimeKind } from '../model/window';
-import type { Engine } from './engine';
-import { EMPTY, type Pane, type Timer } from './pane';
+import type { Context } from '../runtime/operator';
+import type { Trigger, TriggerContext } from '../triggers/trigger';
+import { EMPTY, type Pane, type PaneTimer } from './pane';
+import type { WindowTime } from './window-time';
 
-/** The triggers' view of a pane, and the keeper of their timers. An engine has one, and points it at pane after pane. */
+/** The triggers' view of a pane. A stage has one, and points it at pane after pane. */
 export class PaneContext implements TriggerContext {
-  private readonly engine: Engine;
+  readonly time: TimeKind;
   private pane!: Pane;
 
   constructor(
-    engine: Engine,
-    readonly time: TimeKind,
+    private readonly context: Context,
+    private readonly windowTime: WindowTime,
+    private readonly onTimer: (pane: Pane, kind: TimeKind, time: number) => void,
   ) {
-    this.engine = engine;
+    this.time = windowTime.kind;
   }
 
   at(pane: Pane): this {
@@ -30,11 +32,11 @@ export class PaneContext implements TriggerContext {
   }
 
   get watermark(): number {
-    return this.engine.finishing ? Infinity : this.engine.watermark;
+    return this.windowTime.shownWatermark;
   }
 
   get expiresAt(): number {
-    return this.engine.expiry(this.pane.window);
+    return this.windowTime.expiryOf(this.pane.window);
   }
 
   get unshown(): number {
@@ -46,54 +48,59 @@ export class PaneContext implements TriggerContext {
   }
 
   now(): number {
-    return this.engine.host.now();
+    return this.context.now();
   }
 
   setTimer(kind: TimeKind, time: number): void {
-    const engine = this.engine;
-    const pane = this.pane;
-    if (engine.finishing) return;
-    if (kind === this.time && time === pane.window.end - 1) {
-      pane.endTimer = true;
-      if (time <= engine.reached) engine.queue.set(pane, time);
-      return;
-    }
+    const { pane, windowTime } = this;
+    if (windowTime.finishing) return;
+    if (!this.isEnd(kind, time)) return this.addTimer(kind, time, Math.floor(time));
+    pane.endTimer = true;
+    if (time <= windowTime.reached) windowTime.timers.set(pane, time);
+  }
+
+  /** The trigger knows the timer by `time`. It is `due` at another only after a change of lateness or of the clock. */
+  addTimer(kind: TimeKind, time: number, due: number): void {
+    const { pane, onTimer } = this;
     checkOneOf(kind, "A timer's kind", ['event', 'processing']);
     check(time > -Infinity, "A timer's time", 'a number', time);
-    const timers = ((pane.extras ??= {}).timers ??= new Map<string, Timer>());
-    if (timers.has(kind + time)) return;
-    const timer: Timer = {
+    pane.extras ??= {};
+    const timers = (pane.extras[kind] ??= new Map<number, PaneTimer>());
+    if (timers.has(time)) return;
+    const timer: PaneTimer = {
       kind,
       time,
       slot: -1,
       // Just before the pane's own expiry, should the two fall together.
       order: pane.order - 0.5,
       run() {
-        timers.delete(kind + time);
-        engine.onTimer(pane, kind, time);
+        timers.delete(time);
+        onTimer(pane, kind, time);
       },
     };
-    timers.set(kind + time, timer);
-    engine.queues[kind].set(timer, Math.floor(time));
-    // Reading the clock makes the host look for a new time to wake at.
-    if (kind === 'processing') this.now();
+    timers.set(time, timer);
+    this.context.timers[kind].set(timer, due);
   }
 
   deleteTimer(kind: TimeKind, time: number): void {
-    const pane = this.pane;
-    if (kind === this.time && time === pane.window.end - 1) pane.endTimer = false;
-    const timer = pane.extras?.timers?.get(kind + time);
+    if (this.isEnd(kind, time)) this.pane.endTimer = false;
+    const timers = this.pane.extras?.[kind];
+    const timer = timers?.get(time);
     if (!timer) return;
-    pane.extras!.timers!.delete(kind + time);
-    this.engine.queues[kind].delete(timer);
+    timers!.delete(time);
+    this.context.timers[kind].delete(timer);
   }
 
   /** Ends the trigger's business with the pane. */
-  reset(): void {
-    const pane = this.pane;
-    this.engine.trigger.clear?.(pane.window, this);
-    pane.extras?.timers?.forEach(({ kind, time }) => this.deleteTimer(kind, time));
+  reset(trigger: Trigger): void {
+    const { pane } = this;
+    trigger.clear?.(pane.window, this);
+    if (pane.hasTimers()) for (const { kind, time } of pane.timers()) this.deleteTimer(kind, time);
     pane.endTimer = false;
     pane.triggerState = undefined;
+  }
+
+  private isEnd(kind: TimeKind, time: number): boolean {
+    return kind === this.time && time === this.pane.window.end - 1;
   }
 }

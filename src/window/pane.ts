@@ -1,21 +1,19 @@
+import type { TreeNode } from '../collections/tree-table';
 import type { KeyId } from '../model/keys';
-import type { Queued } from '../collections/time-queue';
 import type { TimeKind, TimeWindow } from '../model/window';
-
-/** Something that the engine does when time reaches it. It has left the queue by then. */
-export interface Task extends Queued {
-  run(time: number): void;
-}
+import type { Task } from '../runtime/timers';
 
 /** A trigger's timer, other than the one at the window's end. */
-export interface Timer extends Task {
+export interface PaneTimer extends Task {
   readonly kind: TimeKind;
   readonly time: number;
 }
 
 /** What most windows never need, kept apart so that they stay small. */
 export interface PaneExtras {
-  timers?: Map<string, Timer>;
+  /** The trigger's timers of each kind, by their time. */
+  event?: Map<number, PaneTimer>;
+  processing?: Map<number, PaneTimer>;
   windowState?: unknown;
   /** The sessions under whose bounds the present contents were reported. */
   shownAs?: TimeWindow[];
@@ -24,16 +22,16 @@ export interface PaneExtras {
 }
 
 /** The contents of a window with no elements. Any other value may be an accumulator. */
-export const EMPTY = Symbol();
+export const EMPTY = Symbol.for('rxjs-windowing.empty');
 
-/** One key's window. It waits in the engine's queue for its end, then for its expiry. */
-export class Pane implements Queued {
+/** One key's window. While it is filed, it waits among the timers for its end, and then for its expiry. */
+export class Pane implements Task, TreeNode<Pane> {
   slot = -1;
-  /** Children in the key's tree of panes. */
   left: Pane | undefined = undefined;
   right: Pane | undefined = undefined;
-  contents: unknown = EMPTY;
-  unshown = 0;
+  /** Set while it is filed. A pane that is not lasts only for one result. */
+  onDue: ((pane: Pane, time: number) => void) | undefined = undefined;
+  serial = 0;
   firing = 0;
   triggerState: unknown = undefined;
   /** Whether the trigger has a timer at `end - 1`: nearly all do, so it is a flag. */
@@ -45,5 +43,29 @@ export class Pane implements Queued {
     readonly key: unknown,
     public window: TimeWindow,
     readonly order: number,
+    public contents: unknown = EMPTY,
+    public unshown = 0,
   ) {}
+
+  get major(): number {
+    return this.window.end;
+  }
+
+  get minor(): number {
+    return this.window.start;
+  }
+
+  /** The trigger's timers, other than the one at the end. */
+  timers(): PaneTimer[] {
+    const { event, processing } = this.extras ?? {};
+    return [...(event?.values() ?? []), ...(processing?.values() ?? [])];
+  }
+
+  hasTimers(): boolean {
+    return !!(this.extras?.event?.size || this.extras?.processing?.size);
+  }
+
+  run(time: number): void {
+    this.onDue!(this, time);
+  }
 }

@@ -1,7 +1,6 @@
 import { check } from '../model/checks';
-import { keyId, type KeyId } from '../model/keys';
-import { checkRoomForKey } from '../model/limits';
 import type { WindowResult } from '../model/window';
+import { KeyedState } from '../state/keyed-state';
 import type { CreateExtension } from './extension';
 
 /** What `processWindow` knows besides the result. Assign to the states to keep them. */
@@ -14,49 +13,47 @@ export interface WindowContext<WindowState = unknown, KeyState = unknown> {
   keyState: KeyState | undefined;
 }
 
-type KeyState = [key: unknown, state: unknown];
-
 export function processExtension(
   process: (result: WindowResult<unknown, unknown>, context: WindowContext) => Iterable<unknown>,
 ): CreateExtension {
-  return (engine) => {
-    const keyStates = new Map<KeyId, KeyState>();
-    const now = () => engine.host.now();
-    return {
-      name: 'processWindow',
-      present(pane, result, timestamp) {
-        const context: WindowContext = {
-          watermark: engine.context.watermark,
-          now,
-          windowState: pane.extras?.windowState,
-          keyState: keyStates.get(pane.id)?.[1],
-        };
-        const outputs = process(result, context);
-        // A string is iterable too, but letter by letter is never what was meant.
-        const iterable = typeof outputs === 'object' && outputs?.[Symbol.iterator];
-        check(
-          iterable,
-          'What processWindow returns',
-          'an array or another iterable, such as [output]',
-          outputs,
-        );
-        for (const output of outputs) {
-          engine.host.emitElement(output, timestamp);
-          if (engine.host.closed) return;
-        }
-        if (context.windowState !== pane.extras?.windowState)
-          (pane.extras ??= {}).windowState = context.windowState;
-        if (context.keyState === undefined) return void keyStates.delete(pane.id);
-        if (!keyStates.has(pane.id)) checkRoomForKey(keyStates.size);
-        keyStates.set(pane.id, [pane.key, context.keyState]);
-      },
-      save(checkKey) {
-        for (const [key] of keyStates.values()) checkKey(key);
-        return [...keyStates.values()];
-      },
-      restore(saved: KeyState[]) {
-        for (const entry of saved) keyStates.set(keyId(entry[0]), entry);
-      },
+  return ({ context, results, time }) => {
+    const keyStates = new KeyedState(context.state, 'state of processWindow');
+    const now = () => context.now() - context.clockError;
+    // The windows' states are saved with the windows. This keeps a stage without processWindow from dropping them.
+    let hasWindowState: true | undefined;
+    context.state?.cell(
+      'window state of processWindow',
+      () => hasWindowState,
+      (saved) => (hasWindowState = saved),
+    );
+
+    results.present = (pane, result, timestamp) => {
+      const own: WindowContext = {
+        watermark: time.shownWatermark,
+        now,
+        windowState: pane.extras?.windowState,
+        keyState: keyStates.get(pane.id),
+      };
+      const outputs = process(result, own);
+      // A string is iterable too, but letter by letter is never what was meant.
+      const iterable = typeof outputs === 'object' && outputs?.[Symbol.iterator];
+      check(
+        iterable,
+        'What processWindow returns',
+        'an array or another iterable, such as [output]',
+        outputs,
+      );
+      for (const output of outputs) {
+        context.output.element(output, timestamp);
+        if (context.closed) return;
+      }
+      if (own.windowState !== pane.extras?.windowState) {
+        hasWindowState = true;
+        pane.extras ??= {};
+        pane.extras.windowState = own.windowState;
+      }
+      keyStates.set(pane.id, pane.key, own.keyState);
     };
+    return {};
   };
 }

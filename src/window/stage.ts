@@ -3,9 +3,8 @@ import type { Assigner } from '../assigners/assigner';
 import type { Evictor } from '../evictors/evictor';
 import type { Trigger } from '../triggers/trigger';
 import type { LateElement } from '../model/window';
-import type { CreateExtension } from './extension';
 
-/** The immutable description of a window stage. Each subscription builds an engine from it. */
+/** The immutable description of a window stage. Each subscription builds an operator from it. */
 export interface Stage {
   readonly keyOf: (value: unknown) => unknown;
   readonly assigner: Assigner;
@@ -14,7 +13,8 @@ export interface Stage {
   readonly lateness?: number;
   readonly onLate?: (late: LateElement<unknown, unknown>) => void;
   readonly aggregator?: AnyAggregator;
-  readonly extensions: readonly CreateExtension[];
+  /** For a stage that wraps the user's values: what a late element is to the user. */
+  unwrapLate?(late: LateElement<unknown, unknown>): LateElement<unknown, unknown>;
 }
 
 /** Throws if the stage's parts cannot work together. */

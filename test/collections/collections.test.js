@@ -33,8 +33,8 @@ it('TreeTable finds the first window at or after any bounds', () =>
     const nodes = [];
     for (const [end, sought] of steps) {
       if (nodes[end]) (table.remove(nodes[end]), (nodes[end] = undefined));
-      else table.insert((nodes[end] = { id: 'k', window: { start: -5, end } }));
-      expect(table.seek('k', sought, -Infinity)).toBe(nodes.find((node) => node?.window.end >= sought));
+      else table.insert((nodes[end] = { id: 'k', major: end, minor: -5 }));
+      expect(table.seek('k', sought, -Infinity)).toBe(nodes.find((node) => node?.major >= sought));
     }
     expect(table.count).toBe(nodes.filter(Boolean).length);
   }));

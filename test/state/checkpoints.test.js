@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import fc from 'fast-check';
 import {
@@ -19,7 +18,6 @@ import {
 } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { describe, expect, it, vi } from 'vitest';
-import { afterTheCut, beforeTheCut, everyKindOfState } from './format-1.js';
 import {
   anyEvictor,
   anyFunction,
@@ -221,20 +219,6 @@ describe('restoring', () => {
     ]);
   });
 
-  it('opens a snapshot of format 1', () => {
-    const snapshot = readFileSync(new URL('../fixtures/checkpoint-format-1.txt', import.meta.url), 'utf8');
-    const unbroken = harness(everyKindOfState);
-    beforeTheCut.forEach(unbroken.feed);
-    unbroken.log.length = 0;
-    const store = { load: () => snapshot, save() {} };
-    const restored = harness((tools) => w.checkpointed(everyKindOfState(tools), { store }), {
-      clock: unbroken.scheduler.now(),
-    });
-    for (const run of [unbroken, restored]) (afterTheCut.forEach(run.feed), run.source.complete());
-    expect(restored.log.length).toBeGreaterThan(50);
-    expect(restored.log).toEqual(unbroken.log);
-  });
-
   it('queues input, from both sides of a join, while a store loads', async () => {
     const right$ = new Subject();
     const join = w.intervalJoin(right$, { leftKey: itself, rightKey: itself, between: [0, 5] });
@@ -259,8 +243,8 @@ describe('restoring', () => {
 
   it('refuses positions that do not rise', () => {
     const section = w.checkpointed(itself, { store: w.memoryStore(), positionOf: itself });
-    expect(() => collect(['9', '10'], section)).toThrow(
-      /positionOf must be above the one before, "9", but is "10"/,
+    expect(() => collect(['b', 'a'], section)).toThrow(
+      /positionOf must be above the one before, "b", but is "a"/,
     );
   });
 
@@ -268,7 +252,7 @@ describe('restoring', () => {
     [/is damaged: its checksum/, (text) => text.slice(0, -1), counting],
     [/is damaged: its checksum/, (text) => text.replace(/tumbling\(10/, 'tumbling(11'), counting],
     [/is damaged, or is no checkpoint/, () => '', counting],
-    [/has format 2, from a newer/, (text) => text.replace(' 1 ', ' 2 '), counting],
+    [/has format 3, from a newer/, (text) => text.replace(' 2 ', ' 3 '), counting],
     [
       /is of other stages: it holds \[tumbling\(10, 0\).*these are \[tumbling\(20, 0\)/,
       itself,

@@ -2,9 +2,10 @@ import { filter, map, share, Subject, Subscription, type Observable } from 'rxjs
 import { check } from '../../../src/model/checks';
 import { isStamped, kindOf } from '../../../src/model/notifications';
 import { withChangeLog } from '../../../src/state/change-log';
-import { savedPosition, type CheckpointStore } from '../../../src/state/store';
+import { savedPosition } from '../../../src/state/load';
+import type { CheckpointStore } from '../../../src/state/store';
 import { checkpointed } from '../../checkpointed';
-import { inScope } from '../../runtime/scope';
+import { Listener } from '../../runtime/listener';
 import type { KafkaRecord, RawMessage } from './client';
 import { firstOffset } from './first-offset';
 import type { GroupConsumer } from './group-consumer';
@@ -166,8 +167,7 @@ export class PartitionRun {
       }),
     );
     const scope = {
-      heldFor: () => this.unread.elapsed,
-      hold: () => this.hold(),
+      puller: { holdsInput: false, heldFor: () => this.unread.elapsed, pauseInput: () => this.hold() },
       onLate: (late: unknown) => job.lateTopic && this.post(job.lateTopic, toJson(late)),
       onInvalid: job.invalidTopic
         ? ({ value, reason }: { value: unknown; reason: string }) => this.setAside(reason, value)
@@ -179,7 +179,7 @@ export class PartitionRun {
       complete: () =>
         this.fail(new Error('The pipeline completed, but a topic has no end: stop the job with its signal')),
     };
-    this.subscription.add(inScope(scope, () => results$.subscribe(observer)));
+    this.subscription.add(new Listener(scope, observer).listenTo(() => results$));
   }
 
   private hold(): () => void {

@@ -1,90 +1,148 @@
-import type { Engine } from '../engine';
-import type { Slices, Slicing } from '../extension';
-import type { Task } from '../pane';
 import { KeyIndex } from '../../collections/key-index';
-import type { KeyId } from '../../model/keys';
+import { keyId, type KeyId } from '../../model/keys';
 import type { TimeWindow } from '../../model/window';
+import type { Task } from '../../runtime/timers';
+import type { Table } from '../../state/state';
+import type { Firing } from '../firing';
+import { addToWindow } from '../general-path';
+import { Pane } from '../pane';
+import { waitsForEnd, type Shape, type Strategy } from '../strategy';
+import type { Census } from '../tally';
 
 type WindowAfter = (time: number) => TimeWindow;
 
 /** One window, for all keys. */
 interface Slice extends Task {
+  readonly serial: number;
   readonly window: TimeWindow;
-  /** Gone after a flush, when the window's keys have become panes. */
-  keys: KeyIndex | undefined;
+  readonly keys: KeyIndex;
   readonly partials: unknown[];
+  /** For each key, the table's generation in which it was last reported as changed. */
+  readonly reported: number[];
 }
 
-export function disjointSlicing(windowAfter: WindowAfter): Slicing & { windowAfter: WindowAfter } {
+interface Entry {
+  readonly slice: Slice;
+  readonly index: number;
+}
+
+/** More than a stage's keys, so that a slice's serial and a key's index make one number. */
+const ENTRIES_PER_SLICE = 2 ** 23;
+
+export function disjointShape(windowAfter: WindowAfter): Shape & { windowAfter: WindowAfter } {
   return {
     windowAfter,
-    open: (engine) => (usesDefaults(engine) ? new DisjointSlices(engine, windowAfter) : undefined),
+    strategyFor: (firing) =>
+      waitsForEnd(firing) && !firing.stage.assigner.merges ? new Disjoint(firing, windowAfter) : undefined,
   };
 }
 
-export function usesDefaults({ stage }: Engine, merges = false): boolean {
-  return (
-    !(stage.trigger ?? stage.assigner.defaultTrigger ?? stage.evictor) && !stage.assigner.merges !== merges
-  );
-}
-
-/** The fast path of windows that do not overlap. Nothing is merged, so it suits any function. */
-export class DisjointSlices implements Slices {
-  readonly byEnd = new Map<number, Slice>();
+/** Windows that do not overlap: one row of accumulators and one timer for each. Nothing merges, so any function fits. */
+class Disjoint implements Strategy {
+  private readonly byEnd = new Map<number, Slice>();
+  private readonly table: Table<Entry> | undefined;
   private recent: Slice | undefined = undefined;
+  private serial = 0;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly firing: Firing,
     private readonly windowAfter: WindowAfter,
-  ) {}
+  ) {
+    this.table = firing.context.state?.table('windows', {
+      aggregator: firing.contents.aggregator,
+      size: () => [...this.byEnd.values()].reduce((size, { partials }) => size + partials.length, 0),
+      items: () => this.entries(),
+      idOf: ({ slice, index }) => slice.serial * ENTRIES_PER_SLICE + index,
+      toRow: ({ slice, index }: Entry) => ({
+        key: slice.keys.keyAt(index),
+        end: slice.window.end,
+        contents: slice.partials[index],
+      }),
+      restore: ({ key, end, contents }) => {
+        const slice = this.recent?.window.end === end ? this.recent : this.sliceOf(windowAfter(end - 1));
+        slice.partials[slice.keys.add(keyId(key), key)] = contents;
+      },
+    });
+  }
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
-    const { engine } = this;
-    const { store, sequence } = engine;
+    const { firing } = this;
+    const { aggregator } = firing.contents;
     let slice = this.recent;
     if (!slice || time < slice.window.start || time >= slice.window.end) {
       const window = this.windowAfter(time);
       if (time < window.start) return false;
-      if (window.end - 1 <= engine.passed) return engine.addTo(window, id, key, value, timestamp, sequence);
-      slice = this.recent = this.byEnd.get(window.end) ?? this.open(window);
+      if (window.end - 1 <= firing.time.endedThrough)
+        return addToWindow(firing, window, id, key, value, timestamp);
+      slice = this.sliceOf(window);
     }
     const { keys, partials } = slice;
-    if (!keys) return engine.addTo(slice.window, id, key, value, timestamp, sequence);
-    const index = keys.find(id) ?? keys.add(id, key);
-    const partial = index < partials.length ? partials[index] : store.createAccumulator();
-    partials[index] = store.add(partial, value, timestamp, sequence);
+    let index = keys.find(id);
+    if (index === undefined) {
+      // After a flush, a key's window may be a pane.
+      if (firing.panes.find(id, slice.window))
+        return addToWindow(firing, slice.window, id, key, value, timestamp);
+      index = keys.add(id, key);
+      partials.push(aggregator.createAccumulator());
+      firing.tally.census?.add(id, 1);
+    }
+    partials[index] = aggregator.add(partials[index], value, timestamp, firing.tally.arrival);
+    if (this.table?.generation) this.report(this.table, slice, index);
     return true;
   }
 
-  release(): void {
+  flush(): void {
     for (const slice of this.byEnd.values()) this.handOver(slice);
   }
 
-  open(window: TimeWindow): Slice {
+  stats(census: Census): void {
+    for (const { slice, index } of this.entries()) census.add(slice.keys.ids[index], 1);
+  }
+
+  private *entries(): Iterable<Entry> {
+    for (const slice of this.byEnd.values()) {
+      for (let index = 0; index < slice.partials.length; index++) yield { slice, index };
+    }
+  }
+
+  private report(table: Table<Entry>, slice: Slice, index: number): void {
+    const { reported } = slice;
+    while (reported.length <= index) reported.push(0);
+    if (reported[index] !== table.generation) table.changed({ slice, index });
+    reported[index] = table.generation;
+  }
+
+  private sliceOf(window: TimeWindow): Slice {
+    this.recent = this.byEnd.get(window.end) ?? this.open(window);
+    return this.recent;
+  }
+
+  private open(window: TimeWindow): Slice {
     const slice: Slice = {
       slot: -1,
       order: -1,
+      serial: this.serial++,
       window,
       keys: new KeyIndex(),
       partials: [],
-      run: () => {
-        this.byEnd.delete(window.end);
-        this.recent = undefined;
-        this.handOver(slice);
-      },
+      reported: [],
+      run: () => this.handOver(slice),
     };
     this.byEnd.set(window.end, slice);
-    this.engine.queue.set(slice, window.end - 1);
+    this.firing.time.timers.set(slice, window.end - 1);
     return slice;
   }
 
   private handOver(slice: Slice): void {
-    const { engine } = this;
+    const { firing } = this;
     const { window, keys, partials } = slice;
-    keys?.ids.forEach((id, index) =>
-      engine.adopt(window, id, keys.keyAt(index), partials[index], ++engine.sequence),
-    );
-    slice.keys = undefined;
-    partials.length = 0;
+    this.byEnd.delete(window.end);
+    this.recent = undefined;
+    firing.time.timers.delete(slice);
+    keys.ids.forEach((id, index) => {
+      this.table?.removed({ slice, index });
+      firing.tally.census?.add(id, -1);
+      firing.adopt(new Pane(id, keys.keyAt(index), window, ++firing.tally.sequence, partials[index], 1));
+    });
   }
 }

@@ -1,164 +1,259 @@
-import type { Engine } from '../engine';
-import type { Slices, Slicing } from '../extension';
-import type { Task } from '../pane';
-import { KeyIndex } from '../../collections/key-index';
-import type { KeyId } from '../../model/keys';
-import { checkRoomForKey } from '../../model/limits';
-import { TimeQueue, type Queued } from '../../collections/time-queue';
-import type { TimeWindow } from '../../model/window';
 import { byOrder } from '../../collections/by-order';
-import { usesDefaults } from './disjoint';
-import { SliceQueue, type Part } from './slice-queue';
+import { TimeQueue } from '../../collections/time-queue';
+import { keyId, type KeyId } from '../../model/keys';
+import { checkRoomForKey, checkWindowsPerElement, MAX_WINDOWS_PER_ELEMENT } from '../../model/limits';
+import type { TimeWindow } from '../../model/window';
+import type { Task, Timers } from '../../runtime/timers';
+import type { Firing } from '../firing';
+import { addToWindow } from '../general-path';
+import { Pane } from '../pane';
+import { waitsForEnd, type Shape, type Strategy } from '../strategy';
+import type { Census } from '../tally';
+import type { OverlappingGrid } from './grid';
+import type { KeyLedger } from './key-ledger';
+import { KeySlices, type OpenPart } from './key-slices';
+import { Ledger } from './ledger';
+import { PartTable, type Part } from './part';
 
-/** Windows that leave no gaps, whose ends are `step` apart and whose starts never go back. */
-export interface OverlappingGrid extends Required<Omit<Slicing, 'open'>> {
-  /** The last time, at or before `time`, at which a window starts or ends. */
-  sliceStart(time: number): number;
+/** The most windows that one flush may turn into panes. */
+const MAX_HANDED_OVER = 1_000_000;
+
+export function overlappingShape(grid: OverlappingGrid): Shape & OverlappingGrid {
+  function strategyFor(firing: Firing): Strategy | undefined {
+    const { habits, stage, time, contents } = firing;
+    const sharesWork = contents.aggregator.merge && contents.aggregator.commutative && !stage.assigner.merges;
+    const earlyByTimeout = habits.firesAtEnd && habits.wait && time.kind === 'event' && !stage.evictor;
+    const fits = waitsForEnd(firing) || (earlyByTimeout && grid.overlap <= MAX_WINDOWS_PER_ELEMENT);
+    return sharesWork && fits ? new Overlapping(firing, grid) : undefined;
+  }
+  return { ...grid, strategyFor };
 }
 
-/** The elements that came for a slice since the last firing, by key. */
-interface Inbox extends Queued {
-  readonly start: number;
-  readonly keys: KeyIndex;
-  readonly parts: Part[];
-}
-
-/** A key that has elements in the next window. */
-interface LiveKey {
-  readonly id: KeyId;
-  readonly key: unknown;
-  readonly queue: SliceQueue;
-  /** Of the window that is being handed over. */
-  total: unknown;
-  order: number;
-}
-
-export function overlappingSlicing(grid: OverlappingGrid): Slicing & OverlappingGrid {
-  return {
-    ...grid,
-    open: (engine) =>
-      usesDefaults(engine) && engine.store.merge && engine.store.commutative
-        ? new OverlappingSlices(engine, grid)
-        : undefined,
-  };
-}
-
-/** The fast path of overlapping windows: an element updates one partial aggregate, whatever the overlap. */
-export class OverlappingSlices implements Slices, Task {
+/**
+ * Overlapping windows as slices: an element updates one partial aggregate, whatever the overlap. A key's windows are
+ * panes up to its last pane, and slices from there on.
+ */
+class Overlapping implements Strategy, Task {
   slot = -1;
   readonly order = -1;
-  /** By start less `origin`: a Map is much faster on small integers than on times. */
-  private readonly inboxes = new Map<number, Inbox>();
-  private origin = 0;
-  private readonly inboxesByStart = new TimeQueue<Inbox>();
-  private readonly liveById = new Map<KeyId, LiveKey>();
-  private live: LiveKey[] = [];
+  private readonly keys = new Map<KeyId, KeySlices>();
+  private readonly openParts = new TimeQueue<OpenPart>();
+  /** The keys that have elements in the next window. */
+  private live: KeySlices[] = [];
   /** The first window that has elements here. */
   private next: TimeWindow | undefined = undefined;
+  private readonly table: PartTable | undefined;
+  private readonly ledger: Ledger;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly firing: Firing,
     private readonly grid: OverlappingGrid,
-  ) {}
+  ) {
+    const { state } = firing.context;
+    this.table =
+      state &&
+      new PartTable(state, 'slices', {
+        aggregator: firing.contents.aggregator,
+        items: () => this.parts(),
+        restore: (part) => this.restore(part),
+      });
+    this.ledger = new Ledger(firing, grid, (key) => this.slicesOf(keyId(key), key));
+  }
+
+  start(): void {
+    const { firing, ledger } = this;
+    if (firing.habits.wait! < Infinity || ledger.byKey.size || this.hasOpenPanes()) this.keepLedger();
+  }
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
-    const { engine, grid } = this;
-    const { store, passed, sequence } = engine;
-    if (time <= passed) {
-      // The windows that have fired and not expired are panes.
-      let taken = false;
-      let window = grid.windowAfter(Math.max(time, passed + 1 - engine.lateness));
-      for (; window.start <= time && window.end - 1 <= passed; window = grid.windowAfter(window.end)) {
-        taken = engine.addTo(window, id, key, value, timestamp, sequence);
-      }
-      if (!(window.start <= time)) return taken;
+    const { firing, grid } = this;
+    const { tally } = firing;
+    const { aggregator } = firing.contents;
+    const panesThrough = this.panesThrough(id);
+    if (time <= panesThrough) {
+      const taken = this.addToPanes(id, key, value, timestamp, time, panesThrough);
+      if (!(grid.lastEnd(time) - 1 > panesThrough)) return taken;
     }
-    const part = this.partOf(id, key, grid.sliceStart(time), sequence);
-    part.partial = store.add(part.partial, value, timestamp, sequence);
+    const slices = this.slicesOf(id, key);
+    const start = grid.sliceStart(time);
+    const part =
+      slices.openPartAt(start) ?? this.open(slices, start, aggregator.createAccumulator(), tally.arrival);
+    part.partial = aggregator.add(part.partial, value, timestamp, tally.arrival);
+    this.table?.changed(part);
+    if (this.ledger.isKept && part.markedAt !== slices.showings) this.mark(part, panesThrough);
     return true;
   }
 
-  release(): void {
-    while (this.next) this.run();
+  flush(keep: boolean, showings: Timers): void {
+    this.keepLedger();
+    const unshown = this.ledger.takeUnshown();
+    // A slice cannot be empty for one window and full for the next, so such a key goes to the general path.
+    const isMixed = ({ windows }: KeyLedger) => !keep && windows.runs.some(({ fill }) => fill === 'shown');
+    const mixed = unshown.filter(isMixed);
+    if (mixed.reduce((count, { windows }) => count + windows.size, 0) > MAX_HANDED_OVER) {
+      throw new RangeError(
+        `Over ${MAX_HANDED_OVER} windows to tell apart in a flush that empties some and keeps others: ` +
+          'use a longer slide, or flush always with keep',
+      );
+    }
+    for (const ledger of mixed) this.handOver(ledger);
+    this.ledger.planFlush(unshown, keep, showings);
+  }
+
+  stats(census: Census): void {
+    for (const { slices, windows } of this.ledger.byKey.values()) census.add(slices.id, windows.size);
+    this.keepLedger();
   }
 
   /** Hands the next window over, for each of its keys. */
   run(): void {
-    const { engine, grid, inboxesByStart } = this;
+    const { firing, grid, openParts, ledger } = this;
     const window = this.next!;
     const following = grid.windowAfter(window.end);
-    while (inboxesByStart.earliest < window.end) this.emptyInbox(inboxesByStart.first);
+    while (openParts.earliest < window.end) this.close(openParts.first);
 
-    for (const live of this.live) {
-      live.total = live.queue.aggregateFrom(window.start);
-      live.order = live.queue.order;
+    for (const slices of this.live) {
+      slices.total = slices.queue!.aggregateFrom(window.start);
+      slices.order = slices.queue!.order;
     }
-    // By first arrival, as on the general path.
-    this.live = byOrder(this.live, engine.sequence).filter((live) => {
-      engine.adopt(window, live.id, live.key, live.total, live.order);
-      live.total = undefined;
-      live.queue.trim(window.start);
-      return live.queue.lastTime >= following.start || !this.liveById.delete(live.id);
-    });
+    if (ledger.isKept) {
+      this.handOverByLedger(window);
+    } else {
+      // By first arrival, as on the general path.
+      this.live = byOrder(this.live, firing.tally.sequence);
+      for (const { id, key, order, total } of this.live)
+        firing.adopt(new Pane(id, key, window, order, total, 1));
+    }
+    this.live = this.live.filter((slices) => this.staysLive(slices, window, following));
 
     this.next = undefined;
-    engine.queue.delete(this);
     if (this.live.length) this.expect(following);
-    else if (this.inboxes.size) this.expect(grid.windowAfter(inboxesByStart.earliest));
+    else if (openParts.size) this.expect(grid.windowAfter(openParts.earliest));
   }
 
-  /** Every part that a coming window may need, with its key. */
-  *allParts(): Iterable<[key: unknown, part: Part]> {
-    for (const { key, queue } of this.live) {
-      for (const part of queue.parts(this.next!.start)) yield [key, part];
+  private handOverByLedger(window: TimeWindow): void {
+    const panes: Pane[] = [];
+    for (const slices of this.live) {
+      const ledger = this.ledger.of(slices);
+      const run = ledger.windows.find(window.end);
+      if (run) panes.push(ledger.take(run, window, slices.total));
     }
-    for (const { keys, parts } of this.inboxes.values()) {
-      for (const [index, part] of parts.entries()) yield [keys.keyAt(index), part];
+    for (const pane of panes.sort((a, b) => a.order - b.order)) this.firing.adopt(pane);
+  }
+
+  private staysLive(slices: KeySlices, window: TimeWindow, following: TimeWindow): boolean {
+    const queue = slices.queue!;
+    slices.total = undefined;
+    queue.trim(window.start);
+    if (queue.lastTime >= following.start) return true;
+    queue.discard();
+    slices.queue = undefined;
+    if (slices.isUnused) {
+      this.keys.delete(slices.id);
+      this.ledger.forget(slices);
+    }
+    return false;
+  }
+
+  private hasOpenPanes(): boolean {
+    return this.firing.panes.latestEnd - 1 > this.firing.time.endedThrough;
+  }
+
+  /** The key's windows are panes, or gone, if their last millisecond is at or before this. */
+  private panesThrough(id: KeyId): number {
+    const { time, panes } = this.firing;
+    if (!this.hasOpenPanes()) return time.endedThrough;
+    return Math.max(time.endedThrough, (panes.last(id)?.window.end ?? -Infinity) - 1);
+  }
+
+  private addToPanes(
+    id: KeyId,
+    key: unknown,
+    value: unknown,
+    timestamp: number,
+    time: number,
+    through: number,
+  ): boolean {
+    const { firing, grid } = this;
+    const lastEnd = Math.min(grid.lastEnd(time), through + 1);
+    let window = grid.windowAfter(Math.max(time, firing.time.expiredThrough + 1));
+    let taken = false;
+    checkWindowsPerElement((lastEnd - window.end) / grid.step + 1);
+    for (; window.end <= lastEnd; window = grid.windowAfter(window.end)) {
+      taken = addToWindow(firing, window, id, key, value, timestamp);
+    }
+    return taken;
+  }
+
+  private mark(part: OpenPart, panesThrough: number): void {
+    const { firing, grid } = this;
+    const ledger = this.ledger.of(part.owner);
+    const first = grid.windowAfter(Math.max(part.time, panesThrough + 1)).end;
+    part.markedAt = part.owner.showings;
+    if (panesThrough > firing.time.endedThrough) ledger.isNeeded = true;
+    ledger.cover(first, grid.lastEnd(part.time), ++firing.tally.sequence);
+  }
+
+  private keepLedger(): void {
+    const { ledger } = this;
+    if (ledger.isKept) return;
+    ledger.isKept = true;
+    for (const slices of this.keys.values()) {
+      if (ledger.byKey.has(slices)) continue;
+      const derived = ledger.derive(slices);
+      // Only format 1 kept some of a window's elements in a pane, and the others in slices.
+      if (this.panesThrough(slices.id) > this.firing.time.endedThrough) this.handOver(derived);
     }
   }
 
-  partOf(id: KeyId, key: unknown, start: number, order: number): Part {
-    const { keys, parts } = this.inboxes.get(start - this.origin) ?? this.openInbox(start);
-    const index = keys.find(id) ?? keys.add(id, key);
-    if (index === parts.length)
-      parts.push({ time: start, partial: this.engine.store.createAccumulator(), order });
-    return parts[index];
+  private handOver(ledger: KeyLedger): void {
+    ledger.isNeeded = true;
+    ledger.handOverAll();
+    ledger.slices.purge();
+    ledger.slices.showings++;
   }
 
-  private openInbox(start: number): Inbox {
-    const inbox: Inbox = { slot: -1, order: 0, start, keys: new KeyIndex(), parts: [] };
-    if (!this.inboxes.size) this.origin = start;
-    this.inboxes.set(start - this.origin, inbox);
-    this.inboxesByStart.set(inbox, start);
-    this.expect(this.grid.windowAfter(Math.max(start, this.engine.passed + 1)));
-    return inbox;
+  private slicesOf(id: KeyId, key: unknown): KeySlices {
+    let slices = this.keys.get(id);
+    if (!slices) {
+      checkRoomForKey(this.keys.size);
+      slices = new KeySlices(id, key, this.firing.contents.aggregator, this.table);
+      this.keys.set(id, slices);
+    }
+    return slices;
   }
 
-  private emptyInbox(inbox: Inbox): void {
-    const { keys, parts } = inbox;
-    this.inboxes.delete(inbox.start - this.origin);
-    this.inboxesByStart.delete(inbox);
-    keys.ids.forEach((id, index) => {
-      let live = this.liveById.get(id);
-      if (!live) {
-        checkRoomForKey(this.live.length);
-        live = {
-          id,
-          key: keys.keyAt(index),
-          queue: new SliceQueue(this.engine.store),
-          total: undefined,
-          order: 0,
-        };
-        this.liveById.set(id, live);
-        this.live.push(live);
-      }
-      live.queue.insert(parts[index]);
-    });
+  private open(slices: KeySlices, start: number, partial: unknown, order: number): OpenPart {
+    const part = slices.addOpenPart(start, partial, order);
+    const earliest = Math.max(start, this.firing.time.endedThrough + 1);
+    this.openParts.set(part, start);
+    if (!this.next || earliest < this.next.end) this.expect(this.grid.windowAfter(earliest));
+    return part;
+  }
+
+  private close(part: OpenPart): void {
+    this.openParts.delete(part);
+    if (!part.owner.queue) this.live.push(part.owner);
+    part.owner.close(part);
+  }
+
+  private *parts(): Iterable<Part> {
+    for (const slices of this.keys.values()) yield* slices.parts();
+  }
+
+  private restore({ key, time, partial, order }: Part): void {
+    const { firing } = this;
+    if (this.grid.lastEnd(time) - 1 <= firing.time.endedThrough) return;
+    const slices = this.slicesOf(keyId(key), key);
+    const part = slices.openPartAt(time);
+    // Of two parts for one slice the older was saved first, so its order stands.
+    if (part) part.partial = firing.contents.aggregator.merge!(part.partial, partial);
+    else this.open(slices, time, partial, order);
   }
 
   private expect(window: TimeWindow): void {
     if (this.next && this.next.end <= window.end) return;
     this.next = window;
-    this.engine.queue.set(this, window.end - 1);
+    this.firing.time.timers.set(this, window.end - 1);
   }
 }

@@ -1,11 +1,14 @@
-import type { Engine } from '../engine';
-import type { Slices, Slicing } from '../extension';
-import type { Task } from '../pane';
 import { KeyIndex } from '../../collections/key-index';
-import type { KeyId } from '../../model/keys';
-import { MAX_KEYS } from '../../model/limits';
 import { TimeQueue, type Queued } from '../../collections/time-queue';
-import { usesDefaults } from './disjoint';
+import { keyId, type KeyId } from '../../model/keys';
+import { MAX_KEYS } from '../../model/limits';
+import type { Task } from '../../runtime/timers';
+import type { Table } from '../../state/state';
+import type { Firing } from '../firing';
+import { addToWindow } from '../general-path';
+import { Pane } from '../pane';
+import { waitsForEnd, type Shape, type Strategy } from '../strategy';
+import type { Census } from '../tally';
 
 /** A key with more open sessions than this goes to the general path, which keeps them in a tree. */
 const MAX_LIST = 8;
@@ -26,21 +29,22 @@ class Session implements Queued {
   later: Session | undefined = undefined;
 }
 
-export function sessionSlicing(gapOf: (value: never) => number): Slicing {
+export function sessionShape(gapOf: (value: never) => number): Shape {
   return {
-    open: (engine) =>
-      usesDefaults(engine, true) && !engine.lateness
-        ? new SessionSlices(engine, gapOf as () => number)
+    strategyFor: (firing) =>
+      waitsForEnd(firing) && firing.stage.assigner.merges
+        ? new Sessions(firing, gapOf as () => number)
         : undefined,
   };
 }
 
-/** The fast path of sessions: a short list for each key, changed in place. A key is either here or in panes. */
-export class SessionSlices implements Slices, Task {
+/** Sessions as a short list for each key, changed in place. An element only goes here if its key has no pane. */
+class Sessions implements Strategy, Task {
   slot = -1;
   readonly order = -1;
-  readonly byEnd = new TimeQueue<Session>();
-  keys = new KeyIndex();
+  private readonly byEnd = new TimeQueue<Session>();
+  private readonly table: Table<Session> | undefined;
+  private keys = new KeyIndex();
   /** Each key's earliest session. */
   private firsts: (Session | undefined)[] = [];
   private liveKeys = 0;
@@ -48,27 +52,47 @@ export class SessionSlices implements Slices, Task {
   private readonly spares: Session[] = [];
 
   constructor(
-    private readonly engine: Engine,
+    private readonly firing: Firing,
     private readonly gapOf: (value: unknown) => number,
-  ) {}
+  ) {
+    this.table = firing.context.state?.table('sessions', {
+      aggregator: firing.contents.aggregator,
+      size: () => this.byEnd.size,
+      items: () => this.byEnd.items,
+      idOf: ({ order }) => order,
+      toRow: ({ keyIndex, start, end, order, partial }: Session) => {
+        return { key: this.keys.keyAt(keyIndex), start, end, order, contents: partial };
+      },
+      restore: ({ key, start, end, order, contents }) => {
+        this.cover(this.indexOf(keyId(key), key), start, end, order)!.partial = contents;
+      },
+    });
+  }
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, start: number): boolean {
-    const { engine } = this;
+    const { firing } = this;
+    const { panes, tally } = firing;
     const end = start + this.gapOf(value);
-    const session = engine.panes.size && engine.panes.has(id) ? undefined : this.cover(id, key, start, end);
-    if (!session) return engine.addTo({ start, end }, id, key, value, timestamp, engine.sequence);
-    session.partial = engine.store.add(session.partial, value, timestamp, engine.sequence);
+    const index = this.indexOf(id, key);
+    const hasPanes = panes.count > 0 && panes.has(id);
+    const session = hasPanes ? undefined : this.cover(index, start, end, tally.arrival);
+    if (!session) {
+      // The general path can only merge what it holds. An element that is too late for it merges with nothing here.
+      if (hasPanes || end - 1 > firing.time.expiredThrough) this.handOverKey(index);
+      return addToWindow(firing, { start, end }, id, key, value, timestamp);
+    }
+    session.partial = firing.contents.aggregator.add(session.partial, value, timestamp, tally.arrival);
+    this.table?.changed(session);
     return true;
   }
 
-  release(): void {
+  flush(): void {
     for (let index = 0; index < this.firsts.length; index++) this.handOverKey(index);
     this.compact();
-    this.schedule();
   }
 
-  count(): [keys: number, windows: number] {
-    return [this.liveKeys, this.byEnd.items.length];
+  stats(census: Census): void {
+    for (const { keyIndex } of this.byEnd.items) census.add(this.keys.ids[keyIndex], 1);
   }
 
   run(time: number): void {
@@ -79,42 +103,26 @@ export class SessionSlices implements Slices, Task {
   }
 
   /** The key's session that covers these bounds, merged or new. None if the general path must judge the element. */
-  cover(
-    id: KeyId,
-    key: unknown,
-    start: number,
-    end: number,
-    order = this.engine.sequence,
-  ): Session | undefined {
-    const { store, passed } = this.engine;
-    const index = this.keys.find(id) ?? this.addKey(id, key);
+  private cover(index: number, start: number, end: number, order: number): Session | undefined {
     let before: Session | undefined;
     let session = this.firsts[index];
-    let passedBy = 0;
-    for (; session && session.end < start; session = session.later, passedBy++) before = session;
+    let count = 0;
+    for (; session && session.end < start; session = session.later) {
+      before = session;
+      count++;
+    }
 
     if (session && session.start <= end) {
       if (start < session.start) session.start = start;
       if (end <= session.end) return session;
-      session.end = end;
-      for (let next = session.later; next && next.start <= end; next = session.later = next.later) {
-        session.partial = store.merge!(session.partial, next.partial);
-        session.end = Math.max(end, next.end);
-        this.byEnd.delete(next);
-      }
+      this.extend(session, end);
     } else {
-      if (end - 1 <= passed) return;
-      for (let rest = session; rest; rest = rest.later) passedBy++;
-      if (passedBy >= MAX_LIST) return void this.handOverKey(index);
+      for (let rest = session; rest; rest = rest.later) count++;
+      if (count >= MAX_LIST || end - 1 <= this.firing.time.endedThrough) return;
       const later = session;
-      session = this.spares.pop() ?? new Session();
-      session.start = start;
-      session.end = end;
-      session.partial = store.createAccumulator();
-      session.order = order;
-      session.keyIndex = index;
+      session = this.open(index, start, end, order);
       session.later = later;
-      if (!passedBy) this.liveKeys++;
+      if (!count) this.liveKeys++;
       if (before) before.later = session;
       else this.firsts[index] = session;
     }
@@ -122,6 +130,41 @@ export class SessionSlices implements Slices, Task {
     this.byEnd.set(session, session.end - 1);
     if (this.byEnd.earliest !== earliest) this.schedule();
     return session;
+  }
+
+  private open(index: number, start: number, end: number, order: number): Session {
+    const session = this.spares.pop() ?? new Session();
+    session.start = start;
+    session.end = end;
+    session.partial = this.firing.contents.aggregator.createAccumulator();
+    session.order = order;
+    session.keyIndex = index;
+    this.firing.tally.census?.add(this.keys.ids[index], 1);
+    return session;
+  }
+
+  /** Moves the end, and takes in the later sessions that it then touches. */
+  private extend(session: Session, end: number): void {
+    session.end = end;
+    for (let next = session.later; next && next.start <= end; next = session.later) {
+      session.partial = this.firing.contents.aggregator.merge!(session.partial, next.partial);
+      session.end = Math.max(end, next.end);
+      session.later = next.later;
+      this.close(next);
+    }
+  }
+
+  private close(session: Session): void {
+    this.byEnd.delete(session);
+    this.table?.removed(session);
+    this.firing.tally.census?.add(this.keys.ids[session.keyIndex], -1);
+    session.partial = undefined;
+    session.later = undefined;
+    if (this.spares.length < MAX_SPARES) this.spares.push(session);
+  }
+
+  private indexOf(id: KeyId, key: unknown): number {
+    return this.keys.find(id) ?? this.addKey(id, key);
   }
 
   private addKey(id: KeyId, key: unknown): number {
@@ -133,23 +176,26 @@ export class SessionSlices implements Slices, Task {
   }
 
   private handOverKey(index: number): void {
+    if (!this.firsts[index]) return;
     while (this.firsts[index]) this.handOverFirst(index);
+    this.schedule();
   }
 
   private handOverFirst(index: number): void {
     const session = this.firsts[index]!;
-    const { start, end, partial, order } = session;
-    this.firsts[index] = session.later;
-    if (!session.later) this.liveKeys--;
-    this.byEnd.delete(session);
-    session.partial = session.later = undefined;
-    if (this.spares.length < MAX_SPARES) this.spares.push(session);
-    this.engine.adopt({ start, end }, this.keys.ids[index], this.keys.keyAt(index), partial, order);
+    const { start, end, partial, order, later } = session;
+    this.firsts[index] = later;
+    if (!later) this.liveKeys--;
+    this.close(session);
+    this.firing.adopt(
+      new Pane(this.keys.ids[index], this.keys.keyAt(index), { start, end }, order, partial, 1),
+    );
   }
 
   private schedule(): void {
-    if (this.byEnd.items.length) this.engine.queue.set(this, this.byEnd.earliest);
-    else this.engine.queue.delete(this);
+    const { timers } = this.firing.time;
+    if (this.byEnd.size) timers.set(this, this.byEnd.earliest);
+    else timers.delete(this);
   }
 
   private compactIfSparse(): void {

@@ -1,13 +1,7 @@
 import type { AnyAggregator } from '../../aggregators/aggregator';
 import type { TimeWindow } from '../../model/window';
-
-/** One key's partial aggregate for a stretch of time that no window divides. */
-export interface Part {
-  readonly time: number;
-  partial: unknown;
-  /** The arrival of its first element. */
-  readonly order: number;
-}
+import type { Part, PartTable } from './part';
+import { RangeCache } from './range-cache';
 
 // The width of a part's row in `numbers` and in `values`, and the places within those rows.
 // A part's suffix is itself merged with the later parts of the front stack.
@@ -42,38 +36,53 @@ export class SliceQueue {
   private validFrom = 0;
   private back: unknown;
   private backOrder = Infinity;
+  private ranges: RangeCache | undefined = undefined;
 
-  constructor(private readonly store: AnyAggregator) {
-    this.back = store.createAccumulator();
+  /** `table` already knows of each part that is inserted, and is told what becomes of it. */
+  constructor(
+    private readonly aggregator: AnyAggregator,
+    private readonly key: unknown,
+    private readonly table?: PartTable,
+  ) {
+    this.back = aggregator.createAccumulator();
   }
 
-  /** The parts from `start` on. Their partials are the live ones. */
-  parts(start = -Infinity): Part[] {
-    const first = this.indexOf(start);
-    return Array.from({ length: this.count - first }, (_, i) => ({
-      time: this.timeAt(first + i),
-      partial: this.values[(first + i) * VALUES + PARTIAL],
-      order: this.numbers[(first + i) * NUMBERS + ORDER],
-    }));
+  /** Their partials are the live ones. */
+  parts(): Part[] {
+    return Array.from({ length: this.count }, (_, index) => this.partAt(index));
   }
 
-  insert({ time, partial, order }: Part): void {
-    const { numbers, values, store } = this;
+  /** The time of the first part at or after `time`, or `Infinity`. */
+  firstTimeFrom(time: number): number {
+    const index = this.indexOf(time);
+    return index < this.count ? this.timeAt(index) : Infinity;
+  }
+
+  insert(part: Part): void {
+    const { time, partial, order } = part;
+    const { numbers, values, aggregator } = this;
     const isLast = time > this.lastTime;
     const index = isLast ? this.count : this.indexOf(time);
     if (index >= this.split) {
-      this.back = store.merge!(this.back, partial);
+      this.back = aggregator.merge!(this.back, partial);
       this.backOrder = Math.min(this.backOrder, order);
     }
     if (isLast) {
-      numbers.push((this.lastTime = time), (this.lastOrder = order), 0);
+      numbers.push(time, order, 0);
       values.push(partial, undefined);
-      return void this.count++;
+      this.lastTime = time;
+      this.lastOrder = order;
+      this.count++;
+      return;
     }
 
     // A straggler. In the front stack it outdates the suffixes up to its own.
-    if (index < this.count && this.timeAt(index) === time) {
-      values[index * VALUES + PARTIAL] = store.merge!(values[index * VALUES + PARTIAL], partial);
+    const isKnown = index < this.count && this.timeAt(index) === time;
+    this.ranges?.outdate(index, !isKnown);
+    if (isKnown) {
+      values[index * VALUES + PARTIAL] = aggregator.merge!(values[index * VALUES + PARTIAL], partial);
+      this.table?.removed(part);
+      this.table?.changed(this.partAt(index));
     } else {
       numbers.splice(index * NUMBERS, 0, time, order, 0);
       values.splice(index * VALUES, 0, partial, undefined);
@@ -87,48 +96,60 @@ export class SliceQueue {
 
   /** Leaves the parts before `start` out of the coming aggregates. */
   skipTo(start: number): void {
-    while (this.head < this.count && this.timeAt(this.head) < start)
-      this.values[this.head++ * VALUES + SUFFIX] = undefined;
+    for (; this.head < this.count && this.timeAt(this.head) < start; this.head++) {
+      this.values[this.head * VALUES + SUFFIX] = undefined;
+    }
     if (this.head > this.split) {
-      this.split = this.validFrom = this.count;
-      this.back = this.store.createAccumulator();
+      this.split = this.count;
+      this.validFrom = this.count;
+      this.back = this.aggregator.createAccumulator();
       this.backOrder = Infinity;
     }
   }
 
   /** A new accumulator of the parts from `start` on. */
   aggregateFrom(start: number): unknown {
-    const { store } = this;
+    const { aggregator } = this;
     this.skipTo(start);
     while (this.validFrom > this.head) this.computeSuffix(--this.validFrom);
 
-    let total = store.createAccumulator();
+    let total = aggregator.createAccumulator();
     this.order = this.backOrder;
     if (this.head < this.split) {
-      total = store.merge!(total, this.values[this.head * VALUES + SUFFIX]);
+      total = aggregator.merge!(total, this.values[this.head * VALUES + SUFFIX]);
       this.order = Math.min(this.order, this.numbers[this.head * NUMBERS + SUFFIX_ORDER]);
     }
-    return store.merge!(total, this.back);
+    return aggregator.merge!(total, this.back);
   }
 
-  /** A new accumulator of any window's parts, at one merge each. */
-  aggregateAnew({ start, end }: TimeWindow): unknown {
-    let total = this.store.createAccumulator();
-    for (let index = this.indexOf(start); index < this.count && this.timeAt(index) < end; index++)
-      total = this.store.merge!(total, this.values[index * VALUES + PARTIAL]);
-    return total;
+  /** A new accumulator of any window's parts. It is cheap for a window near the last one asked for. */
+  aggregate({ start, end }: TimeWindow): unknown {
+    this.ranges ??= new RangeCache(this.aggregator, (index) => this.values[index * VALUES + PARTIAL]);
+    return this.ranges.aggregate(this.indexOf(start), this.indexOf(end));
+  }
+
+  /** Tells the table that all parts have gone. */
+  discard(): void {
+    if (this.table) for (const part of this.parts()) this.table.removed(part);
   }
 
   /** Lets go of the passed parts before `time`, once they are half of the queue, so that it costs O(1) each. */
   trim(time: number): void {
     const half = (this.count + 1) >> 1;
     if (!half || half > this.head || this.timeAt(half - 1) >= time) return;
+    if (this.table) for (let index = 0; index < half; index++) this.table.removed(this.partAt(index));
+    this.ranges = undefined;
     this.numbers.splice(0, half * NUMBERS);
     this.values.splice(0, half * VALUES);
     this.count -= half;
     this.head -= half;
     this.split -= half;
     this.validFrom = Math.max(0, this.validFrom - half);
+  }
+
+  private partAt(index: number): Part {
+    const partial = this.values[index * VALUES + PARTIAL];
+    return { key: this.key, time: this.timeAt(index), partial, order: this.numbers[index * NUMBERS + ORDER] };
   }
 
   private timeAt(index: number): number {
@@ -148,11 +169,11 @@ export class SliceQueue {
   }
 
   private computeSuffix(index: number): void {
-    const { numbers, values, store } = this;
-    let suffix = store.merge!(store.createAccumulator(), values[index * VALUES + PARTIAL]);
+    const { numbers, values, aggregator } = this;
+    let suffix = aggregator.merge!(aggregator.createAccumulator(), values[index * VALUES + PARTIAL]);
     let order = numbers[index * NUMBERS + ORDER];
     if (index + 1 < this.split) {
-      suffix = store.merge!(suffix, values[(index + 1) * VALUES + SUFFIX]);
+      suffix = aggregator.merge!(suffix, values[(index + 1) * VALUES + SUFFIX]);
       order = Math.min(order, numbers[(index + 1) * NUMBERS + SUFFIX_ORDER]);
     }
     values[index * VALUES + SUFFIX] = suffix;

@@ -1,25 +1,22 @@
 import type { AnyAggregator } from '../../aggregators/aggregator';
 import { addAll, keepElements, listElements, type ElementTree } from '../../aggregators/elements';
-import type { Engine } from '../engine';
-import type { Slices } from '../extension';
-import { Pane, type Task } from '../pane';
-import type { KeyId } from '../../model/keys';
-import { checkRoomForKey, checkWindowsPerElement } from '../../model/limits';
 import { TimeQueue, type Queued } from '../../collections/time-queue';
-import type { TimeWindow } from '../../model/window';
-import { SliceQueue, type Part } from './slice-queue';
+import { keyId, type KeyId } from '../../model/keys';
+import { checkWindowsPerElement } from '../../model/limits';
+import { sameWindow, type TimeWindow } from '../../model/window';
+import type { Task } from '../../runtime/timers';
+import type { Firing } from '../firing';
+import { addToWindow } from '../general-path';
+import { Pane } from '../pane';
+import type { Strategy } from '../strategy';
+import type { Census } from '../tally';
+import { Histories } from './histories';
+import { PartTable, type Part } from './part';
+import { SliceQueue } from './slice-queue';
 
 /** An element that time has not reached yet. */
-export interface Waiting extends Queued, Part {
+interface Waiting extends Queued, Part {
   readonly id: KeyId;
-  readonly key: unknown;
-}
-
-/** A key's elements that time has reached. */
-interface History extends Queued {
-  readonly id: KeyId;
-  readonly key: unknown;
-  readonly queue: SliceQueue;
 }
 
 export function trailingWindow(time: number, size: number): TimeWindow {
@@ -27,164 +24,179 @@ export function trailingWindow(time: number, size: number): TimeWindow {
 }
 
 /** Trailing windows are made by some elements and hold others, so each key keeps a history to fill them from. */
-export class TrailingSlices implements Slices, Task {
+export class Trailing implements Strategy, Task {
   slot = -1;
   readonly order = -1;
-  readonly waiting = new TimeQueue<Waiting>();
-  readonly histories = new Map<KeyId, History>();
-  // Apart from the engine's queue, which each window passes through and which so stays short.
-  private readonly byExpiry = new TimeQueue<History>();
-  private readonly sweeper: Task = { slot: -1, order: 0, run: (now) => this.sweep(now) };
   /** A function that cannot share work gets each window's elements replayed. */
-  readonly partials: AnyAggregator;
+  private readonly partials: AnyAggregator;
+  private readonly histories: Histories;
+  private readonly waiting = new TimeQueue<Waiting>();
+  private readonly table: PartTable | undefined;
+  /** For a census: each key's times whose windows are still to be made. */
+  private unmade: Map<KeyId, Set<number>> | undefined = undefined;
 
+  /** `isWrapped` says that the assigner's `assignWindows` is the user's, who must be asked about each element. */
   constructor(
-    private readonly engine: Engine,
+    private readonly firing: Firing,
     private readonly size: number,
+    private readonly isWrapped: boolean,
   ) {
-    this.partials = engine.store.merge && engine.store.commutative ? engine.store : keepElements;
+    const { aggregator } = firing.contents;
+    const { state } = firing.context;
+    this.partials = aggregator.merge && aggregator.commutative ? aggregator : keepElements;
+    this.histories = new Histories(firing, this.partials, size);
+    this.table =
+      state &&
+      new PartTable(state, 'waiting', {
+        aggregator: this.partials,
+        items: () => this.waiting.items,
+        restore: (part) => this.wait({ slot: -1, id: keyId(part.key), ...part }),
+      });
   }
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
-    const { engine, partials, size } = this;
-    const { sequence, panes } = engine;
-    if (time + engine.lateness <= engine.passed) return false;
-    const partial = partials.add(partials.createAccumulator(), value, timestamp, sequence);
-    const part: Waiting = { slot: -1, id, key, time, partial, order: sequence };
-    if (time <= engine.passed || engine.stage.trigger || engine.stage.assigner.defaultTrigger)
+    if (!this.isWrapped) return this.addAt(id, key, value, timestamp, time);
+    let taken = false;
+    for (const window of this.firing.stage.assigner.assignWindows(value, time)) {
+      const took = sameWindow(window, trailingWindow(window.end - 1, this.size))
+        ? this.addAt(id, key, value, timestamp, window.end - 1)
+        : addToWindow(this.firing, window, id, key, value, timestamp);
+      taken ||= took;
+    }
+    return taken;
+  }
+
+  /** Later windows still need the elements, so this works on copies of the histories. */
+  flush(): void {
+    const all = [...this.waiting.items].sort((a, b) => a.time - b.time || a.order - b.order);
+    const copies = this.copyHistories(all);
+    for (const part of all) this.handOver(part, () => copies.get(part.id)!.aggregate(this.windowOf(part)));
+  }
+
+  stats(): void {
+    this.unmade = new Map();
+    for (const part of this.waiting.items) this.count(part);
+  }
+
+  /** Makes the windows of the elements at `time`, one for each key. */
+  run(time: number): void {
+    const { waiting, histories, firing } = this;
+    const due: Waiting[] = [];
+    while (waiting.earliest <= time) {
+      due.push(waiting.first);
+      this.table?.removed(waiting.first);
+      waiting.delete(waiting.first);
+    }
+    const queues = due.map((part) => histories.remember(part.id, part));
+    const { start } = trailingWindow(time, this.size);
+    due.forEach((part, i) => {
+      const queue = queues[i];
+      if (queue.lastOrder !== part.order) return;
+      const total = queue.aggregateFrom(start);
+      this.handOver(part, () => total);
+      queue.trim(start - firing.time.lateness);
+    });
+    if (waiting.size) firing.time.timers.set(this, waiting.earliest);
+  }
+
+  private addAt(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
+    const { firing, partials } = this;
+    const { panes, stage, tally } = firing;
+    if (time <= firing.time.expiredThrough) return false;
+    const partial = partials.add(partials.createAccumulator(), value, timestamp, tally.arrival);
+    const part: Waiting = { slot: -1, id, key, time, partial, order: tally.arrival };
+    if (time <= firing.time.endedThrough || stage.trigger || stage.assigner.defaultTrigger)
       this.openNow(part);
     else this.wait(part);
 
     // Windows that are panes already take the element themselves.
-    let pane = panes.size ? panes.seek(id, time + 1, -Infinity) : undefined;
-    for (let count = 1; pane && pane.window.end <= time + size; count++) {
+    let pane = panes.count ? panes.seek(id, time + 1, -Infinity) : undefined;
+    for (let count = 1; pane && pane.window.end <= time + this.size; count++) {
       checkWindowsPerElement(count);
-      engine.addTo(pane.window, id, key, value, timestamp, sequence);
+      addToWindow(firing, pane.window, id, key, value, timestamp);
       pane = panes.seek(id, pane.window.end + 1, -Infinity);
     }
     return true;
   }
 
-  wait(part: Waiting): void {
-    if (part.time < this.waiting.earliest) this.engine.queue.set(this, part.time);
+  private wait(part: Waiting): void {
+    if (part.time < this.waiting.earliest) this.firing.time.timers.set(this, part.time);
     this.waiting.set(part, part.time);
+    this.table?.added(part);
+    if (this.unmade) this.count(part);
   }
 
-  readonly remember = (part: Waiting): SliceQueue => {
-    const queue = this.queueOf(part);
-    queue.insert(part);
-    return queue;
-  };
-
-  run(time: number): void {
-    const { waiting, engine } = this;
-    const due = [this.takeFirst()];
-    while (waiting.earliest <= time) due.push(this.takeFirst());
-    this.handOver(due, this.remember);
-    if (waiting.items.length) engine.queue.set(this, waiting.earliest);
-  }
-
-  /** Later windows still need the elements, so this works on copies of the histories. */
-  release(): void {
-    const { partials } = this;
-    const copies = new Map<KeyId, SliceQueue>();
-    const copy = (part: Part): Part => ({
-      ...part,
-      partial: partials.merge!(partials.createAccumulator(), part.partial),
-    });
-    const rememberInCopy = (part: Waiting) => {
-      const { id } = part;
-      let queue = copies.get(id);
-      if (!queue) {
-        copies.set(id, (queue = new SliceQueue(partials)));
-        for (const old of this.histories.get(id)?.queue.parts() ?? []) queue.insert(copy(old));
-      }
-      queue.insert(copy(part));
-      return queue;
-    };
-    const all = [...this.waiting.items].sort((a, b) => a.time - b.time || a.order - b.order);
-    for (let from = 0, to = 0; from < all.length; from = to) {
-      while (all[to]?.time === all[from].time) to++;
-      this.handOver(all.slice(from, to), rememberInCopy);
-    }
-  }
-
-  private takeFirst(): Waiting {
-    const { first } = this.waiting;
-    this.waiting.delete(first);
-    return first;
-  }
-
-  /** Makes the windows of elements that share a time, one for each key. */
-  private handOver(elements: Waiting[], remember: (element: Waiting) => SliceQueue): void {
-    const { engine } = this;
-    const window = trailingWindow(elements[0].time, this.size);
-    const queues = elements.map(remember);
-    for (let i = 0; i < elements.length; i++) {
-      const { id, key, order } = elements[i];
-      const queue = queues[i];
-      if (queue.lastOrder !== order) continue;
-      const total = queue.aggregateFrom(window.start);
-      if (!engine.panes.size || !engine.find(id, window))
-        engine.adopt(window, id, key, this.toContents(total), order);
-      queue.trim(window.start - engine.lateness);
-    }
+  /** Makes the element's own window, unless that is a pane already. */
+  private handOver(part: Waiting, total: () => unknown): void {
+    const { firing } = this;
+    const { id, key, order } = part;
+    const window = this.windowOf(part);
+    if (this.unmade) this.uncount(part);
+    if (!firing.panes.find(id, window))
+      firing.adopt(new Pane(id, key, window, order, this.toContents(total()), 1));
   }
 
   /** Opens the element's own window as a pane, filled with what came before it, for a trigger to see. */
   private openNow(part: Waiting): void {
-    const { id, key } = part;
-    const { engine } = this;
-    const window = trailingWindow(part.time, this.size);
-    const queue = this.queueOf(part);
-    if (!engine.find(id, window)) {
-      const earlier =
-        part.time >= queue.lastTime ? queue.aggregateFrom(window.start) : queue.aggregateAnew(window);
-      engine.open(new Pane(id, key, window, part.order)).contents = this.toContents(earlier);
+    const { id, key, time, order } = part;
+    const { firing, histories } = this;
+    const window = this.windowOf(part);
+    const queue = histories.queueOf(id, part);
+    if (!firing.panes.find(id, window)) {
+      const earlier = time >= queue.lastTime ? queue.aggregateFrom(window.start) : queue.aggregate(window);
+      firing.panes.file(new Pane(id, key, window, order, this.toContents(earlier)));
     }
     // On the clock, a window is as complete as it gets when its element arrives.
-    if (engine.context.time === 'processing') engine.reached = part.time;
-    queue.insert(part);
-    const horizon = engine.passed - engine.lateness - this.size;
+    if (firing.time.kind === 'processing') firing.time.timers.reached = time;
+    histories.remember(id, part);
+    const horizon = firing.time.expiredThrough - this.size;
     queue.skipTo(horizon);
     queue.trim(horizon);
   }
 
-  private toContents(total: unknown): unknown {
-    const { store } = this.engine;
-    return this.partials === store ? total : addAll(store, listElements(total as ElementTree));
-  }
-
-  private queueOf(part: Waiting): SliceQueue {
-    return (this.histories.get(part.id) ?? this.openHistory(part)).queue;
-  }
-
-  private openHistory({ id, key, time }: Waiting): History {
-    const history: History = { slot: -1, order: 0, id, key, queue: new SliceQueue(this.partials) };
-    checkRoomForKey(this.histories.size);
-    this.histories.set(id, history);
-    this.byExpiry.set(history, this.expiryOf(time));
-    this.engine.queue.set(this.sweeper, this.byExpiry.earliest);
-    return history;
-  }
-
-  /** Drops the histories that no window can hold any more. */
-  private sweep(now: number): void {
-    const { byExpiry } = this;
-    while (byExpiry.earliest <= now) {
-      const history = byExpiry.first;
-      const expiry = this.expiryOf(history.queue.lastTime);
-      if (expiry > now) {
-        byExpiry.set(history, expiry);
-      } else {
-        byExpiry.delete(history);
-        this.histories.delete(history.id);
+  /** For the keys of these elements, which are in time order: their histories as they will be. */
+  private copyHistories(elements: Waiting[]): Map<KeyId, SliceQueue> {
+    const { partials } = this;
+    const copies = new Map<KeyId, SliceQueue>();
+    const copy = (part: Part) => ({
+      ...part,
+      partial: partials.merge!(partials.createAccumulator(), part.partial),
+    });
+    for (const element of elements) {
+      let queue = copies.get(element.id);
+      if (!queue) {
+        queue = new SliceQueue(partials, element.key);
+        copies.set(element.id, queue);
+        for (const old of this.histories.byKey.get(element.id)?.queue.parts() ?? []) queue.insert(copy(old));
       }
+      queue.insert(copy(element));
     }
-    if (byExpiry.items.length) this.engine.queue.set(this.sweeper, byExpiry.earliest);
+    return copies;
   }
 
-  private expiryOf(time: number): number {
-    return time + this.size - 1 + this.engine.lateness;
+  private windowOf({ time }: Part): TimeWindow {
+    return trailingWindow(time, this.size);
+  }
+
+  private toContents(total: unknown): unknown {
+    const { aggregator } = this.firing.contents;
+    return this.partials === aggregator ? total : addAll(aggregator, listElements(total as ElementTree));
+  }
+
+  private count(part: Waiting): void {
+    const times = this.unmade!.get(part.id) ?? new Set();
+    if (times.has(part.time) || this.firing.panes.find(part.id, this.windowOf(part))) return;
+    this.unmade!.set(part.id, times.add(part.time));
+    this.census.add(part.id, 1);
+  }
+
+  private uncount({ id, time }: Waiting): void {
+    const times = this.unmade!.get(id);
+    if (times?.delete(time)) this.census.add(id, -1);
+    if (!times?.size) this.unmade!.delete(id);
+  }
+
+  private get census(): Census {
+    return this.firing.tally.census!;
   }
 }

@@ -1,0 +1,35 @@
+import { Observable, type Subscriber } from 'rxjs';
+
+/** The start of a pipeline that is fed by hand: a `Subject`, without the closure that one makes for each value. */
+export class Inlet<T> {
+  subscribers: readonly Subscriber<T>[] = [];
+  private ending: ((subscriber: Subscriber<T>) => void) | undefined = undefined;
+
+  readonly observable = new Observable<T>((subscriber) => {
+    if (this.ending) return this.ending(subscriber);
+    // A new list each time, so that one that is being gone through stays as it is.
+    this.subscribers = [...this.subscribers, subscriber];
+    return () => {
+      this.subscribers = this.subscribers.filter((other) => other !== subscriber);
+    };
+  });
+
+  next(value: T): void {
+    const { subscribers } = this;
+    for (let i = 0; i < subscribers.length; i++) subscribers[i].next(value);
+  }
+
+  error(error: unknown): void {
+    this.end((subscriber) => subscriber.error(error));
+  }
+
+  complete(): void {
+    this.end((subscriber) => subscriber.complete());
+  }
+
+  private end(ending: (subscriber: Subscriber<T>) => void): void {
+    if (this.ending) return;
+    this.ending = ending;
+    this.subscribers.forEach(ending);
+  }
+}

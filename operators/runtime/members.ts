@@ -1,0 +1,61 @@
+import { warnOnce } from '../../src/model/warn';
+import { restoreStages, type MismatchPolicy } from '../../src/state/matching';
+import type { SavedCheckpoint } from '../../src/state/saved';
+import { describeStage, type StageState } from '../../src/state/stage-state';
+import { Driver } from './driver';
+import type { Member } from './surroundings';
+
+/** The stateful operators of a section, in the order of subscribing: from last to first. */
+export class Members {
+  readonly all: Member[] = [];
+
+  /** Whether a shared operator is here depends on who subscribed first, so it is never saved. */
+  get stages(): StageState[] {
+    return this.all.filter(({ surroundings }) => !surroundings.isShared).map(stateOf);
+  }
+
+  get areSuspended(): boolean {
+    return this.all.some((member) => member.isSuspended);
+  }
+
+  get areWorking(): boolean {
+    return this.all.some(({ operator }) => operator.isWorking?.());
+  }
+
+  add(member: Member): void {
+    const { id, clock, operator, surroundings } = member;
+    const state = stateOf(member);
+    state.layout = operator.layout!;
+    if (!(member instanceof Driver)) {
+      const cause = 'it is from another copy of rxjs-windowing (ESM beside CJS?)';
+      throw new TypeError(`${describeStage(state)} cannot be saved: ${cause}`);
+    }
+    if (id !== undefined && this.all.some((other) => other.id === id)) {
+      throw new TypeError(`Two stages of a checkpointed section have the id "${id}": give each its own`);
+    }
+    if (surroundings.isShared && !state.layout.progressOnly) {
+      const advice = 'To save it, call pipe() on it inside the section';
+      warnOnce(
+        `The stage [${describeStage(state)}] is shared from outside a checkpointed section, and is not saved. ${advice}`,
+      );
+    }
+    state.id = id;
+    state.cell(
+      'clock',
+      () => ({ time: clock.time, lead: clock.lead }),
+      (saved) => Object.assign(clock, saved),
+    );
+    this.all.push(member);
+  }
+
+  restore(saved: SavedCheckpoint | undefined, policy: MismatchPolicy): ReturnType<typeof restoreStages> {
+    if (!saved) return restoreStages([], this.stages, 'keep');
+    // Format 1 also held the shared operators.
+    const holdsShared = saved.format === 1 && saved.stages.length === this.all.length;
+    return restoreStages(saved.stages, holdsShared ? this.all.map(stateOf) : this.stages, policy);
+  }
+}
+
+export function stateOf(member: Member): StageState {
+  return member.state as StageState;
+}

@@ -1,0 +1,49 @@
+import type { SchedulerLike, Subscription } from 'rxjs';
+import { MAX_DELAY } from '../../src/runtime/clock';
+
+/** At most this many steps go by without a look at the clock. */
+const MAX_STRIDE = 128;
+
+/** Says when `every` has passed since the oldest unsaved change. */
+export class SaveSchedule {
+  hasChanges = false;
+  private dueAt = Infinity;
+  private alarm: Subscription | undefined = undefined;
+  private lastReading = 0;
+  private stride = 1;
+  private countdown = 1;
+
+  constructor(
+    private readonly every: number,
+    private readonly scheduler: SchedulerLike,
+    private readonly onDue: () => void,
+  ) {}
+
+  noteChange(): void {
+    if (this.hasChanges) return;
+    this.hasChanges = true;
+    if (this.every === Infinity) return;
+    this.dueAt = this.scheduler.now() + this.every;
+    this.alarm = this.scheduler.schedule(() => this.onDue(), Math.min(this.every, MAX_DELAY));
+  }
+
+  /** For each step, as a synchronous source starves the alarm. The faster they come, the fewer read the clock. */
+  isOverdue(): boolean {
+    if (--this.countdown > 0 || this.dueAt === Infinity) return false;
+    const now = this.scheduler.now();
+    this.stride =
+      now === this.lastReading ? Math.min(this.stride + 1, MAX_STRIDE) : Math.ceil(this.stride / 2);
+    if (now > this.lastReading + 2) this.stride = 1;
+    this.countdown = this.stride;
+    this.lastReading = now;
+    return now >= this.dueAt;
+  }
+
+  /** A snapshot has been taken, or none will be. */
+  reset(): void {
+    this.alarm?.unsubscribe();
+    this.hasChanges = false;
+    this.dueAt = Infinity;
+    this.countdown = 1;
+  }
+}

@@ -1,0 +1,107 @@
+import type { SchedulerLike } from 'rxjs';
+import { withAmbient } from '../../src/model/ambient';
+import { warnOnce } from '../../src/model/warn';
+import { changeLogOf } from '../../src/state/change-log';
+import { isNothingToAppendTo } from '../../src/state/page-store';
+import type { SectionState } from '../../src/state/saved';
+import { Snapshots, type Snapshot } from '../../src/state/snapshots';
+import type { StageState } from '../../src/state/stage-state';
+import type { CheckpointStore } from '../../src/state/store';
+import { lengthOf } from '../../src/state/tracked-table';
+import { Writer } from '../../src/state/writer';
+import { SaveSchedule } from './save-schedule';
+
+export interface SaveSettings {
+  /** Without one, nothing is loaded or saved. */
+  readonly store: CheckpointStore | undefined;
+  readonly scheduler: SchedulerLike;
+  readonly every: number;
+  readonly onError?: (error: unknown) => void;
+  /** For a store that commits more with each snapshot: it is then called in the very step that took that. */
+  readonly savesInStep?: boolean;
+  /** Awaited between a snapshot and its write. If it fails, nothing is written. */
+  beforeWrite?(): PromiseLike<void> | undefined;
+  onSaved?(save: { length: number; isWhole: boolean }): void;
+}
+
+/** What a saver needs from its section. */
+export interface SaveSubject {
+  stages(): StageState[];
+  sectionState(): SectionState;
+  /** Something may have become possible. */
+  wake(): void;
+  fail(error: unknown): void;
+}
+
+/** Knows whether a save is wanted, and makes it when the section says that the state is whole. */
+export class Saver {
+  readonly schedule: SaveSchedule;
+  /** A save that is `due` waits for the one before, and an unsubscribe forgets it. One that was `asked` for does neither. */
+  wanted: 'due' | 'asked' | undefined = undefined;
+  private readonly writer: Writer | undefined;
+  private snapshots: Snapshots | undefined = undefined;
+
+  constructor(
+    private readonly settings: SaveSettings,
+    private readonly subject: SaveSubject,
+  ) {
+    const { store, scheduler, every } = settings;
+    this.schedule = new SaveSchedule(store ? every : Infinity, scheduler, () => {
+      this.wanted ??= 'due';
+      subject.wake();
+    });
+    this.writer =
+      store &&
+      new Writer(store, scheduler, {
+        beforeWrite: () => settings.beforeWrite?.(),
+        onSaved: ({ pieces, isWhole }) => settings.onSaved?.({ length: lengthOf(pieces), isWhole }),
+        onFailure: (error, snapshot, othersLost) => this.onFailure(error, snapshot, othersLost),
+        onSlow: (error) => (settings.onError ? this.report(error) : warnOnce(error.message)),
+        onIdle: () => subject.wake(),
+      });
+  }
+
+  get isWriting(): boolean {
+    return !!this.writer?.isBusy;
+  }
+
+  /** Whether the save that is wanted may start now, as far as the store goes. */
+  maySave(isLast: boolean): boolean {
+    const isUrgent = (isLast || this.wanted === 'asked') && !this.settings.savesInStep;
+    return !!this.wanted && (isUrgent || !this.isWriting);
+  }
+
+  save(): void {
+    const { store } = this.settings;
+    this.wanted = undefined;
+    this.schedule.reset();
+    if (!store) return;
+    this.snapshots ??= new Snapshots(this.subject.stages(), !!changeLogOf(store));
+    let snapshot: Snapshot;
+    try {
+      snapshot = this.snapshots.take(this.subject.sectionState());
+    } catch (error) {
+      return this.report(error);
+    }
+    withAmbient(undefined, () => this.writer!.write(snapshot));
+  }
+
+  private onFailure(error: unknown, snapshot: Snapshot, othersLost: boolean): void {
+    // A program may clear the store at any time, and a whole save puts that right.
+    const wasCleared = !snapshot.isWhole && (isNothingToAppendTo(error) || Object(error).code === 'ENOENT');
+    this.snapshots!.startOver();
+    if (wasCleared || othersLost) this.wanted = 'asked';
+    if (!wasCleared) this.report(error);
+  }
+
+  private report(error: unknown): void {
+    const { onError } = this.settings;
+    if (!onError) return this.subject.fail(error);
+    try {
+      onError(error);
+      this.schedule.noteChange();
+    } catch (thrown) {
+      this.subject.fail(thrown);
+    }
+  }
+}

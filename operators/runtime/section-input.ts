@@ -1,0 +1,67 @@
+import { Cursor, type PositionOf } from '../../src/state/cursor';
+import { Inlet } from './inlet';
+import type { Steps } from './steps';
+
+/** What an input needs from its section. */
+export interface InputOwner {
+  readonly steps: Steps;
+  /** False once the section takes no more input. */
+  readonly isTaking: boolean;
+  onAdmit(): void;
+  /** Gives whether the pipeline is to hear of it. */
+  onInputEnd(): boolean;
+  fail(error: unknown): void;
+}
+
+/** One of a section's sources. What is pushed into it reaches the pipeline as a step of the section. */
+export class SectionInput<T = unknown> {
+  readonly inlet = new Inlet<T>();
+  readonly cursor: Cursor | undefined;
+  hasEnded = false;
+
+  constructor(
+    private readonly owner: InputOwner,
+    readonly name: string,
+    positionOf?: PositionOf,
+  ) {
+    this.cursor = positionOf && new Cursor(positionOf, (value) => this.admit(value as T));
+  }
+
+  next(value: T): void {
+    const { owner } = this;
+    if (!owner.isTaking) return;
+    if (!owner.steps.tryBegin(this)) return this.defer(value);
+    try {
+      this.take(value);
+    } catch (error) {
+      owner.fail(error);
+    }
+    owner.steps.end();
+  }
+
+  error(error: unknown): void {
+    this.owner.steps.submit(() => this.inlet.error(error), this);
+  }
+
+  complete(): void {
+    this.owner.steps.submit(() => {
+      this.cursor?.end();
+      this.hasEnded = true;
+      if (this.owner.onInputEnd()) this.inlet.complete();
+    }, this);
+  }
+
+  private defer(value: T): void {
+    this.owner.steps.submit(() => this.take(value), this);
+  }
+
+  private take(value: T): void {
+    if (this.cursor) this.cursor.next(value);
+    else this.admit(value);
+  }
+
+  private admit(value: T): void {
+    this.owner.onAdmit();
+    this.inlet.next(value);
+  }
+}

@@ -1,0 +1,70 @@
+import type { Observable, Observer, Subscriber } from 'rxjs';
+import type { PositionOf } from '../../src/state/cursor';
+import { onReturnOf, type SavedElsewhere } from '../../src/state/page-store';
+import { Listener } from './listener';
+import { Section, type SectionSettings } from './section';
+
+/** Feeds a section from an observable. If the page comes back to a store that another has saved to, it starts a new one. */
+export class SectionRun<T, R> {
+  private section!: Section<R>;
+  private input!: Observer<T>;
+  private requestSave!: () => void;
+
+  constructor(
+    private readonly settings: SectionSettings,
+    private readonly build: (source: Observable<T>) => Observable<R>,
+    private readonly positionOf: PositionOf | undefined,
+    private readonly output: Subscriber<R>,
+  ) {}
+
+  start(source: Observable<T>, requests: Observable<unknown>): void {
+    const { output } = this;
+    this.open();
+    const error = (failure: unknown) => this.input.error(failure);
+    this.listen(requests, { next: () => this.requestSave(), error, complete() {} });
+    if (!output.closed) output.add(onReturnOf(this.settings.store!)?.((check) => this.onReturn(check)));
+    this.listen(source, {
+      next: (value) => this.input.next(value),
+      error,
+      complete: () => this.input.complete(),
+    });
+  }
+
+  private listen<V>(observable: Observable<V>, observer: Observer<V>): void {
+    const listener = new Listener(this.section.outer, observer);
+    this.output.add(listener);
+    if (!listener.closed) listener.listenTo(() => observable);
+  }
+
+  private open(): void {
+    const section = new Section<R>(this.settings, this.output);
+    const input = section.addInput<T>('input', this.positionOf);
+    this.section = section;
+    this.input = input;
+    this.requestSave = () => section.requestSave();
+    section.start(() => this.build(input.inlet.observable));
+  }
+
+  private onReturn(savedElsewhere: SavedElsewhere): void {
+    const { section, input, requestSave } = this;
+    // It is loading, and so gets what is newest anyway.
+    if (section.steps.isHeld) return;
+    const meanwhile: (() => void)[] = [];
+    section.steps.isHeld = true;
+    this.requestSave = () => meanwhile.push(() => this.requestSave());
+    this.input = {
+      next: (value) => meanwhile.push(() => this.input.next(value)),
+      error: (error) => meanwhile.push(() => this.input.error(error)),
+      complete: () => meanwhile.push(() => this.input.complete()),
+    };
+    const goOn = (isStale: boolean) => {
+      this.input = input;
+      this.requestSave = requestSave;
+      if (isStale) section.abandon();
+      else section.steps.release();
+      if (isStale && !this.output.closed) this.open();
+      for (const step of meanwhile) step();
+    };
+    (async () => savedElsewhere())().then(goOn, (error) => section.fail(error));
+  }
+}

@@ -1,0 +1,139 @@
+export interface Cancellable {
+  unsubscribe(): void;
+}
+
+/** Where time comes from. Its waits are true, but what it reads may jump either way. */
+export interface TimeSource {
+  now(): number;
+  schedule(work: () => void, delay: number): Cancellable;
+}
+
+/** `setTimeout` takes a longer wait as 1 ms. */
+export const MAX_DELAY = 2 ** 31 - 1;
+
+// A reading costs as much as an element's whole way. So once this many have fallen in one millisecond, most are
+// skipped, until the input slows down or the event loop gets its next turn.
+const BURST_AFTER = 256;
+const SKIPS_IN_BURST = 31;
+
+/** An alarm that is later than this was held up by a stall of the process. */
+const STALL = 50;
+
+/**
+ * Steady time, with one alarm. It reads as the source does until that is set back, and from then on is ahead by
+ * `lead`, so that it neither goes back nor stands still.
+ */
+export class Clock {
+  /** The last reading. */
+  time = -Infinity;
+  lead = 0;
+  /** Time that passed in bursts with no reading, as in a long callback. */
+  unwatched = 0;
+  /** When the last alarm was due. */
+  deadline = Infinity;
+
+  private alarm: Cancellable | undefined = undefined;
+  private armedAt = 0;
+  private stopwatchAtArming = 0;
+  /** Whether a reading has moved since the alarm was set. */
+  private moved = false;
+
+  private repeats = 0;
+  private skips = 0;
+  private inBurst = false;
+  private burstEnd: Cancellable | undefined = undefined;
+
+  /** `stopwatch` tells true elapsed time, where there is such a thing beside the source. */
+  constructor(
+    private readonly source: TimeSource,
+    private readonly stopwatch: (() => number) | undefined,
+    private readonly onAlarm: () => void,
+  ) {}
+
+  read(): number {
+    if (this.skips > 0) {
+      this.skips--;
+      return this.time;
+    }
+    const elapsed = this.update(this.time);
+    if (elapsed > (this.inBurst ? 1 : 0)) this.repeats = 0;
+    else if (++this.repeats > BURST_AFTER) this.skipReadings();
+    return this.time;
+  }
+
+  /** An alarm that is set for earlier stays: to wake for nothing is cheaper than to move it at each element. */
+  wakeAt(time: number): void {
+    if (this.alarm && time >= this.deadline && time < Infinity) return;
+    if (time < Infinity) this.update(this.time);
+    this.alarm?.unsubscribe();
+    this.alarm = undefined;
+    if (time === Infinity) return;
+
+    const delay = Math.min(Math.max(time - this.time, 0), MAX_DELAY);
+    this.armedAt = this.time;
+    this.deadline = this.time + delay;
+    this.stopwatchAtArming = this.stopwatch?.() ?? 0;
+    this.moved = false;
+    this.alarm = this.source.schedule(() => this.ring(), delay);
+  }
+
+  /** Whether the last alarm is overdue because the process stood still, and not because the source jumped. */
+  hasStalled(): boolean {
+    const limit = this.deadline + STALL;
+    return this.time > limit && this.byStopwatch() > limit;
+  }
+
+  /** Goes back to what the source reads. The alarm must be set anew. */
+  forgetLead(): void {
+    this.wakeAt(Infinity);
+    this.time -= this.lead;
+    this.lead = 0;
+  }
+
+  stop(): void {
+    this.wakeAt(Infinity);
+    this.burstEnd?.unsubscribe();
+  }
+
+  /** Reads the source, given that the time is at least `earliest`, and tells how much has passed. */
+  private update(earliest: number): number {
+    const { time: before, alarm, deadline } = this;
+    const shown = Math.floor(this.source.now());
+    const expected = shown + this.lead;
+    if (alarm && expected < before) earliest = Math.max(earliest, Math.min(this.byStopwatch(), deadline));
+    // The lead is given up when the source has caught up, unless a wait that is still running would be stretched.
+    if (shown >= earliest && (!alarm || expected > deadline)) this.lead = 0;
+    this.lead = Math.max(this.lead, earliest - shown);
+    this.time = shown + this.lead;
+    if (expected !== before) this.moved = true;
+
+    const elapsed = this.time - before;
+    if (this.inBurst && elapsed > 2) this.unwatched += elapsed;
+    return elapsed;
+  }
+
+  private byStopwatch(): number {
+    return this.armedAt + Math.floor((this.stopwatch?.() ?? 0) - this.stopwatchAtArming);
+  }
+
+  private ring(): void {
+    // The wait proves that its time has passed. But if readings were handed out meanwhile, one may have been
+    // too early, and to leap ahead now would cut short the waits that began with it.
+    this.update(this.moved ? this.time : Math.max(this.time, this.deadline));
+    if (this.time === this.armedAt) this.update(this.deadline);
+    this.wakeAt(Infinity);
+    this.onAlarm();
+  }
+
+  private skipReadings(): void {
+    this.skips = SKIPS_IN_BURST;
+    if (this.inBurst) return;
+    this.inBurst = true;
+    this.burstEnd = this.source.schedule(() => {
+      this.update(this.time);
+      this.inBurst = false;
+      this.repeats = 0;
+      this.skips = 0;
+    }, 0);
+  }
+}

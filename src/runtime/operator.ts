@@ -1,0 +1,120 @@
+import type { Flush } from '../model/notifications';
+import type { LateElement, TimeKind } from '../model/window';
+import type { Layout, State } from '../state/state';
+import type { Clock } from './clock';
+import type { Flow, Timers } from './timers';
+
+/**
+ * An operator's logic, made for one subscription. Its methods are synchronous and never overlap. `port` numbers its
+ * inputs from 0. Processing tasks that are overdue run before any of them.
+ */
+export interface Operator {
+  /** An operator with state has one. */
+  readonly layout?: Layout;
+  /** Called after a checkpoint has been restored, and before any input. */
+  start?(): void;
+  element(port: number, value: unknown, timestamp: number): void;
+  /** A value that has no timestamp. */
+  plain(port: number, value: unknown): void;
+  watermark(port: number, time: number): void;
+  /** Without it, a flush is passed on. */
+  flush?(port: number, signal: Flush): void;
+  /** An input has completed. The output does when all have. */
+  end?(port: number): void;
+  /** While this is true, as with calls in flight, the output does not complete. */
+  isWorking?(): boolean;
+  /** Called at each step that reads the clock, while `clockError` is not 0. */
+  onClockError?(error: number): void;
+  /** Set if no signal is passed on, so that nobody upstream wakes up to make a watermark for what follows. */
+  readonly dropsSignals?: boolean;
+  /** An `idleAfter` for the operators before it that make watermarks and have none. */
+  readonly idleAfterUpstream?: number;
+  status?(): OperatorStatus;
+}
+
+/** What an operator can tell of its work. */
+export interface OperatorStatus {
+  watermark?: number;
+  /** The latest timestamp that came. */
+  latest?: number;
+  /** The partition, or the input, whose watermark is the least. */
+  heldBackBy?: { partition: unknown } | { port: number };
+  elements?: number;
+  results?: number;
+  late?: number;
+  droppedUnshown?: number;
+  maxLateness?: number;
+}
+
+export interface Output {
+  element(value: unknown, timestamp: number): void;
+  plain(value: unknown): void;
+  watermark(time: number): void;
+  flush(signal: Flush): void;
+  /** The least watermark that something downstream waits for. Listeners that cannot tell count as `unknown`. */
+  nextNeededWatermark(unknown: number): number;
+  /** The `idleAfterUpstream` of the first operator downstream that has one. */
+  offeredIdleAfter(): number | undefined;
+}
+
+/** An element that `eventTime` refused. */
+export interface InvalidTimestamp<T> {
+  value: T;
+  /** What `timestampOf` returned. */
+  timestamp: unknown;
+  reason: string;
+}
+
+/** What whoever runs a pipeline, such as the test kit or a Kafka job, wants to hear from all of its operators. */
+export interface Observers {
+  onLate?(element: LateElement<unknown, unknown>): void;
+  /** Takes the elements that an `eventTime` without its own `onInvalid` cannot stamp. */
+  onInvalid?(invalid: InvalidTimestamp<unknown>): void;
+  /** A stage with no function has made this list of a window's elements, which have these timestamps. */
+  onList?(list: unknown[], timestamps: number[]): void;
+}
+
+/** The reader of a pipeline that is pulled, as an operator sees it. */
+export interface Puller {
+  /** Whether no input is being read just now, because results wait or an operator has asked for a pause. */
+  readonly holdsInput: boolean;
+  /** For how long that has been so, in all. */
+  heldFor(): number;
+  /** Asks for no input until the returned function is called. */
+  pauseInput(): () => void;
+}
+
+/** All that an operator is given. */
+export interface Context extends Flow {
+  readonly output: Output;
+  /** Only in a checkpointed section, so that no other pipeline pays for it. */
+  readonly state: State | undefined;
+  readonly timers: Readonly<Record<TimeKind, Timers>>;
+  readonly observers: Observers;
+  /** Only where the input is pulled, as under `iterate`. */
+  readonly puller: Puller | undefined;
+
+  /** Steady time, in which processing tasks are set. It stands still during a step. */
+  now(): number;
+  /** How far steady time is ahead of the system's clock, since that was set back. Up to a second counts as 0. */
+  readonly clockError: number;
+  /** Takes steady time back to the system's clock. Processing tasks keep their times. */
+  forgetClockError(): void;
+  /** Runs the processing tasks that are overdue, and so brings their `runThrough` up to date. */
+  catchUp(): void;
+  /** A clock of the operator's own, whose alarm only ever rings by the scheduler. */
+  newClock(onAlarm: () => void): Clock;
+
+  /** The least watermark that this operator, or one downstream, waits for. */
+  nextNeededWatermark(unknown: number): number;
+  /** Hands a late element to the observers, and to the user's sink. */
+  late<Late extends LateElement<unknown, unknown>>(element: Late, sink?: (element: Late) => void): void;
+  /** Runs `work` now or, if the operator is suspended, after all that is left to do. */
+  whenReady(work: () => void): void;
+  /** Runs `work` as a step of its own. It is for callbacks from outside, such as those of a promise. */
+  step(work: () => void): void;
+  /** Ends the stream with an error, as a throw in a step does. */
+  fail(error: unknown): void;
+  /** Calls `teardown` when the subscription ends. */
+  add(teardown: () => void): void;
+}

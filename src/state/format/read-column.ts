@@ -1,0 +1,132 @@
+import { parse } from 'devalue';
+import type { Row } from '../saved';
+import type { Column, Containers } from './column';
+
+/** Values that exist but may still be empty, and the way to fill them. All are made first, for the sake of cycles. */
+interface Draft {
+  readonly values: unknown[];
+  /** Whether they are new objects, which get numbers. */
+  readonly areNew?: boolean;
+  fill?(): void;
+}
+
+/** Reads the columns of one line, in the order in which they were written. */
+export class ColumnReader {
+  private readonly objects: unknown[] = [];
+
+  read(column: Column, count: number): unknown[] {
+    if (Array.isArray(column)) return column;
+    if ('same' in column) return new Array<unknown>(count).fill(this.read(column.same, 1)[0]);
+    if ('base' in column) return column.plus.map((distance) => column.base + distance);
+
+    if (!('kinds' in column)) {
+      const { values, areNew, fill } = this.draft(column, count);
+      if (areNew) for (const value of values) this.objects.push(value);
+      fill?.();
+      return values;
+    }
+    const kinds = column.kinds as number[];
+    const counts = column.groups.map(() => 0);
+    for (const kind of kinds) counts[kind]++;
+    const drafts = column.groups.map((group, kind) => this.draft(group, counts[kind]));
+    const inOrder = () => {
+      const taken = drafts.map(() => 0);
+      return kinds.map((kind) => drafts[kind].values[taken[kind]++]);
+    };
+    inOrder().forEach((value, index) => drafts[kinds[index]].areNew && this.objects.push(value));
+    for (const draft of drafts) draft.fill?.();
+    return inOrder();
+  }
+
+  /** The counterpart of `writeFields`. */
+  readFields(column: Column, count: number): Row[] {
+    const { values, fill } = this.draft(column, count);
+    fill!();
+    return values as Row[];
+  }
+
+  private draft(column: Column, count: number): Draft {
+    if (Array.isArray(column)) return { values: column };
+    if ('numbers' in column) return { values: column.numbers.map(Number) };
+    if ('bigints' in column) return { values: column.bigints.map(BigInt) };
+    if ('undefined' in column) return { values: new Array<unknown>(count).fill(undefined) };
+    if (!('earlier' in column)) return { ...this.draftObjects(column as Containers, count), areNew: true };
+    const values = column.earlier as unknown[];
+    return {
+      values,
+      fill: () => values.forEach((number, i) => (values[i] = this.objects[number as number])),
+    };
+  }
+
+  private draftObjects(column: Containers, count: number): Draft {
+    if ('devalue' in column) return { values: parse(column.devalue) as unknown[] };
+    if ('flat' in column) return { values: [column.flat] };
+    if ('fields' in column) {
+      // Each field is the object's own before it is set, so one named `__proto__` stays data.
+      const template = Object.fromEntries(column.fields.map((name) => [name, undefined]));
+      const objects = times<Row>(count, () =>
+        column.bare ? Object.assign(Object.create(null), template) : { ...template },
+      );
+      return { values: objects, fill: () => this.fillPlaces(objects, column.fields, column.columns) };
+    }
+    if ('tuples' in column) {
+      const template = column.tuples.map(() => undefined);
+      const arrays = times(count, () => template.slice());
+      return { values: arrays, fill: () => this.fillPlaces(arrays, [...template.keys()], column.tuples) };
+    }
+    if ('maps' in column) {
+      const maps = times(count, () => new Map<unknown, unknown>());
+      const fill = () => {
+        const sizes = this.read(column.maps, count) as number[];
+        const keys = this.read(column.keys, sumOf(sizes));
+        const values = this.read(column.values, keys.length);
+        forEachItem(sizes, (owner, item) => maps[owner].set(keys[item], values[item]));
+      };
+      return { values: maps, fill };
+    }
+    if ('sets' in column) {
+      const sets = times(count, () => new Set<unknown>());
+      const fill = () => {
+        const sizes = this.read(column.sets, count) as number[];
+        const items = this.read(column.items, sumOf(sizes));
+        forEachItem(sizes, (owner, item) => sets[owner].add(items[item]));
+      };
+      return { values: sets, fill };
+    }
+    const { lengths, items } = column as Extract<Containers, { lengths: Column }>;
+    // Lengths hold no object, so they may be read out of turn.
+    const sizes = this.read(lengths, count) as number[];
+    const arrays = sizes.map((size) => new Array<unknown>(size));
+    const fill = () => {
+      const all = this.read(items, sumOf(sizes));
+      forEachItem(sizes, (owner, item, place) => (arrays[owner][place] = all[item]));
+    };
+    return { values: arrays, fill };
+  }
+
+  private fillPlaces(objects: object[], places: (string | number)[], columns: Column[]): void {
+    places.forEach((place, index) => {
+      const values = this.read(columns[index], objects.length);
+      for (let i = 0; i < objects.length; i++) {
+        if (values[i] !== undefined) (objects[i] as Row)[place] = values[i];
+      }
+    });
+  }
+}
+
+function times<T>(count: number, create: () => T): T[] {
+  const values: T[] = [];
+  while (values.length < count) values.push(create());
+  return values;
+}
+
+function sumOf(numbers: number[]): number {
+  return numbers.reduce((sum, number) => sum + number, 0);
+}
+
+function forEachItem(sizes: number[], take: (owner: number, item: number, place: number) => void): void {
+  let item = 0;
+  sizes.forEach((size, owner) => {
+    for (let place = 0; place < size; place++) take(owner, item++, place);
+  });
+}

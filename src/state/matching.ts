@@ -1,0 +1,161 @@
+import { warnOnce } from '../model/warn';
+import { unusable, type CheckpointError } from './checkpoint-error';
+import type { SavedStage, StageOutline } from './saved';
+import { describeStage, nameStage, type StageState } from './stage-state';
+
+/** What to do with a checkpoint that does not fit: refuse it, restore what still fits, or start afresh. */
+export type MismatchPolicy = 'fail' | 'keep' | 'discard';
+
+/** What became of each stage at a start, by its `id` or else its description. An aggregate's field is `stage.field`. */
+export interface RestoreReport {
+  restored: string[];
+  startedEmpty: string[];
+  /** What the checkpoint held, and this pipeline has no place for. */
+  dropped: string[];
+}
+
+/** One thing in which a checkpoint and a pipeline differ. */
+interface Difference {
+  readonly what: string;
+  readonly saved: string;
+  readonly own: string;
+}
+
+/** Restores each stage that fits, as the policy allows. False if the checkpoint was discarded. */
+export function restoreStages(
+  saved: readonly SavedStage[],
+  own: readonly StageState[],
+  policy: MismatchPolicy,
+): RestoreReport & { discarded: boolean } {
+  const pairs = pairUp(saved, own);
+  const difference = firstDifference(pairs, saved, own);
+  if (difference && policy === 'fail') throw mismatch(difference);
+  const discarded = !!difference && policy === 'discard';
+  const report = {
+    restored: [] as string[],
+    startedEmpty: [] as string[],
+    dropped: [] as string[],
+    discarded,
+  };
+  const used = new Set<SavedStage>();
+
+  for (const stage of [...own].reverse()) {
+    const partner = pairs.get(stage);
+    const name = nameStage(stage);
+    if (discarded || !partner || differenceOf(partner, stage) || !sharesAField(partner, stage)) {
+      report.startedEmpty.push(name);
+      continue;
+    }
+    stage.restore(partner);
+    used.add(partner);
+    report.restored.push(name);
+    report.startedEmpty.push(...fieldsOnlyIn(stage, partner).map(([field]) => `${name}.${field}`));
+    report.dropped.push(...fieldsOnlyIn(partner, stage).map(([field]) => `${name}.${field}`));
+  }
+  report.dropped.push(
+    ...saved
+      .filter((stage) => !used.has(stage))
+      .map(nameStage)
+      .reverse(),
+  );
+  if (used.size) warnOfTwins(own);
+  return report;
+}
+
+/** By id where both have the same. The others go by place, so a stage can be given an id without losing its state. */
+function pairUp(saved: readonly SavedStage[], own: readonly StageState[]): Map<StageState, SavedStage> {
+  const pairs = new Map<StageState, SavedStage>();
+  for (const stage of own) {
+    const namesake = saved.find(({ id }) => id !== undefined && id === stage.id);
+    if (namesake) pairs.set(stage, namesake);
+  }
+  const free = saved.filter((stage) => ![...pairs.values()].includes(stage));
+  const unpaired = own.filter((stage) => !pairs.has(stage));
+  const mayPair = (a: SavedStage, b: StageState) => a.id === undefined || b.id === undefined;
+  if (free.length === unpaired.length) {
+    unpaired.forEach((stage, place) => mayPair(free[place], stage) && pairs.set(stage, free[place]));
+    return pairs;
+  }
+  // A stage was added or removed. The others keep their order.
+  for (const stage of unpaired) {
+    const place = free.findIndex((other) => mayPair(other, stage) && !differenceOf(other, stage));
+    if (place >= 0) pairs.set(stage, free.splice(0, place + 1).pop()!);
+  }
+  return pairs;
+}
+
+function firstDifference(
+  pairs: Map<StageState, SavedStage>,
+  saved: readonly SavedStage[],
+  own: readonly StageState[],
+): Difference | undefined {
+  const added = own.find((stage) => !pairs.has(stage));
+  const removed = saved.find((stage) => ![...pairs.values()].includes(stage));
+  if (added || removed) {
+    const tell = (stage?: Pick<StageOutline, 'id' | 'traits'>) =>
+      !stage ? 'no such stage' : (stage.id === undefined ? '' : `"${stage.id}": `) + describeStage(stage);
+    return { what: 'a stage', saved: tell(removed), own: tell(added) };
+  }
+  for (const [stage, partner] of pairs) {
+    const difference = differenceOf(partner, stage) ?? fieldDifferenceOf(partner, stage);
+    const place = stage.id === undefined ? `stage ${own.length - own.indexOf(stage)}` : `"${stage.id}"`;
+    if (difference) return { ...difference, what: `the ${difference.what} of ${place}` };
+  }
+}
+
+/** What keeps the whole stage from being restored. The fields of a record do not. */
+function differenceOf(saved: SavedStage, own: StageState): Difference | undefined {
+  if (Object.keys(saved.traits)[0] !== Object.keys(own.traits)[0]) {
+    return { what: 'kind', saved: describeStage(saved), own: describeStage(own) };
+  }
+  for (const what of Object.keys({ ...saved.traits, ...own.traits })) {
+    const { [what]: before = 'none' } = saved.traits;
+    const { [what]: now = 'none' } = own.traits;
+    const areRecords = what === 'function' && saved.fields && own.fields;
+    if (before !== now && !areRecords && !own.layout.accepts?.(what, before))
+      return { what, saved: before, own: now };
+  }
+  const homeless = [
+    ...[...saved.tables].filter(([name, { size }]) => size && !own.tables.has(name)),
+    ...Object.entries(saved.cells).filter(([name, value]) => value !== undefined && !own.cells.has(name)),
+  ];
+  return homeless.length ? { what: 'state', saved: homeless[0][0], own: 'no place for that' } : undefined;
+}
+
+function fieldDifferenceOf(saved: SavedStage, own: StageState): Difference | undefined {
+  const field = (fieldsOnlyIn(saved, own)[0] ?? fieldsOnlyIn(own, saved)[0])?.[0];
+  const tell = ({ fields }: WithFields) =>
+    fields!.find(([name]) => name === field)?.join(': ') ?? 'no such field';
+  return field === undefined ? undefined : { what: `field "${field}"`, saved: tell(saved), own: tell(own) };
+}
+
+type WithFields = Pick<StageOutline, 'fields' | 'traits'>;
+
+function fieldsOnlyIn(stage: WithFields, other: WithFields): NonNullable<StageOutline['fields']> {
+  if (stage.traits.function === other.traits.function) return [];
+  const isShared = ([name, kind]: [string, string]) =>
+    other.fields?.some(([n, k]) => n === name && k === kind);
+  return stage.fields?.filter((field) => !isShared(field)) ?? [];
+}
+
+function sharesAField(saved: SavedStage, own: StageState): boolean {
+  return !own.fields || fieldsOnlyIn(own, saved).length < own.fields.length;
+}
+
+function mismatch({ what, saved, own }: Difference): CheckpointError {
+  return unusable(
+    'mismatch',
+    `is of other stages: it holds [${saved}], but these are [${own}], so ${what} differs`,
+    "run the old ones, set onMismatch to 'keep' what still fits or to 'discard' it all",
+  );
+}
+
+/** Nothing but their place tells such stages apart, so to swap them in the code would swap their state. */
+function warnOfTwins(stages: readonly StageState[]): void {
+  const unnamed = stages
+    .filter(({ id, layout }) => id === undefined && !layout.progressOnly)
+    .map(describeStage);
+  const twin = unnamed.find((description, index) => unnamed.indexOf(description) !== index);
+  if (twin)
+    warnOnce(`Two checkpointed stages are alike [${twin}], and are matched by their order. Give each an id`);
+}

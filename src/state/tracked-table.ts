@@ -1,0 +1,109 @@
+import { CheckpointError } from './checkpoint-error';
+import { isTooLong, writeChunk } from './format/lines';
+import { prepareRow } from './rows';
+import type { Row } from './saved';
+import type { Table, TableSource } from './state';
+
+/** A chunk aims at this length. Its objects then stay in the processor's cache while they are written. */
+const CHUNK_LENGTH = 100_000;
+const MAX_CHUNK_ROWS = 2048;
+const REMOVALS_PER_CHUNK = 100_000;
+
+/** Writes a table whole, or only what has changed since it was last written. */
+export class TrackedTable<Item = unknown> implements Table<Item> {
+  generation = 0;
+  /** About how long a whole save of it would be, as of the last write. */
+  wholeLength = 0;
+  private sizeAtWrite = 0;
+  private generations = 0;
+  private readonly changes = new Map<number, Item>();
+  private removals: number[] = [];
+
+  constructor(readonly source: TableSource<Item, object>) {}
+
+  changed(item: Item): void {
+    if (this.generation) this.changes.set(this.source.idOf(item), item);
+  }
+
+  removed(item: Item): void {
+    if (!this.generation) return;
+    const id = this.source.idOf(item);
+    this.changes.delete(id);
+    // With no save for long, this list would outgrow the state. The next save is whole then.
+    if (this.removals.push(id) > this.sizeAtWrite + 1000) this.stopTracking();
+  }
+
+  /** Starts a new list of changes. */
+  track(): void {
+    this.stopTracking();
+    this.generation = ++this.generations;
+  }
+
+  stopTracking(): void {
+    this.generation = 0;
+    this.changes.clear();
+    this.removals = [];
+  }
+
+  get changeCount(): number {
+    return this.changes.size + this.removals.length;
+  }
+
+  writeWhole(): string[] {
+    const lines = this.write(this.source.items());
+    this.sizeAtWrite = this.source.size();
+    this.wholeLength = lengthOf(lines);
+    return lines;
+  }
+
+  writeChanges(): string[] {
+    const { changes, removals } = this;
+    const lines: string[] = [];
+    for (let from = 0; from < removals.length; from += REMOVALS_PER_CHUNK) {
+      lines.push(writeChunk({ ids: [], rows: [], removed: removals.slice(from, from + REMOVALS_PER_CHUNK) }));
+    }
+    const changedLines = this.write(changes.values());
+    // A few rows take more room each than many do, so they may lower the estimate for a row, and never raise it.
+    const perRow = this.wholeLength / (this.sizeAtWrite || 1);
+    this.sizeAtWrite = this.source.size();
+    this.wholeLength =
+      (this.sizeAtWrite - changes.size) * perRow + Math.min(changes.size * perRow, lengthOf(changedLines));
+    return lines.concat(changedLines);
+  }
+
+  private write(items: Iterable<Item>): string[] {
+    const { source } = this;
+    const lines: string[] = [];
+    let ids: number[] = [];
+    let rows: Row[] = [];
+    let most = 16;
+    for (const item of items) {
+      ids.push(source.idOf(item));
+      rows.push(prepareRow(source.toRow(item) as Row, source.aggregator));
+      if (rows.length < most) continue;
+      lines.push(...writeRows(ids, rows));
+      most = Math.min(MAX_CHUNK_ROWS, 4 * most, Math.ceil((most * CHUNK_LENGTH) / lines.at(-1)!.length));
+      ids = [];
+      rows = [];
+    }
+    if (rows.length) lines.push(...writeRows(ids, rows));
+    return lines;
+  }
+}
+
+export function lengthOf(texts: readonly string[]): number {
+  return texts.reduce((length, text) => length + text.length, 0);
+}
+
+function writeRows(ids: number[], rows: Row[]): string[] {
+  try {
+    return [writeChunk({ ids, rows, removed: [] })];
+  } catch (cause) {
+    if (!isTooLong(cause)) throw cause;
+    if (rows.length > 1) return rows.flatMap((row, index) => writeRows([ids[index]], [row]));
+    const problem = 'One window or key holds more than the longest string can, so it cannot be saved';
+    throw new CheckpointError('tooLarge', `${problem}: aggregate its elements, or use shorter windows`, {
+      cause,
+    });
+  }
+}

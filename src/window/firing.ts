@@ -1,0 +1,125 @@
+import type { TimeKind } from '../model/window';
+import type { Context } from '../runtime/operator';
+import { habitsOf, type Habits } from '../triggers/habits';
+import { checkResult, fires, purges, timerHook, type Trigger, type TriggerResult } from '../triggers/trigger';
+import { defaultTrigger } from '../triggers/window-end';
+import { Contents } from './contents';
+import { EMPTY, type Pane } from './pane';
+import { PaneContext } from './pane-context';
+import { Panes } from './panes';
+import { Results } from './results';
+import type { Stage } from './stage';
+import { Tally } from './tally';
+import { WindowTime } from './window-time';
+
+/** The life of a stage's panes: it asks the trigger, does as that says, and drops each pane when it expires. */
+export class Firing {
+  readonly time: WindowTime;
+  readonly tally = new Tally();
+  readonly contents: Contents;
+  readonly results: Results;
+  readonly panes: Panes;
+  readonly trigger: Trigger;
+  readonly habits: Habits;
+  readonly paneContext: PaneContext;
+
+  constructor(
+    readonly stage: Stage,
+    readonly context: Context,
+  ) {
+    this.time = new WindowTime(stage, context);
+    this.contents = new Contents(stage, context.observers);
+    this.results = new Results(stage, context, this.time, this.tally);
+    this.panes = new Panes(this.time, this.tally, (pane, time) => this.onPaneDue(pane, time));
+    this.trigger = stage.trigger ?? stage.assigner.defaultTrigger ?? defaultTrigger(this.time.kind);
+    this.habits = habitsOf(this.trigger);
+    this.paneContext = new PaneContext(context, this.time, (pane, kind, time) =>
+      this.onTimer(pane, kind, time),
+    );
+  }
+
+  /** Takes a window from a strategy, as if its elements had come one by one. The trigger fires at its end. */
+  adopt(pane: Pane): void {
+    const { panes, time } = this;
+    // A pane that would fire and expire in its turn, with none to wait behind, need not be filed.
+    if (!panes.count && !time.lateness && pane.window.end - 1 <= time.reached) return this.fire(pane);
+    const filed = panes.find(pane.id, pane.window) ?? panes.file(pane);
+    if (filed !== pane) {
+      this.contents.fill(filed, pane.contents);
+      filed.unshown += pane.unshown;
+    }
+    filed.endTimer = true;
+    panes.noteChange(filed);
+  }
+
+  /** Fires for a flush or the end of the stream, unless the trigger objects. False if the pane has been dropped. */
+  showUnshown(pane: Pane, keep: boolean): boolean {
+    if (!pane.unshown) return true;
+    const answer = this.trigger.onFlush?.(keep, pane.window, this.paneContext.at(pane)) ?? 'fire';
+    if (!fires(answer)) return this.applyTriggerResult(pane, answer);
+    return this.applyTriggerResult(pane, keep ? 'fire' : 'fireAndPurge');
+  }
+
+  /** False if the pane has been dropped. */
+  applyTriggerResult(pane: Pane, result: TriggerResult): boolean {
+    this.panes.noteChange(pane);
+    if (result === 'continue' && pane.contents !== EMPTY) return true;
+    checkResult(result);
+    if (fires(result)) this.fire(pane);
+    if (purges(result)) this.purge(pane);
+    // On finishing, a window fires at most once.
+    const spent = isUnused(pane) || (this.time.finishing && fires(result));
+    if (spent) this.drop(pane);
+    return !spent;
+  }
+
+  fire(pane: Pane): void {
+    if (pane.contents === EMPTY || this.context.closed) return;
+    const value = this.contents.valueOf(pane, this.paneContext.at(pane));
+    pane.unshown = 0;
+    if (value !== EMPTY) this.results.show(pane, value);
+  }
+
+  drop(pane: Pane): void {
+    this.paneContext.at(pane).reset(this.trigger);
+    this.purge(pane);
+    this.panes.discard(pane);
+  }
+
+  private purge(pane: Pane): void {
+    this.tally.counts.droppedUnshown += pane.unshown;
+    pane.contents = EMPTY;
+    pane.unshown = 0;
+    if (!pane.extras) return;
+    pane.extras.shownAs = undefined;
+    pane.extras.latest = undefined;
+  }
+
+  /** False if the pane has been dropped. */
+  private onTimer(pane: Pane, kind: TimeKind, time: number): boolean {
+    const result = this.trigger[timerHook(kind)]?.(time, pane.window, this.paneContext.at(pane));
+    return this.applyTriggerResult(pane, result ?? 'continue');
+  }
+
+  private onPaneDue(pane: Pane, due: number): void {
+    const { time } = this;
+    if (pane.endTimer && !this.onTimer(pane, time.kind, due)) return;
+    pane.endTimer = false;
+    const expiry = time.expiryOf(pane.window);
+    // On finishing too, the pane outlives its end while a timer may still fire it.
+    if (due < expiry && (!time.finishing || pane.hasTimers())) return time.timers.set(pane, expiry);
+    if (!time.finishing || this.showUnshown(pane, false)) this.drop(pane);
+  }
+}
+
+/** An endless window would otherwise stay for ever, with nothing to remember. */
+function isUnused(pane: Pane): boolean {
+  return (
+    pane.window.end === Infinity &&
+    pane.contents === EMPTY &&
+    pane.triggerState === undefined &&
+    pane.extras?.windowState === undefined &&
+    !pane.endTimer &&
+    !pane.hasTimers()
+  );
+}

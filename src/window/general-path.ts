@@ -1,0 +1,49 @@
+import type { KeyId } from '../model/keys';
+import type { TimeWindow } from '../model/window';
+import type { Firing } from './firing';
+import { mergeSessions } from './merging';
+import { EMPTY, Pane } from './pane';
+
+/** Adds an element to the pane of one of its windows, and asks the trigger. False if the window has expired. */
+export function addToWindow(
+  firing: Firing,
+  window: TimeWindow,
+  id: KeyId,
+  key: unknown,
+  value: unknown,
+  timestamp: number,
+): boolean {
+  const { panes, trigger, paneContext, tally, time } = firing;
+  let pane = firing.stage.assigner.merges ? mergeSessions(firing, id, window) : panes.find(id, window);
+  if (pane && trigger.beforeElement && pane.contents !== EMPTY) {
+    firing.applyTriggerResult(
+      pane,
+      trigger.beforeElement(value, timestamp, pane.window, paneContext.at(pane)),
+    );
+  }
+  if (!pane?.onDue) {
+    if (window.end - 1 <= time.expiredThrough) return false;
+    pane = panes.file(new Pane(id, key, window, ++tally.sequence));
+  }
+  addToPane(firing, pane, value, timestamp);
+  return true;
+}
+
+export function addToPane(firing: Firing, pane: Pane, value: unknown, timestamp: number): void {
+  const { aggregator } = firing.contents;
+  const { window } = pane;
+  const contents = pane.contents === EMPTY ? aggregator.createAccumulator() : pane.contents;
+  pane.contents = aggregator.add(contents, value, timestamp, firing.tally.arrival);
+  pane.unshown++;
+  if (window.end === Infinity) {
+    pane.extras ??= {};
+    pane.extras.latest = Math.max(pane.extras.latest ?? timestamp, timestamp);
+  }
+  // The timer at the end is missing after a merge, when the trigger must hear of the element to set it again.
+  const rests = pane.unshown > 1 && pane.endTimer && firing.habits.restsWhileUnshown;
+  if (rests && window.end - 1 > firing.time.endedThrough) return firing.panes.noteChange(pane);
+  firing.applyTriggerResult(
+    pane,
+    firing.trigger.onElement(value, timestamp, window, firing.paneContext.at(pane)),
+  );
+}

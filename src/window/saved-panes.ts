@@ -1,0 +1,85 @@
+import { keyId } from '../model/keys';
+import type { TimeKind } from '../model/window';
+import type { State } from '../state/state';
+import { nameOf } from '../triggers/trigger';
+import type { Firing } from './firing';
+import { EMPTY, Pane } from './pane';
+
+type SavedTimer = [kind: TimeKind, time: number, due: number];
+
+/** Declares a stage's progress and its panes to a checkpoint. `onRestore` gets the name of the trigger that saved them. */
+export function declareState(state: State, firing: Firing, onRestore: (trigger: string) => void): void {
+  const { time, tally, panes, paneContext, context } = firing;
+  state.cell(
+    'progress',
+    () => ({
+      watermark: time.watermark,
+      endedThrough: time.endedThrough,
+      expiredThrough: time.expiredThrough,
+      lateness: time.lateness,
+      trigger: nameOf(firing.trigger),
+      sequence: tally.sequence,
+      latest: tally.latest,
+      counts: tally.counts,
+    }),
+    (saved) => {
+      time.watermark = saved.watermark;
+      time.timers.resetTo(saved.endedThrough);
+      if (time.lateness) time.droppedThrough = saved.expiredThrough;
+      time.latenessBefore = saved.lateness;
+      tally.sequence = saved.sequence;
+      tally.latest = saved.latest;
+      Object.assign(tally.counts, saved.counts);
+      onRestore(saved.trigger);
+    },
+  );
+
+  panes.table = state.table('panes', {
+    aggregator: firing.contents.aggregator,
+    size: () => panes.count,
+    items: () => panes.nodes(),
+    idOf: ({ serial }) => serial,
+    toRow: (pane: Pane) => ({
+      key: pane.key,
+      start: pane.window.start,
+      end: pane.window.end,
+      order: pane.order,
+      empty: pane.contents === EMPTY,
+      contents: pane.contents,
+      unshown: pane.unshown,
+      firing: pane.firing,
+      endTimer: pane.endTimer,
+      triggerState: pane.triggerState,
+      windowState: pane.extras?.windowState,
+      latest: pane.extras?.latest,
+      shownAs: pane.extras?.shownAs,
+      timers: pane.hasTimers()
+        ? pane
+            .timers()
+            .map((timer): SavedTimer => [timer.kind, timer.time, context.timers[timer.kind].timeOf(timer)])
+        : undefined,
+    }),
+    restore(row) {
+      const { key, start, end, windowState, latest, shownAs } = row;
+      const pane = new Pane(
+        keyId(key),
+        key,
+        { start, end },
+        row.order,
+        row.empty ? EMPTY : row.contents,
+        row.unshown,
+      );
+      pane.firing = row.firing;
+      pane.triggerState = row.triggerState;
+      if (windowState !== undefined || latest !== undefined || shownAs)
+        pane.extras = { windowState, latest, shownAs };
+      paneContext.at(panes.file(pane));
+      if (row.endTimer) paneContext.setTimer(time.kind, end - 1);
+      for (const [kind, name, due] of row.timers ?? []) {
+        // A timer for the expiry follows a shorter lateness, or the last result of the window would never come.
+        const isExpiry = kind === 'event' && due === end - 1 + time.latenessBefore;
+        paneContext.addTimer(kind, name, isExpiry ? Math.min(due, paneContext.expiresAt) : due);
+      }
+    },
+  });
+}

@@ -1,0 +1,80 @@
+import type { AnyAggregator } from '../../aggregators/aggregator';
+import { TimeQueue, type Queued } from '../../collections/time-queue';
+import { keyId, type KeyId } from '../../model/keys';
+import { checkRoomForKey } from '../../model/limits';
+import type { Task } from '../../runtime/timers';
+import type { Firing } from '../firing';
+import { PartTable, type Part } from './part';
+import { SliceQueue } from './slice-queue';
+
+interface History extends Queued {
+  readonly id: KeyId;
+  readonly key: unknown;
+  readonly queue: SliceQueue;
+}
+
+/** Each key's elements, for as long as a trailing window to come may hold them. */
+export class Histories implements Task {
+  slot = -1;
+  readonly order = 0;
+  readonly byKey = new Map<KeyId, History>();
+  // Apart from the stage's timers, which each window passes through and which so stay few.
+  private readonly byExpiry = new TimeQueue<History>();
+  private readonly table: PartTable | undefined;
+
+  constructor(
+    private readonly firing: Firing,
+    private readonly aggregator: AnyAggregator,
+    private readonly size: number,
+  ) {
+    const { state } = firing.context;
+    this.table =
+      state &&
+      new PartTable(state, 'histories', {
+        aggregator,
+        items: () => this.byExpiry.items.flatMap(({ queue }) => queue.parts()),
+        restore: (part) => this.remember(keyId(part.key), part),
+      });
+  }
+
+  remember(id: KeyId, part: Part): SliceQueue {
+    const queue = this.queueOf(id, part);
+    this.table?.added(part);
+    queue.insert(part);
+    return queue;
+  }
+
+  queueOf(id: KeyId, part: Part): SliceQueue {
+    return (this.byKey.get(id) ?? this.open(id, part)).queue;
+  }
+
+  /** Drops the histories that no window can hold any more. */
+  run(now: number): void {
+    const { byExpiry } = this;
+    while (byExpiry.earliest <= now) {
+      const history = byExpiry.first;
+      const expiry = this.expiryOf(history.queue.lastTime);
+      if (expiry > now) {
+        byExpiry.set(history, expiry);
+      } else {
+        byExpiry.delete(history);
+        this.byKey.delete(history.id);
+        history.queue.discard();
+      }
+    }
+    if (byExpiry.size) this.firing.time.timers.set(this, byExpiry.earliest);
+  }
+
+  private open(id: KeyId, { key, time }: Part): History {
+    const history = { slot: -1, order: 0, id, key, queue: new SliceQueue(this.aggregator, key, this.table) };
+    checkRoomForKey(this.byKey.size);
+    this.byKey.set(id, history);
+    this.byExpiry.set(history, this.expiryOf(time));
+    this.firing.time.timers.set(this, this.byExpiry.earliest);
+    return history;
+  }
+
+  private expiryOf(time: number): number {
+    return time + this.size - 1 + this.firing.time.lateness;
+  }
+}

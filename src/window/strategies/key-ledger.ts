@@ -1,0 +1,176 @@
+import type { TimeWindow } from '../../model/window';
+import type { Timers } from '../../runtime/timers';
+import type { Firing } from '../firing';
+import { EMPTY, Pane } from '../pane';
+import type { OverlappingGrid } from './grid';
+import type { KeySlices } from './key-slices';
+import { WindowRuns, type Fill, type Run, type RunHooks } from './window-runs';
+
+/** `due` is when its early result is. */
+export type SavedRun = [
+  first: number,
+  last: number,
+  order: number,
+  firing: number,
+  fill: Fill,
+  due: number | null,
+];
+
+/**
+ * What is known of one key's overlapping windows besides their contents: which are open, and what has been shown of
+ * them. With it a flush or an early result leaves the slices in place.
+ */
+export class KeyLedger implements RunHooks {
+  readonly step: number;
+  readonly overlap: number;
+  readonly windows = new WindowRuns(this);
+  /** What `processWindow` has kept for windows that were shown early, by their end. */
+  windowStates: Map<number, unknown> | undefined = undefined;
+  /** Whether it knows more than the slices tell, and so must be saved. */
+  isNeeded = false;
+  /** The order of the windows that `cover` opens. */
+  private openingOrder = 0;
+
+  constructor(
+    private readonly firing: Firing,
+    private readonly grid: OverlappingGrid,
+    readonly slices: KeySlices,
+    readonly serial: number,
+    private readonly onChange: (ledger: KeyLedger) => void,
+  ) {
+    this.step = grid.step;
+    this.overlap = grid.overlap;
+  }
+
+  /** Notes an element in the windows that end from `first` to `last`. */
+  cover(first: number, last: number, order: number): void {
+    const before = this.windows.size;
+    this.openingOrder = order;
+    this.windows.cover(first, last);
+    this.firing.tally.census?.add(this.slices.id, this.windows.size - before);
+    this.onChange(this);
+  }
+
+  open(first: number, last: number): Run {
+    const run = this.newRun(first, last, this.openingOrder, 0, 'unshown');
+    this.onUnshown(run);
+    return run;
+  }
+
+  copy({ first, last, order, firing, fill }: Run): Run {
+    return this.newRun(first, last, order, firing, fill);
+  }
+
+  onUnshown(run: Run): void {
+    const { context, habits } = this.firing;
+    if (habits.wait === Infinity) return;
+    this.isNeeded = true;
+    context.timers.processing.set(run, context.now() + habits.wait! - 1);
+  }
+
+  /** Gives up the first window of a run, as a pane. */
+  take(run: Run, window: TimeWindow, contents: unknown): Pane {
+    const pane = this.paneOf(run, window, contents);
+    this.closeFirst(run);
+    return pane;
+  }
+
+  /** Gives every window to the general path. */
+  handOverAll(): void {
+    for (const run of [...this.windows.runs]) {
+      for (let end = run.first; end <= run.last; end += this.step) {
+        const window = this.grid.windowAfter(end - 1);
+        this.firing.adopt(this.take(run, window, this.slices.aggregate(window)));
+      }
+    }
+  }
+
+  /** Shows the unshown windows one by one, as `showings` runs. */
+  planFlush(keep: boolean, showings: Timers): void {
+    for (const run of this.windows.runs) {
+      if (run.fill !== 'unshown') continue;
+      const cursor = {
+        slot: -1,
+        order: run.order,
+        run: (end: number) => {
+          this.show(run, end);
+          if (end < run.last) showings.set(cursor, end + this.step);
+          else this.markShown(run, keep ? 'shown' : 'empty');
+        },
+      };
+      showings.set(cursor, run.first);
+    }
+  }
+
+  save(): SavedRun[] {
+    const { processing } = this.firing.context.timers;
+    return this.windows.runs.map((run) => {
+      const due = run.slot < 0 ? null : processing.timeOf(run);
+      return [run.first, run.last, run.order, run.firing, run.fill, due];
+    });
+  }
+
+  restore(runs: SavedRun[]): void {
+    this.isNeeded = true;
+    runs.forEach(([first, last, order, firing, fill, due], index) => {
+      const run = this.newRun(first, last, order, firing, fill);
+      this.windows.insert(index, run);
+      if (due !== null) this.firing.context.timers.processing.set(run, due);
+    });
+  }
+
+  private newRun(first: number, last: number, order: number, firing: number, fill: Fill): Run {
+    const run: Run = { slot: -1, first, last, order, firing, fill, run: () => this.showEarly(run) };
+    return run;
+  }
+
+  private showEarly(run: Run): void {
+    for (let end = run.first; end <= run.last && !this.firing.context.closed; end += this.step) {
+      this.show(run, end);
+      // On finishing, a window fires at most once.
+      if (this.firing.time.finishing) this.closeFirst(run);
+    }
+    if (!this.firing.time.finishing) this.markShown(run, 'shown');
+  }
+
+  private show(run: Run, end: number): void {
+    const window = this.grid.windowAfter(end - 1);
+    const pane = this.paneOf(run, window, this.slices.aggregate(window));
+    this.firing.fire(pane);
+    const state = pane.extras?.windowState;
+    if (state === undefined) this.windowStates?.delete(end);
+    else (this.windowStates ??= new Map()).set(end, state);
+  }
+
+  private markShown(run: Run, fill: Fill): void {
+    run.firing++;
+    this.windows.setFill(run, fill);
+    this.firing.context.timers.processing.delete(run);
+    this.slices.showings++;
+    this.isNeeded = true;
+    this.onChange(this);
+  }
+
+  private closeFirst(run: Run): void {
+    this.windowStates?.delete(run.first);
+    this.firing.tally.census?.add(this.slices.id, -1);
+    if (this.windows.shorten(run)) this.firing.context.timers.processing.delete(run);
+    this.onChange(this);
+  }
+
+  private paneOf({ order, fill, firing }: Run, window: TimeWindow, contents: unknown): Pane {
+    const { id, key } = this.slices;
+    const pane = new Pane(
+      id,
+      key,
+      window,
+      order,
+      fill === 'empty' ? EMPTY : contents,
+      fill === 'unshown' ? 1 : 0,
+    );
+    const windowState = this.windowStates?.get(window.end);
+    if (windowState !== undefined) pane.extras = { windowState };
+    pane.firing = firing;
+    return pane;
+  }
+}

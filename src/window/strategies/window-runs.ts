@@ -1,0 +1,121 @@
+import type { Task } from '../../runtime/timers';
+
+/** Whether windows hold elements that no result has shown, only shown ones, or none. */
+export type Fill = 'unshown' | 'shown' | 'empty';
+
+/** Windows of one key that have had the same history: those that end at `first`, at `last`, and every step between. */
+export interface Run extends Task {
+  first: number;
+  last: number;
+  /** When they were opened. A fraction keeps the pieces of a run that was split in their order. */
+  order: number;
+  firing: number;
+  fill: Fill;
+}
+
+/** What a list of runs needs from its keeper. */
+export interface RunHooks {
+  readonly step: number;
+  /** The most windows that one element is in. */
+  readonly overlap: number;
+  /** Makes a run of new windows, which hold an unshown element. */
+  open(first: number, last: number): Run;
+  /** Makes a run like this one. */
+  copy(run: Run): Run;
+  /** The run has got an element, and had no unshown one. */
+  onUnshown(run: Run): void;
+}
+
+/** One key's open windows, as runs in the order of their ends. It costs the same at any overlap. */
+export class WindowRuns {
+  readonly runs: Run[] = [];
+  /** How many windows they stand for. */
+  size = 0;
+  /** How many runs have no unshown element. */
+  private settled = 0;
+
+  constructor(private readonly hooks: RunHooks) {}
+
+  /** Notes an element in the windows that end from `first` to `last`. */
+  cover(first: number, last: number): void {
+    const { runs, hooks } = this;
+    const { step } = hooks;
+    if (!this.settled && runs.length && this.size === this.sizeOf(runs[0].first, runs.at(-1)!.last)) {
+      // With no gap and nothing shown, only the two edges can change.
+      const from = runs[0].first;
+      const to = runs.at(-1)!.last;
+      if (first < from) this.insert(0, hooks.open(first, Math.min(last, from - step)));
+      if (last > to) this.insert(runs.length, hooks.open(Math.max(first, to + step), last));
+      return;
+    }
+    for (let index = this.indexOf(first), end = first; end <= last; end = runs[index++].last + step) {
+      const run: Run | undefined = runs[index];
+      if (!run || run.first > end) {
+        this.insert(index, hooks.open(end, Math.min(last, (run?.first ?? Infinity) - step)));
+      } else if (run.fill !== 'unshown') {
+        if (run.first < end) this.split(index++, end);
+        if (runs[index].last > last) this.split(index, last + step);
+        this.setFill(runs[index], 'unshown');
+        hooks.onUnshown(runs[index]);
+      }
+    }
+  }
+
+  /** The run with the window that ends at `end`. */
+  find(end: number): Run | undefined {
+    const run = this.runs[this.indexOf(end)];
+    return run?.first <= end ? run : undefined;
+  }
+
+  setFill(run: Run, fill: Fill): void {
+    if (run.fill === 'unshown') this.settled++;
+    run.fill = fill;
+    if (fill === 'unshown') this.settled--;
+  }
+
+  insert(index: number, run: Run): void {
+    this.runs.splice(index, 0, run);
+    this.size += this.sizeOf(run.first, run.last);
+    if (run.fill !== 'unshown') this.settled++;
+  }
+
+  /** Takes the first window off a run. True if that was its last. */
+  shorten(run: Run): boolean {
+    this.size--;
+    if (run.first < run.last) {
+      run.first += this.hooks.step;
+      return false;
+    }
+    this.runs.splice(this.indexOf(run.last), 1);
+    if (run.fill !== 'unshown') this.settled--;
+    return true;
+  }
+
+  private sizeOf(first: number, last: number): number {
+    return (last - first) / this.hooks.step + 1;
+  }
+
+  /** Makes the windows from `end` on a run of their own. */
+  private split(index: number, end: number): void {
+    const { step, overlap } = this.hooks;
+    const run = this.runs[index];
+    const later = this.hooks.copy(run);
+    later.first = end;
+    later.order += (end - run.first) / step / overlap / 4;
+    run.last = end - step;
+    this.size -= this.sizeOf(later.first, later.last);
+    this.insert(index + 1, later);
+  }
+
+  /** The index of the first run that reaches `end`. */
+  private indexOf(end: number): number {
+    let low = 0;
+    let high = this.runs.length;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.runs[middle].last < end) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}

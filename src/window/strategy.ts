@@ -1,0 +1,42 @@
+import { lookBackOf, type Assigner } from '../assigners/assigner';
+import type { KeyId } from '../model/keys';
+import type { TimeWindow } from '../model/window';
+import type { Timers } from '../runtime/timers';
+import type { Firing } from './firing';
+import type { Census } from './tally';
+
+/**
+ * A denser home than panes for windows that have not ended. It hands each to `Firing.adopt` when that is due, so the
+ * rules of firing and lateness stay in one place, and no result tells which way a window took.
+ */
+export interface Strategy {
+  /** False if no window took the element. `time` is its timestamp, or the clock in processing time. */
+  add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean;
+  /** Prepares a flush: hands windows over as panes, or puts tasks that show them into `showings`, by their end. */
+  flush(keep: boolean, showings: Timers): void;
+  /** Tells the census of the windows that it holds now. From then on it reports each that opens or closes. */
+  stats(census: Census): void;
+  /** Called after a restore. */
+  start?(): void;
+}
+
+/** What a built-in assigner knows about the shape of its windows. */
+export interface Shape {
+  /** The strategy for this stage, if it can have one. */
+  strategyFor(firing: Firing): Strategy | undefined;
+  /** For windows that are the same for all keys: the first that ends after `time`. */
+  readonly windowAfter?: (time: number) => TimeWindow;
+  /** For overlapping windows: the distance between their ends, and the end of the last that holds `time`. */
+  readonly step?: number;
+  readonly lastEnd?: (time: number) => number;
+}
+
+/** It sits on the function, so that a copy of an assigner with another `assignWindows` loses it. */
+export function shapeOf(assigner: Assigner): Shape | undefined {
+  return (assigner.assignWindows as { shape?: Shape }).shape ?? (lookBackOf(assigner) as Shape | undefined);
+}
+
+/** Whether nothing but a flush looks at a window before its end. */
+export function waitsForEnd({ habits, stage }: Firing): boolean {
+  return !!habits.firesAtEnd && habits.wait === Infinity && !stage.evictor;
+}

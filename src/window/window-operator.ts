@@ -1,0 +1,175 @@
+import { show } from '../model/checks';
+import { keyId } from '../model/keys';
+import { checkWindowsPerElement } from '../model/limits';
+import type { Flush } from '../model/notifications';
+import type { Context, Operator, OperatorStatus } from '../runtime/operator';
+import { Timers } from '../runtime/timers';
+import type { Layout } from '../state/state';
+import { nameOf } from '../triggers/trigger';
+import type { ExtendedStage, Extension } from './extension';
+import { Firing } from './firing';
+import { addToWindow } from './general-path';
+import { declareState } from './saved-panes';
+import { shapeOf, type Strategy } from './strategy';
+
+/** A window stage at work: it takes elements to their windows, and lets time close those. */
+export class WindowOperator implements Operator {
+  readonly layout: Layout;
+  readonly firing: Firing;
+  readonly strategy: Strategy | undefined;
+  private readonly extensions: Extension[];
+  /** Those that look at each element. */
+  private readonly takers: Extension[];
+  private triggerBefore: string | undefined = undefined;
+
+  constructor(
+    private readonly stage: ExtendedStage,
+    private readonly context: Context,
+  ) {
+    const { assigner, evictor, aggregator } = stage;
+    const firing = new Firing(stage, context);
+    this.firing = firing;
+    if (context.state) declareState(context.state, firing, (trigger) => (this.triggerBefore = trigger));
+    this.strategy = shapeOf(assigner)?.strategyFor(firing);
+    this.extensions = stage.extensions.map((create) => create(firing, this.strategy));
+    this.takers = this.extensions.filter((extension) => extension.onTaken);
+    const traits = {
+      window: `${nameOf(assigner)} in ${assigner.time ?? 'event'} time`,
+      trigger: nameOf(firing.trigger),
+      evictor: evictor ? `evictor ${nameOf(evictor)}` : 'no evictor',
+      function: aggregator ? nameOf(aggregator) : 'elements',
+    };
+    this.layout = {
+      traits: Object.assign(traits, ...this.extensions.map((extension) => extension.traits)),
+      aggregator,
+      accepts: (trait, saved) => trait === 'trigger' && !!firing.habits.succeeds?.(saved),
+    };
+  }
+
+  start(): void {
+    const { firing, triggerBefore } = this;
+    const { time } = firing;
+    this.strategy?.start?.();
+    for (const extension of this.extensions) extension.start?.();
+    if (time.lateness < time.latenessBefore) time.timers.advanceTo(time.endedThrough);
+    if (triggerBefore === undefined || triggerBefore === nameOf(firing.trigger)) return;
+    const takeOver = firing.habits.succeeds!(triggerBefore)!;
+    for (const pane of firing.panes.nodes()) {
+      firing.applyTriggerResult(pane, takeOver(pane.window, firing.paneContext.at(pane)));
+    }
+  }
+
+  element(_port: number, value: unknown, timestamp: number): void {
+    const { stage, firing, strategy } = this;
+    const key = stage.keyOf(value);
+    const id = keyId(key);
+    const time = firing.time.kind === 'event' ? timestamp : this.processingTime();
+    firing.tally.countElement(time);
+    let taken = false;
+    if (strategy) {
+      taken = strategy.add(id, key, value, timestamp, time);
+    } else {
+      const windows = stage.assigner.assignWindows(value, time);
+      checkWindowsPerElement(windows.length);
+      for (const window of windows) taken = addToWindow(firing, window, id, key, value, timestamp) || taken;
+    }
+    if (!taken) return this.reportIfLate(key, value, timestamp, time);
+    for (let i = 0; i < this.takers.length; i++) this.takers[i].onTaken!(id, key, time);
+  }
+
+  plain(port: number, value: unknown): void {
+    if ((this.stage.assigner.time ?? 'event') === 'event')
+      throw new TypeError(`${show(value)} has no timestamp: add eventTime(), or use { time: 'processing' }`);
+    this.element(port, value, this.context.now() - this.context.clockError);
+  }
+
+  watermark(_port: number, time: number): void {
+    if (time <= this.firing.time.watermark) return;
+    if (time === Infinity) return this.finish(this.passInfinityOn);
+    this.advanceTo(time);
+  }
+
+  flush(_port: number, signal: Flush): void {
+    const { firing, context } = this;
+    const showings = new Timers(context);
+    this.strategy?.flush(signal.keep, showings);
+    for (const pane of firing.panes.takeUnshown()) {
+      const run = () => firing.showUnshown(pane, signal.keep);
+      showings.set({ slot: -1, order: pane.order, run }, pane.window.end);
+    }
+    showings.runAll(() => context.output.flush(signal));
+  }
+
+  end(): void {
+    this.finish(() => this.extensions.forEach((extension) => extension.onEnd?.()));
+  }
+
+  /** Waits and gaps go on in steady time. Windows at set times must follow the clock. */
+  onClockError(error: number): void {
+    const { context, firing } = this;
+    const { time, panes } = firing;
+    const { processing } = context.timers;
+    const atSetTimes = time.kind === 'processing' && !time.followsElements;
+    if (!atSetTimes && processing.size) return;
+    const now = context.now() - error;
+    const current = shapeOf(this.stage.assigner)?.windowAfter?.(time.endedThrough + 1);
+    const open = atSetTimes ? panes.nodes() : [];
+    const holdsNow = current ? current.start <= now : open.some(({ window }) => window.start <= now);
+    if (atSetTimes && holdsNow) {
+      for (const timer of open.flatMap((pane) => pane.timers())) {
+        if (timer.kind === 'processing') processing.set(timer, processing.timeOf(timer) - error);
+      }
+    } else {
+      // What is open lies in the future now, so it is closed at once.
+      if (atSetTimes) this.finish();
+      processing.resetTo(now - 1);
+      if (atSetTimes) for (const extension of this.extensions) extension.onRestart?.(now);
+    }
+    context.forgetClockError();
+  }
+
+  status(): OperatorStatus {
+    const { time, tally } = this.firing;
+    return { ...tally.counts, latest: tally.latest, watermark: time.watermark };
+  }
+
+  /** The clock, but never a time in a window that has ended. */
+  private processingTime(): number {
+    this.context.catchUp();
+    return Math.max(this.context.now(), this.firing.time.endedThrough + 1);
+  }
+
+  private reportIfLate(key: unknown, value: unknown, timestamp: number, time: number): void {
+    const { stage, firing } = this;
+    if (time > firing.time.expiredThrough) return;
+    const late = { key, value, timestamp };
+    firing.tally.counts.late++;
+    this.context.late(stage.unwrapLate?.(late) ?? late, stage.onLate);
+  }
+
+  private advanceTo(watermark: number): void {
+    this.firing.time.watermark = watermark;
+    this.context.timers.event.advanceTo(watermark, this.passWatermarkOn);
+  }
+
+  private readonly passInfinityOn = (): void => this.advanceTo(Infinity);
+
+  private readonly passWatermarkOn = (): void => {
+    this.context.output.watermark(this.firing.time.watermark);
+    for (const extension of this.extensions) extension.onWatermark?.();
+  };
+
+  /** Closes every window. With `then` it may be suspended. */
+  private finish(then?: () => void): void {
+    const { time } = this.firing;
+    const done = () => {
+      time.finishing = false;
+      then?.();
+    };
+    time.finishing = true;
+    // Panes are dropped as their own timers run, so those of the other kind go first.
+    this.context.timers[time.kind === 'event' ? 'processing' : 'event'].runAll();
+    time.timers.runAll(then && done);
+    if (!then) done();
+  }
+}

@@ -1,0 +1,62 @@
+import type { TimeKind, TimeWindow, WindowResult } from '../model/window';
+import type { Context } from '../runtime/operator';
+import type { Timers } from '../runtime/timers';
+import { lookBackOf } from '../assigners/assigner';
+import type { Stage } from './stage';
+
+/** How far a stage's time has come, and so which windows have ended and which have expired. */
+export class WindowTime {
+  /** The kind of time that the windows end in, and its timers. */
+  readonly kind: TimeKind;
+  readonly timers: Timers;
+  readonly lateness: number;
+  /** For processing-time windows that start or end with an element, as sessions do, and not at set times. */
+  readonly followsElements: boolean;
+  watermark = -Infinity;
+  /** Whether the stage is closing all of its windows. */
+  finishing = false;
+  /** The lateness of the run that saved the state. */
+  latenessBefore: number;
+  /** Windows up to here were dropped under a shorter lateness. To open one again would give a partial result. */
+  droppedThrough = -Infinity;
+
+  constructor(stage: Stage, context: Context) {
+    this.kind = stage.assigner.time === 'processing' ? 'processing' : 'event';
+    this.timers = context.timers[this.kind];
+    this.lateness = this.kind === 'event' ? (stage.lateness ?? 0) : 0;
+    this.latenessBefore = this.lateness;
+    this.followsElements =
+      this.kind === 'processing' && !!(stage.assigner.merges || lookBackOf(stage.assigner));
+  }
+
+  /** A window has ended if its last millisecond is at or before this. */
+  get endedThrough(): number {
+    return this.timers.runThrough;
+  }
+
+  /** The same for a window that takes no more elements. This is the one rule of lateness. */
+  get expiredThrough(): number {
+    return Math.max(this.timers.runThrough - this.lateness, this.droppedThrough);
+  }
+
+  /** Windows are ending up to here, in the task that is running. */
+  get reached(): number {
+    return this.finishing ? Infinity : this.timers.reached;
+  }
+
+  /** The watermark as users' callbacks see it. */
+  get shownWatermark(): number {
+    return this.finishing ? Infinity : this.watermark;
+  }
+
+  expiryOf(window: TimeWindow): number {
+    return window.end - 1 + this.lateness;
+  }
+
+  timingOf(window: TimeWindow): WindowResult<unknown, unknown>['timing'] {
+    const last = window.end - 1;
+    if (last === Infinity) return 'onTime';
+    if (last <= this.endedThrough) return 'late';
+    return last <= this.reached ? 'onTime' : 'early';
+  }
+}
