@@ -8,6 +8,7 @@ import { SURROUNDINGS, type Surroundings } from './surroundings';
  */
 export class Listener<T> extends Subscription {
   readonly [SURROUNDINGS]: Surroundings;
+  private hasEnded = false;
 
   constructor(
     surroundings: Surroundings,
@@ -24,16 +25,21 @@ export class Listener<T> extends Subscription {
   }
 
   next(value: T): void {
-    if (!this.closed) this.observer.next(value);
+    if (!this.closed && !this.hasEnded) this.observer.next(value);
   }
 
   error(error: unknown): void {
-    if (!this.closed) this.observer.error(error);
-    this.unsubscribe();
+    this.end(() => this.observer.error(error));
   }
 
   complete(): void {
-    if (!this.closed) this.observer.complete();
+    this.end(() => this.observer.complete());
+  }
+
+  private end(notify: () => void): void {
+    if (this.closed || this.hasEnded) return;
+    this.hasEnded = true;
+    notify();
     this.unsubscribe();
   }
 }
