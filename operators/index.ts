@@ -70,7 +70,15 @@ export { quantileOf } from '../src/aggregators/quantile';
 export { varianceOf } from '../src/aggregators/variance';
 export { where } from '../src/aggregators/where';
 
+export type { FunnelResult } from '../src/keyed/funnel';
+export type { KeyedContext } from '../src/keyed/keyed-context';
+export { dedupe } from './dedupe';
+export { funnel } from './funnel';
+export { inTimeOrder } from './in-time-order';
+export { keyedProcess } from './keyed-process';
+
 export type { Joined, LateJoinElement } from '../src/joins/sides';
+export { asOfJoin } from './as-of-join';
 export { intervalJoin } from './interval-join';
 export { windowCoGroup } from './window-co-group';
 export { windowJoin } from './window-join';

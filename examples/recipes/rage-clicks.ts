@@ -1,9 +1,17 @@
 import { concatMap, map, of, timer } from 'rxjs';
-import { aggregateWindow, countOf, filterValues, keyedWindow, trailing, values } from 'rxjs-windowing';
+import {
+  aggregateWindow,
+  countOf,
+  filterValues,
+  keyedProcess,
+  keyedWindow,
+  trailing,
+  values,
+} from 'rxjs-windowing';
 
 // In a page: fromEvent(document, 'click').
-const clicks$ = of('#pay', '#menu', '#pay', '#pay').pipe(
-  concatMap((target) => timer(20).pipe(map(() => ({ target })))),
+const clicks$ = of('#pay', '#menu', ...Array<string>(7).fill('#pay')).pipe(
+  concatMap((target) => timer(10).pipe(map(() => ({ target })))),
 );
 
 clicks$
@@ -13,5 +21,15 @@ clicks$
     aggregateWindow(countOf()),
     filterValues((result) => result.value >= 3),
     values(),
+    // Only the first of a burst gets through. The mark goes after a second with no more.
+    keyedProcess((result) => result.key, {
+      ttl: '1s',
+      onElement(result, context) {
+        const isFirst = !context.state;
+        context.state = true;
+        return isFirst ? [result] : [];
+      },
+    }),
+    values(),
   )
-  .subscribe(({ key, value }) => console.log(`${value} clicks within a second on ${key}`));
+  .subscribe(({ key }) => console.log(`Rage clicks on ${key}`));

@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import * as w from 'rxjs-windowing';
 import { checkAggregator } from 'rxjs-windowing/marbles';
 import { describe, expect, it } from 'vitest';
-import { where } from '../../src/aggregators/where.ts';
 import { int, itself, property, resultsOf } from '../support.js';
 
 const run = (values, assigner, aggregator) =>
@@ -49,21 +48,21 @@ describe('where', () => {
   it('aggregates the elements that fit', () =>
     matches(
       int(0, 9),
-      { n: where(isEven, w.countOf()), last: where(isEven, w.lastOf(itself)), all: w.countOf() },
+      { n: w.where(isEven, w.countOf()), last: w.where(isEven, w.lastOf(itself)), all: w.countOf() },
       (values) => ({ n: values.filter(isEven).length, last: values.findLast(isEven), all: values.length }),
     ));
 
-  it('keeps the contracts', () => expect(checkAggregator(where(isEven, w.firstOf(itself)))).toEqual([]));
+  it('keeps the contracts', () => expect(checkAggregator(w.where(isEven, w.firstOf(itself)))).toEqual([]));
 
   it('merges and shares work only if its aggregator does', () => {
-    const { merge, commutative } = where(isEven, { ...w.countOf(), merge: undefined, commutative: false });
+    const { merge, commutative } = w.where(isEven, { ...w.countOf(), merge: undefined, commutative: false });
     expect([merge, commutative]).toEqual([undefined, false]);
   });
 
   it('refuses bad arguments', () => {
-    expect(() => where(w.countOf(), isEven)).toThrow('The predicate of where must be a function');
-    expect(() => where(isEven, { n: w.countOf() })).toThrow('must be one aggregator');
-    expect(() => where(isEven, w.countOf)).toThrow('must be one aggregator');
+    expect(() => w.where(w.countOf(), isEven)).toThrow('The predicate of where must be a function');
+    expect(() => w.where(isEven, { n: w.countOf() })).toThrow('must be one aggregator');
+    expect(() => w.where(isEven, w.countOf)).toThrow('must be one aggregator');
   });
 });
 

@@ -2,7 +2,6 @@ import dayjs from 'dayjs';
 import moment from 'moment';
 import type { Observable } from 'rxjs';
 import * as w from '../../operators/index';
-import { where } from '../../src/aggregators/where';
 import { expectTypeOf, it } from 'vitest';
 
 interface Sale {
@@ -24,12 +23,12 @@ it('infers sums, conditions and exact counts', () => {
         amount: w.sumOf((sale) => sale.amount),
         cents: w.sumOf((sale) => sale.cents),
         tips: w.sumOf((sale) => sale.tip),
-        large: where((sale) => sale.amount > 9, w.countOf()),
-        largeCents: where(
+        large: w.where((sale) => sale.amount > 9, w.countOf()),
+        largeCents: w.where(
           (sale) => sale.amount > 9,
           w.sumOf((sale) => sale.cents),
         ),
-        largeMean: where(
+        largeMean: w.where(
           (sale) => sale.amount > 9,
           w.meanOf((sale) => sale.amount),
         ),
@@ -54,7 +53,7 @@ it('infers a condition that stands alone', () => {
       w.eventTime((sale) => sale.at),
       w.keyedWindow((sale) => sale.shop, w.tumbling(10)),
       w.aggregateWindow(
-        where(
+        w.where(
           (sale) => sale.amount > 9,
           w.maxBy((sale) => sale.amount),
         ),

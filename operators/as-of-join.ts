@@ -1,0 +1,44 @@
+import type { ObservableInput, OperatorFunction } from 'rxjs';
+import { AsOfJoin } from '../src/joins/as-of';
+import type { Joined } from '../src/joins/sides';
+import { checkOneOf, checkOptions } from '../src/model/checks';
+import { toMillis, type Duration } from '../src/model/duration';
+import type { Timed } from '../src/model/notifications';
+import { JOIN_OPTIONS, joinInputs, type JoinOptions } from './runtime/join-inputs';
+
+/** Options of {@link asOfJoin}. */
+export interface AsOfJoinOptions<K, L, R, Type extends 'inner' | 'left'> extends JoinOptions<K, L, R> {
+  /** The greatest age of the right element. Without it, one right element is kept for every key, for ever. */
+  within?: Duration;
+  /** With `'left'`, a left element that has no partner is emitted too, with `right` undefined. Default `'inner'`. */
+  type?: Type;
+}
+
+const OWN_OPTIONS = ['within', 'type'];
+
+/**
+ * Pairs each left element with its key's latest right one at or before it, once the watermark has passed it.
+ *
+ * ```text
+ * left                   a@9        W9
+ * right  p@1  q@5  r@10       W10
+ * out                               { left: a, right: q }
+ * ```
+ *
+ * @example
+ * trades$.pipe(asOfJoin(quotes$, { leftKey: (trade) => trade.symbol, rightKey: (quote) => quote.symbol }));
+ */
+export function asOfJoin<L, R, K, Type extends 'inner' | 'left' = 'inner'>(
+  right: ObservableInput<R | Timed<R>>,
+  options: AsOfJoinOptions<K, L, R, Type>,
+): OperatorFunction<
+  L | Timed<L>,
+  Timed<Joined<K, L, R | (NoInfer<Type> extends 'inner' ? never : undefined)>>
+> {
+  checkOptions(options, [...JOIN_OPTIONS, ...OWN_OPTIONS]);
+  const { settings, run } = joinInputs('asOfJoin', right, options, OWN_OPTIONS);
+  const { type = 'inner' } = options;
+  checkOneOf(type, 'type', ['inner', 'left']);
+  const within = options.within === undefined ? Infinity : toMillis(options.within, 'within', 0);
+  return (left) => run(left, (context) => new AsOfJoin({ ...settings, within, type }, context));
+}
