@@ -1,5 +1,5 @@
 import { warnOnce } from '../../src/model/warn';
-import { restoreStages, type MismatchPolicy } from '../../src/state/matching';
+import { restoreStages, type Difference, type MismatchPolicy } from '../../src/state/matching';
 import type { SavedCheckpoint } from '../../src/state/saved';
 import { describeStage, type StageState } from '../../src/state/stage-state';
 import { Driver } from './driver';
@@ -48,11 +48,15 @@ export class Members {
     this.all.push(member);
   }
 
-  restore(saved: SavedCheckpoint | undefined, policy: MismatchPolicy): ReturnType<typeof restoreStages> {
+  restore(
+    saved: SavedCheckpoint | undefined,
+    policy: MismatchPolicy,
+    outside?: Difference,
+  ): ReturnType<typeof restoreStages> {
     if (!saved) return restoreStages([], this.stages, 'keep');
     // Format 1 also held the shared operators.
     const holdsShared = saved.format === 1 && saved.stages.length === this.all.length;
-    return restoreStages(saved.stages, holdsShared ? this.all.map(stateOf) : this.stages, policy);
+    return restoreStages(saved.stages, holdsShared ? this.all.map(stateOf) : this.stages, policy, outside);
   }
 }
 

@@ -30,7 +30,7 @@ export class Port extends Subscription implements Link {
   readonly destination: Link;
   /** False for the first notification, which the owner wants to see, and after the last. */
   private isDirect = false;
-  private hasEnded = false;
+  hasEnded = false;
 
   constructor(
     readonly owner: PortOwner,

@@ -6,7 +6,7 @@ import { changeLogOf } from '../../src/state/change-log';
 import { CheckpointError } from '../../src/state/checkpoint-error';
 import type { PositionOf } from '../../src/state/cursor';
 import { loadCheckpoint } from '../../src/state/load';
-import type { MismatchPolicy, RestoreReport } from '../../src/state/matching';
+import type { Difference, MismatchPolicy, RestoreReport } from '../../src/state/matching';
 import type { SavedCheckpoint, SectionState } from '../../src/state/saved';
 import { StageState } from '../../src/state/stage-state';
 import type { SourcePosition } from '../../src/state/store';
@@ -27,6 +27,8 @@ export interface SectionSettings extends SaveSettings {
   readonly onRestore?: (report: RestoreReport) => void;
   /** The state of whoever runs the section. It is taken with each snapshot. */
   ownState?(): Pick<SectionState, 'positions' | 'extra'>;
+  /** What of that state does not fit. It counts as a mismatch. */
+  ownDifference?(saved: SavedCheckpoint): Difference | undefined;
   /** Called after the restore, and before any step. Steps wait for a promise that it returns. */
   onLoaded?(saved: SavedCheckpoint | undefined, discarded: boolean): void | PromiseLike<void>;
   /** An element came to a stage, or to the output, from outside any step. If this throws, the section fails. */
@@ -255,7 +257,8 @@ export class Section<R> implements Gate, InputOwner {
 
   private restore(loaded: SavedCheckpoint | undefined): void | PromiseLike<void> {
     if (this.phase === 'stopped') return;
-    const { discarded, ...report } = this.members.restore(loaded, this.settings.onMismatch);
+    const difference = loaded && this.settings.ownDifference?.(loaded);
+    const { discarded, ...report } = this.members.restore(loaded, this.settings.onMismatch, difference);
     const saved = discarded ? undefined : loaded;
     for (const { cursor, name } of this.inputs) {
       if (!cursor) continue;

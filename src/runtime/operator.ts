@@ -30,6 +30,8 @@ export interface Operator {
   /** An `idleAfter` for the operators before it that make watermarks and have none. */
   readonly idleAfterUpstream?: number;
   status?(): OperatorStatus;
+  /** False while an input has been let go for its silence, and so holds no watermark back. */
+  waitsFor?(port: number): boolean;
 }
 
 /** What an operator can tell of its work. */
@@ -38,12 +40,14 @@ export interface OperatorStatus {
   /** The latest timestamp that came. */
   latest?: number;
   /** The partition, or the input, whose watermark is the least. */
-  heldBackBy?: { partition: unknown } | { port: number };
+  heldBackBy?: { partition: unknown; behindBy: number } | { port: number };
   elements?: number;
   results?: number;
   late?: number;
   droppedUnshown?: number;
   maxLateness?: number;
+  /** Calls that have not settled. */
+  inFlight?: number;
 }
 
 export interface Output {
@@ -82,6 +86,8 @@ export interface Puller {
   heldFor(): number;
   /** Asks for no input until the returned function is called. */
   pauseInput(): () => void;
+  /** Whether nothing comes to an operator's input only because the reader prefers others, which is no silence. */
+  withholds?(context: Context, port: number): boolean;
 }
 
 /** All that an operator is given. */

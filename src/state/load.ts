@@ -21,5 +21,7 @@ export async function savedPosition<P extends SourcePosition = number>(
   store: CheckpointStore,
 ): Promise<P | undefined> {
   await new Promise<void>((resolve) => afterSaves(store, resolve));
-  return (await loadCheckpoint(store, 'peek'))?.positions.input as P | undefined;
+  const positions = Object.values((await loadCheckpoint(store, 'peek'))?.positions ?? {});
+  // A job with several sources has no one position.
+  return positions.length === 1 ? (positions[0] as P) : undefined;
 }

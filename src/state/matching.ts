@@ -15,7 +15,7 @@ export interface RestoreReport {
 }
 
 /** One thing in which a checkpoint and a pipeline differ. */
-interface Difference {
+export interface Difference {
   readonly what: string;
   readonly saved: string;
   readonly own: string;
@@ -26,9 +26,11 @@ export function restoreStages(
   saved: readonly SavedStage[],
   own: readonly StageState[],
   policy: MismatchPolicy,
+  /** What differs outside the stages, if anything. */
+  outside?: Difference,
 ): RestoreReport & { discarded: boolean } {
   const pairs = pairUp(saved, own);
-  const difference = firstDifference(pairs, saved, own);
+  const difference = outside ?? firstDifference(pairs, saved, own);
   if (difference && policy === 'fail') throw mismatch(difference);
   const discarded = !!difference && policy === 'discard';
   const report = {

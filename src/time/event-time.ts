@@ -91,10 +91,16 @@ export class EventTime<T> implements Operator {
   }
 
   status(): OperatorStatus {
-    const { emitted, byWatermark } = this.frontier;
+    const { emitted, byWatermark, highest, least } = this.frontier;
     const partitioned = this.settings.partitionOf && byWatermark.size;
-    const heldBackBy = partitioned ? { partition: byWatermark.first.key } : undefined;
+    const heldBackBy = partitioned
+      ? { partition: byWatermark.first.key, behindBy: highest - least }
+      : undefined;
     return { watermark: emitted, latest: this.latest, heldBackBy };
+  }
+
+  waitsFor(): boolean {
+    return !this.frontier.listening || this.frontier.sources.size > 0;
   }
 
   /** Saved sources that today's options would never hear from again would hold the watermark back for ever. */

@@ -20,6 +20,8 @@ export interface FrontierSettings {
   readonly idleAfter: number;
   /** Whether the watermark moves on at the clock's pace when all sources are silent. */
   readonly followsClock: boolean;
+  /** The operator's input that a source comes through. Default 0. */
+  portOf?(source: Source): number;
   onAdvance(watermark: number): void;
 }
 
@@ -36,7 +38,7 @@ export class Frontier {
   private recent: Source | undefined = undefined;
   private serial = 0;
   /** The highest watermark of any source, and when one was last heard. */
-  private highest = -Infinity;
+  highest = -Infinity;
   private heardAt = 0;
   /** When the watermark last followed the clock, and when it will next. */
   private tickedAt = 0;
@@ -159,6 +161,10 @@ export class Frontier {
     const before = sources.size;
     while (silences.earliest <= now) {
       const source = sources.get(silences.first.id)!;
+      if (source.idleAt <= now && this.isWithheld(source)) {
+        source.idleAt = now + this.settings.idleAfter;
+        this.table?.changed(source);
+      }
       if (source.idleAt <= now) this.forget(source.id);
       else silences.set(source.silence, source.idleAt);
     }
@@ -170,6 +176,11 @@ export class Frontier {
     }
     this.listening!.resume();
     this.context.whenReady(() => this.plan());
+  }
+
+  private isWithheld(source: Source): boolean {
+    const { context, settings } = this;
+    return !!context.puller?.withholds?.(context, settings.portOf?.(source) ?? 0);
   }
 
   /** Sets the wait: for the next silence or, with all silent, for the next watermark that anybody needs. */

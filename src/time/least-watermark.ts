@@ -33,7 +33,12 @@ export class LeastWatermark implements Operator {
     this.idleAfterUpstream = sharesIdleAfter && idleAfter < Infinity ? idleAfter : undefined;
     this.marks = Array<number>(count).fill(-Infinity);
     const onAdvance = (time: number) => inner.watermark(0, time);
-    this.frontier = new Frontier(context, { idleAfter, followsClock: false, onAdvance });
+    this.frontier = new Frontier(context, {
+      idleAfter,
+      followsClock: false,
+      onAdvance,
+      portOf: ({ id }) => id as number,
+    });
     context.state?.cell(
       'marks',
       () => this.marks,
@@ -96,6 +101,10 @@ export class LeastWatermark implements Operator {
     const { emitted, byWatermark } = this.frontier;
     const heldBackBy = byWatermark.size ? { port: byWatermark.first.id as number } : undefined;
     return { ...this.inner.status?.(), watermark: emitted, heldBackBy };
+  }
+
+  waitsFor(port: number): boolean {
+    return this.frontier.sources.has(port);
   }
 
   private isOpen(port: number): boolean {
