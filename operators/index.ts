@@ -91,3 +91,11 @@ export { checkpointed } from './checkpointed';
 export { inspectCheckpoint, type CheckpointSummary } from '../src/inspect/inspect-checkpoint';
 export { iterate } from './iterate';
 export { toTransformStream } from './to-transform-stream';
+
+export { mapValuesAsync, type MapValuesAsyncOptions } from './map-values-async';
+export type { CallContext } from '../src/async/call';
+export type { FailedCall } from '../src/async/map-async';
+export { runJob, type Job, type JobOptions } from './run-job';
+export type { JobSink } from './runtime/job/sink';
+export type { JobSource, SeekableSource } from './runtime/job/source';
+export type { HeldBackBy, JobStatus, SaveStatus, SourceStatus, StageStatus } from './runtime/job/status';

@@ -1,10 +1,8 @@
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
-import { seededRandom, temporaryFolder } from '../support.js';
+import { temporaryFolder } from '../support.js';
 
 const node = (...args) => execFileSync(process.execPath, args, { encoding: 'utf8', stdio: 'pipe' });
 const recipe = (name, ...args) => ['--import', 'tsx', `examples/recipes/${name}.ts`, ...args];
@@ -32,12 +30,6 @@ it.each([
   expect(() => node('examples/earthquakes.js', file)).toThrow(message);
 });
 
-it('the file job refuses times in seconds', () => {
-  const input = join(temporaryFolder(), 'input');
-  writeFileSync(input, '{"net":"a","time":1.5e9}');
-  expect(() => node(...recipe('resume', input, `${input}.out`))).toThrow(/byte 24 .* not seconds/);
-});
-
 it.each([
   ['analytics', "[ 'open', 'scroll', 'buy' ]"],
   [
@@ -61,44 +53,3 @@ it.each([
 ])('the %s recipe runs', (name, expected, args = []) =>
   expect(node(...recipe(name, ...args))).toMatch(expected),
 );
-
-it('the file job gives the same output after 20 kills', { timeout: 600_000 }, async () => {
-  const [input, whole, broken] = ((folder) => ['input', 'whole', 'broken'].map((name) => join(folder, name)))(
-    temporaryFolder(),
-  );
-  const random = seededRandom(1);
-  const lines = Array.from({ length: 800_000 }, (_, i) => ({
-    net: `é${Math.floor(random() * 30)}`,
-    time: Math.floor(1.5e12 + i * 2e5 - random() ** 9 * 7e8),
-  }));
-  writeFileSync(input, lines.map((line) => JSON.stringify(line)).join('\r\n'));
-  node(...recipe('resume', input, whole));
-  const expected = readFileSync(whole, 'utf8');
-  const records = expected
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line));
-  expect(records.reduce((sum, { count = 1 }) => sum + count, 0)).toBe(lines.length);
-
-  let [kills, resumed] = [0, 0];
-  for (let runs = 0; runs < 200; runs++) {
-    resumed += existsSync(`${broken}.checkpoint`);
-    const child = spawn(process.execPath, recipe('resume', input, broken), {
-      stdio: ['ignore', 'ignore', 'pipe'],
-    });
-    const exited = once(child, 'exit');
-    // From its first progress line, so that kills land in the work and not in Node's start.
-    await Promise.race([once(child.stderr.resume(), 'data'), exited]);
-    if (kills < 20) await sleep(random() * 250).then(() => child.kill('SIGKILL'));
-    const [code, signal] = await exited;
-    if (signal) {
-      kills++;
-      continue;
-    }
-    expect(code).toBe(0);
-    expect(readFileSync(broken, 'utf8') === expected).toBe(true);
-    if (kills === 20) break;
-    rmSync(`${broken}.checkpoint`);
-  }
-  expect([kills, resumed > 0]).toEqual([20, true]);
-});

@@ -3,6 +3,8 @@ import { pipeline, type Readable } from 'node:stream';
 import { constants, createGunzip, type Gunzip } from 'node:zlib';
 import { codeOf, EMPTY_SAMPLE, extendSample, readSample, type Sample } from './files';
 
+/** Large reads need few trips to another thread, and small chunks make strings that are cheap to collect. */
+const READ_BYTES = 1 << 19;
 const CHUNK_BYTES = 1 << 16;
 
 /** The contents of a file, in chunks. If it is compressed with gzip, offsets count the bytes that it unpacks to. */
@@ -11,7 +13,7 @@ export class FileBytes {
   private chunks: AsyncIterator<Buffer> | undefined = undefined;
   private stream: Readable | undefined = undefined;
   private gunzip: Gunzip | undefined = undefined;
-  /** Read while skipping, and not given yet. */
+  /** Read, and not given yet. */
   private leftOver: Buffer | undefined = undefined;
 
   private constructor(
@@ -46,24 +48,19 @@ export class FileBytes {
     }
     let sample = EMPTY_SAMPLE;
     for (let left = length; left > 0;) {
-      const chunk = await this.read();
+      const chunk = await this.read(Math.min(left, READ_BYTES));
       if (!chunk) return undefined;
-      sample = extendSample(sample, chunk.subarray(0, left));
-      if (chunk.length > left) this.leftOver = chunk.subarray(left);
+      sample = extendSample(sample, chunk);
       left -= chunk.length;
     }
     return sample;
   }
 
   /** Gives `undefined` at the end. */
-  async read(): Promise<Buffer | undefined> {
-    const { leftOver } = this;
-    this.leftOver = undefined;
-    if (leftOver) return leftOver;
-    const chunk = await this.nextChunk();
-    this.offset += chunk?.length ?? 0;
-    if (this.kind === 'plain' && (!chunk || this.offset > this.size)) await this.checkSize();
-    return chunk;
+  async read(most = CHUNK_BYTES): Promise<Buffer | undefined> {
+    const bytes = this.leftOver ?? (await this.readMore());
+    this.leftOver = bytes && bytes.length > most ? bytes.subarray(most) : undefined;
+    return bytes?.subarray(0, most);
   }
 
   /** How much of the file lies before an offset that has just been read, from 0 to 1. */
@@ -77,6 +74,13 @@ export class FileBytes {
     const closed = this.handle.close().catch(() => {});
     // It waits for a read under way, which a quiet pipe may never answer.
     if (this.kind !== 'pipe') await closed;
+  }
+
+  private async readMore(): Promise<Buffer | undefined> {
+    const bytes = await this.nextChunk();
+    this.offset += bytes?.length ?? 0;
+    if (this.kind === 'plain' && (!bytes || this.offset > this.size)) await this.checkSize();
+    return bytes;
   }
 
   private async nextChunk(): Promise<Buffer | undefined> {
@@ -93,7 +97,7 @@ export class FileBytes {
 
   private startReading(): AsyncIterator<Buffer> {
     const start = this.kind === 'pipe' ? undefined : this.offset;
-    this.stream = this.handle.createReadStream({ start, highWaterMark: CHUNK_BYTES, autoClose: false });
+    this.stream = this.handle.createReadStream({ start, highWaterMark: READ_BYTES, autoClose: false });
     if (this.kind === 'gzip') {
       const finishFlush = this.growing ? constants.Z_SYNC_FLUSH : constants.Z_FINISH;
       this.gunzip = createGunzip({ chunkSize: CHUNK_BYTES, finishFlush });

@@ -10,7 +10,7 @@ import { codeOf } from './files';
 /** A claim on a file against other processes. Claims within one process share one lock. */
 export interface FileLock {
   /** What the claims of this process tell each other. */
-  readonly shared: { lastWritten?: string };
+  readonly shared: { lastWritten?: string; isOutput?: boolean };
   release(): Promise<void>;
 }
 

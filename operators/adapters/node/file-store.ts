@@ -15,6 +15,7 @@ export function fileStore(path: string | URL): ClearableStore {
   const absolute = absolutePath(path);
   const file = new CheckpointFile(absolute);
   const log: ChangeLog = {
+    place: absolute,
     read: () => inTurn(absolute, () => file.read()),
     peek: () => inTurn(absolute, () => readPieces(absolute)),
     replace: (pieces) => inTurn(absolute, () => file.replace(pieces)),

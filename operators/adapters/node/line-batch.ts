@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import type { Batch, Bookmark } from '../../runtime/job/source';
 import { extendSample, fingerprintOf, type Sample } from './files';
 
@@ -32,18 +33,24 @@ export interface LineFile {
 /** Whole lines. Where each is in the file is worked out only when asked for, which is seldom. */
 export class LineBatch implements Batch<string> {
   readonly values: string[] = [];
-  private readonly rows: string[];
+  private readonly text: string;
+  /** How many lines it has, empty ones included. */
+  private rows = 0;
 
   constructor(
     private readonly file: LineFile,
     private readonly before: Passed,
     private readonly bytes: Buffer,
   ) {
-    this.rows = bytes.toString(file.encoding).split('\n');
-    if (!this.rows.at(-1)) this.rows.pop();
-    for (const row of this.rows) {
-      const line = lineOf(row);
+    // ASCII is the same in both encodings, and Latin-1 is only copied.
+    const text = bytes.toString(isAscii(bytes) ? 'latin1' : file.encoding);
+    this.text = text;
+    for (let start = 0; start < text.length; this.rows++) {
+      const newline = text.indexOf('\n', start);
+      const end = newline < 0 ? text.length : newline;
+      const line = lineIn(text, start, end);
       if (line) this.values.push(line);
+      start = end + 1;
     }
   }
 
@@ -73,13 +80,13 @@ export class LineBatch implements Batch<string> {
   }
 
   private rowOf(index: number): number {
-    if (index === this.values.length) return this.rows.length;
+    if (index === this.values.length) return this.rows;
     let seen = 0;
-    return this.rows.findIndex((row) => lineOf(row) && seen++ === index);
+    return this.text.split('\n').findIndex((row) => lineIn(row, 0, row.length) && seen++ === index);
   }
 
   private offsetOf(row: number): number {
-    if (row === this.rows.length) return this.bytes.length;
+    if (row === this.rows) return this.bytes.length;
     let offset = 0;
     for (let passed = 0; passed < row; passed++) offset = this.bytes.indexOf(LF, offset) + 1;
     return offset;
@@ -87,11 +94,10 @@ export class LineBatch implements Batch<string> {
 }
 
 /** Gives `''` for a row that has only white space. */
-function lineOf(row: string): string {
-  if (!row) return row;
+function lineIn(text: string, start: number, end: number): string {
+  if (start === end) return '';
   // On any row, since files that were joined have a mark each.
-  const start = row.charCodeAt(0) === BYTE_ORDER_MARK ? 1 : 0;
-  const end = row.charCodeAt(row.length - 1) === CR ? row.length - 1 : row.length;
-  const line = row.slice(start, end);
-  return line.charCodeAt(0) > SPACE || line.trim() ? line : '';
+  if (text.charCodeAt(start) === BYTE_ORDER_MARK) start++;
+  const line = text.slice(start, text.charCodeAt(end - 1) === CR ? end - 1 : end);
+  return (line && text.charCodeAt(start) > SPACE) || line.trim() ? line : '';
 }

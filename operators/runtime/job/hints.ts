@@ -55,7 +55,8 @@ function* heldWatermark({ sources, heldBackBy, partitionBehindBy = 0, stages }: 
   if (!heldBackBy) return;
   const { source, partition } = heldBackBy;
   const silentFor = sources[source]?.silentFor ?? 0;
-  const waiting = stages.some(({ openWindows, liveKeys }) => openWindows || liveKeys);
+  // Windows and joins are the stages that count late elements.
+  const waiting = stages.some(({ elements, late }) => elements && late !== undefined);
   if (partitionBehindBy > HOUR) {
     const fault =
       partitionBehindBy === Infinity ? 'has sent nothing' : `is ${spanOf(partitionBehindBy)} behind`;
@@ -86,7 +87,7 @@ function* lostElements(stage: StageStatus, { sharingEventTime = [] }: Symptoms):
       "the firing at the window's end: to keep that, use afterWatermark({ early: trigger })."
     );
   }
-  if (elements >= ENOUGH_ELEMENTS && results === 0 && /global/i.test(description)) {
+  if (elements >= ENOUGH_ELEMENTS && results === 0 && /^global.*, never/.test(description)) {
     yield `${description} has ${elements} elements and no result. A global window fires only by withTrigger.`;
   }
 }

@@ -24,8 +24,6 @@ export interface StageStatus {
   results?: number;
   late?: number;
   droppedUnshown?: number;
-  liveKeys?: number;
-  openWindows?: number;
   /** The calls of `mapValuesAsync` that are under way. */
   inFlight?: number;
   watermark?: number;

@@ -139,7 +139,7 @@ it('a last line that was read without its newline may get one, and nothing else'
 });
 
 it('a file that shrinks while it is read is an error', async () => {
-  const path = fileWith('line\n'.repeat(200_000));
+  const path = fileWith(`${'x'.repeat(999)}\n`.repeat(4000));
   const reading = async () => {
     for await (const line of fileLines(path)) if (line) truncateSync(path, 0);
   };

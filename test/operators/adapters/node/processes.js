@@ -30,10 +30,12 @@ export async function bundled(program) {
 }
 
 /** Starts Node, for this test at most. `fileBlocks` limits the size of its files, as a full disk would. */
-export function start(args, { fileBlocks } = {}) {
+export function start(args, { fileBlocks, env } = {}) {
   const command = [process.execPath, ...args.map(String)];
   const limited = fileBlocks ? ['sh', '-c', `ulimit -f ${fileBlocks}; exec "$@"`, 'sh', ...command] : command;
-  const child = spawn(limited[0], limited.slice(1));
+  const child = spawn(limited[0], limited.slice(1), {
+    env: { ...process.env, FORCE_COLOR: undefined, ...env },
+  });
   const lines = [];
   let errors = '';
   const reader = createInterface({ input: child.stdout }).on('line', (line) => lines.push(line));

@@ -8,9 +8,7 @@ function hints({ source, stage, ...rest }) {
     now,
     sources: { orders: { watermark: now - 1000, silentFor: 0, ended: false, ...source } },
     heldBackBy: { source: 'orders' },
-    stages: [
-      { id: '1', description: 'tumbling', elements: 100, results: 0, late: 1, openWindows: 1, ...stage },
-    ],
+    stages: [{ id: '1', description: 'tumbling', elements: 100, results: 0, late: 1, ...stage }],
     ...rest,
   });
 }
@@ -19,7 +17,7 @@ it.each([
   {},
   { source: { watermark: 500 } },
   { source: { watermark: undefined } },
-  { source: { silentFor: 60_000 }, stage: { openWindows: 0 } },
+  { source: { silentFor: 60_000 }, stage: { elements: 0 } },
   { stage: { elements: 3, late: 2 } },
   { waits: [{ what: 'the sink', for: 100 }] },
 ])('a healthy job gets no hint: %j', (symptoms) => expect(hints(symptoms)).toEqual([]));
@@ -39,6 +37,6 @@ it.each([
   [/94 of 100 elements were late.*outOfOrder/, { stage: { late: 94 } }],
   [/a and b share one eventTime.*mergeTimed/, { stage: { late: 40 }, sharingEventTime: ['a', 'b'] }],
   [/dropped 7 elements.*afterWatermark/, { stage: { droppedUnshown: 7 } }],
-  [/no result.*withTrigger/, { stage: { description: 'globalWindow' } }],
+  [/no result.*withTrigger/, { stage: { description: 'global in none time, never, no evictor' } }],
   [/waiting for the sink for 3 minutes/, { waits: [{ what: 'the sink', for: 180_000 }] }],
 ])('%s', (hint, symptoms) => expect(hints(symptoms)).toEqual([expect.stringMatching(hint)]));

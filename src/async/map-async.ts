@@ -1,0 +1,211 @@
+import { flush, type Flush } from '../model/notifications';
+import type { Context, Observers, Operator, OperatorStatus } from '../runtime/operator';
+import type { Table } from '../state/state';
+import { Call, type AsyncFunction, type Outcome } from './call';
+
+/** A call of `mapValuesAsync` that was rejected, threw or timed out. */
+export interface FailedCall<T> {
+  value: T;
+  error: unknown;
+}
+
+export interface MapAsyncSettings<T, R> {
+  readonly call: AsyncFunction<T, R>;
+  readonly concurrency: number;
+  readonly timeout: number;
+  readonly onError: ((failure: FailedCall<T>) => void) | undefined;
+}
+
+/** For a runner that names the input behind an error. An operator that emits later puts the origin back first. */
+export interface Tracing extends Observers {
+  origin?: { get(): unknown; set(origin: unknown): void };
+}
+
+/** An input as it is saved. A flush has its `keep` as its value. */
+interface Row {
+  readonly order: number;
+  readonly kind: 'element' | 'plain' | 'watermark' | 'flush';
+  readonly value: unknown;
+  readonly time: number;
+}
+
+interface Entry<T, R> {
+  readonly row: Row;
+  readonly origin: unknown;
+  call: Call<T, R> | undefined;
+  next: Entry<T, R> | undefined;
+}
+
+/** Signals take no call, so behind a slow one they could pile up without end. */
+const MAX_WAITING_SIGNALS = 1024;
+
+const isValue = ({ kind }: Row) => kind === 'element' || kind === 'plain';
+
+/**
+ * Calls a function for several values at once. All input stands in one queue, and leaves from its head, so nothing
+ * overtakes. An input is in the queue, and so in the checkpoint, until its result has gone on.
+ */
+export class MapAsync<T, R> implements Operator {
+  readonly layout = { traits: { operator: 'mapValuesAsync' } };
+  private head: Entry<T, R> | undefined = undefined;
+  private tail: Entry<T, R> | undefined = undefined;
+  /** The first entry that has not had its turn to be called. */
+  private uncalled: Entry<T, R> | undefined = undefined;
+  private size = 0;
+  /** The entries in the queue that have been called, and how many of those have not settled. */
+  private called = 0;
+  private inFlight = 0;
+  /** A call has failed, and will end the stream once those before it are done. */
+  private doomed = false;
+  private advancing = false;
+  private serial = 0;
+  private elements = 0;
+  private results = 0;
+  private resumeInput: (() => void) | undefined = undefined;
+  private readonly restored: Row[] = [];
+  private readonly table: Table<Row> | undefined;
+  private readonly origin: Tracing['origin'];
+
+  constructor(
+    private readonly settings: MapAsyncSettings<T, R>,
+    private readonly context: Context,
+  ) {
+    this.origin = (context.observers as Tracing).origin;
+    this.table = context.state?.table<Row, Row>('inputs', {
+      size: () => this.size,
+      items: () => Array.from(this.entries(), ({ row }) => row),
+      idOf: ({ order }) => order,
+      toRow: (row) => ({ ...row }),
+      restore: (row) => this.restored.push(row),
+    });
+    context.add(() => {
+      for (const { call } of this.entries()) call?.abandon();
+      this.holdInput(false);
+    });
+  }
+
+  start(): void {
+    for (const row of this.restored.splice(0).sort((a, b) => a.order - b.order)) this.enqueue(row);
+    this.advance();
+  }
+
+  element(_port: number, value: unknown, timestamp: number): void {
+    this.take('element', value, timestamp);
+  }
+
+  plain(_port: number, value: unknown): void {
+    this.take('plain', value, 0);
+  }
+
+  watermark(_port: number, time: number): void {
+    if (this.head) this.take('watermark', undefined, time);
+    else this.context.output.watermark(time);
+  }
+
+  flush(_port: number, signal: Flush): void {
+    if (this.head) this.take('flush', signal.keep, 0);
+    else this.context.output.flush(signal);
+  }
+
+  isWorking(): boolean {
+    return this.size > 0 && !this.context.closed;
+  }
+
+  status(): OperatorStatus {
+    return { elements: this.elements, results: this.results, inFlight: this.inFlight };
+  }
+
+  private take(kind: Row['kind'], value: unknown, time: number): void {
+    this.enqueue({ order: this.serial + 1, kind, value, time });
+    this.advance();
+  }
+
+  private enqueue(row: Row): void {
+    const entry: Entry<T, R> = { row, origin: this.origin?.get(), call: undefined, next: undefined };
+    if (this.tail) this.tail.next = entry;
+    else this.head = entry;
+    this.tail = entry;
+    this.uncalled ??= entry;
+    this.serial = row.order;
+    this.size++;
+    if (isValue(row)) this.elements++;
+    this.table?.changed(row);
+  }
+
+  private advance(): void {
+    const { concurrency } = this.settings;
+    this.advancing = true;
+    while (!this.context.closed && (this.emitHead() || this.callNext()));
+    this.advancing = false;
+    const full = this.called >= concurrency || this.size - this.called >= concurrency + MAX_WAITING_SIGNALS;
+    this.holdInput((full || this.doomed) && !this.context.closed);
+  }
+
+  /** False if there is nothing to call, or no room. */
+  private callNext(): boolean {
+    const { uncalled: entry, settings, context } = this;
+    if (!entry || this.doomed || this.called >= settings.concurrency) return false;
+    this.uncalled = entry.next;
+    if (!isValue(entry.row)) return true;
+    const call = new Call<T, R>(entry.row.order, settings.timeout, this.onSettled);
+    entry.call = call;
+    this.called++;
+    this.inFlight++;
+    if (settings.timeout < Infinity)
+      context.timers.processing.set(call, context.now() + settings.timeout - 1);
+    call.start(settings.call, entry.row.value as T);
+    return true;
+  }
+
+  private readonly onSettled = (call: Call<T, R>): void => {
+    this.inFlight--;
+    this.context.timers.processing.delete(call);
+    if (call.outcome!.failed && !this.settings.onError) this.doomed = true;
+    if (call === this.head?.call && !this.advancing) this.context.step(() => this.advance());
+  };
+
+  /** False if the head must wait. */
+  private emitHead(): boolean {
+    const { head } = this;
+    if (!head || (isValue(head.row) && !head.call?.outcome)) return false;
+    this.head = head.next;
+    if (this.tail === head) this.tail = undefined;
+    if (this.uncalled === head) this.uncalled = head.next;
+    this.size--;
+    if (head.call) this.called--;
+    this.table?.removed(head.row);
+
+    const outer = this.origin?.get();
+    this.origin?.set(head.origin);
+    this.emit(head.row, head.call?.outcome);
+    this.origin?.set(outer);
+    return true;
+  }
+
+  private emit({ kind, value, time }: Row, outcome: Outcome<R> | undefined): void {
+    const { output } = this.context;
+    if (!outcome)
+      return kind === 'watermark' ? output.watermark(time) : output.flush(flush({ keep: !!value }));
+    if (outcome.failed) {
+      if (!this.settings.onError) throw outcome.error;
+      return this.settings.onError({ value: value as T, error: outcome.error });
+    }
+    this.results++;
+    if (kind === 'element') output.element(outcome.result, time);
+    else output.plain(outcome.result);
+  }
+
+  private holdInput(hold: boolean): void {
+    const { resumeInput } = this;
+    if (hold) {
+      this.resumeInput ??= this.context.puller?.pauseInput();
+    } else {
+      this.resumeInput = undefined;
+      resumeInput?.();
+    }
+  }
+
+  private *entries(): Iterable<Entry<T, R>> {
+    for (let entry = this.head; entry; entry = entry.next) yield entry;
+  }
+}

@@ -1,0 +1,65 @@
+import { map, of, pipe, type Observable } from 'rxjs';
+import * as w from '../../operators/index';
+import { fileLines, fileSink } from '../../operators/adapters/node/index';
+import { expectTypeOf, it } from 'vitest';
+
+it('a job infers its sources, its results and its names', () => {
+  const job = w.runJob({
+    sources: {
+      lines: fileLines('a'),
+      numbers: [1, 2],
+      stream: new ReadableStream<boolean>(),
+      rows: { read: (after: number = 0) => [{ id: after + 1 }], positionOf: (row: { id: number }) => row.id },
+    },
+    pipeline({ lines, numbers, stream, rows }) {
+      expectTypeOf(lines).toEqualTypeOf<Observable<string>>();
+      expectTypeOf(numbers).toEqualTypeOf<Observable<number>>();
+      expectTypeOf(stream).toEqualTypeOf<Observable<boolean>>();
+      return rows.pipe(map((row) => row.id));
+    },
+    sink: (result) => expectTypeOf(result).toEqualTypeOf<number>(),
+  });
+  expectTypeOf(job.status().sources).toHaveProperty('rows');
+});
+
+it("a file sink's encode needs no annotation, and one that it has is checked", () => {
+  w.runJob({
+    sources: { a: [1] },
+    pipeline: ({ a }) => a.pipe(map((n) => ({ n }))),
+    sink: fileSink('a', { encode: ({ n }) => n.toFixed() }),
+    lateSink: fileSink('b', { encode: ({ timestamp }) => timestamp.toFixed() }),
+  });
+  const sink = fileSink('a', { encode: (text: string) => text });
+  // @ts-expect-error The results are numbers.
+  w.runJob({ sources: { a: [1] }, pipeline: ({ a }) => a, sink });
+});
+
+it('a source that seeks needs no annotation', () => {
+  w.runJob({
+    sources: { rows: { read: (after?: number) => [{ id: after ?? 0 }], positionOf: (row) => row.id } },
+    pipeline: ({ rows }) => rows,
+    sink: (row) => expectTypeOf(row).toEqualTypeOf<{ id: number }>(),
+  });
+});
+
+it('mapValuesAsync keeps plain values plain, and stamped ones stamped', () => {
+  const plain = of(1).pipe(
+    w.mapValuesAsync(async (n) => n.toFixed(), { onError: ({ value }) => value.toFixed() }),
+  );
+  expectTypeOf(plain).toEqualTypeOf<Observable<string>>();
+  const timed = of(1).pipe(
+    w.eventTime((n) => n),
+    w.mapValuesAsync(async (n, { signal }) => n > 0 && signal.aborted),
+  );
+  expectTypeOf(timed).toEqualTypeOf<Observable<w.Timed<boolean>>>();
+});
+
+it('mapValuesAsync can be made with no source', () => {
+  const lookUp = w.mapValuesAsync(async (n: number) => n.toFixed());
+  expectTypeOf(of(1).pipe(lookUp)).toEqualTypeOf<Observable<string>>();
+  const timed = pipe(
+    w.eventTime((n: number) => n),
+    w.mapValuesAsync(async (n) => n.toFixed()),
+  );
+  expectTypeOf(of(1).pipe(timed)).toEqualTypeOf<Observable<w.Timed<string>>>();
+});
