@@ -2,6 +2,7 @@ import { Subject, takeUntil, type Observable } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
 import { Listener } from '../operators/runtime/listener';
 import type { StreamSignal, Timed } from '../src/model/notifications';
+import { noteTimestamps } from './diagram/members';
 import { toTranscript } from './narration';
 import { notificationOf, parseScript, type ValueTable } from './script';
 import { effectOf, type Effect, type Step, type Transcript } from './transcript';
@@ -62,7 +63,7 @@ export function play(
     };
     const stop = new Subject<void>();
     new Listener<unknown>(
-      { onLate: (late) => record({ kind: 'late', ...late }) },
+      { onLate: (late) => record({ kind: 'late', ...late }), onList: noteTimestamps },
       {
         next: (output) => record(effectOf(output)),
         error: (error) => record({ kind: 'error', error }),

@@ -195,6 +195,40 @@ describe('diagrams', () => {
     expect(svg.match(/class="arrow"/g)).toHaveLength(2);
   });
 
+  const evicting = (evictor) => pipe(tens, w.withEvictor(evictor));
+
+  it.each([
+    ['a@1 a@3 a@5 a@7 |', evicting(w.countEvictor(2)), [[5, 7]]],
+    ['a@9 a@3 a@1 a@7 |', evicting(w.timeEvictor(3)), [[9, 7]]],
+    ['a@1 a@1 a@1 |', evicting(w.countEvictor(2)), [[1, 1]]],
+    [
+      'a@1 a@2 a@3 a@4',
+      w.windowAll(w.countWindow(2)),
+      [
+        [1, 2],
+        [3, 4],
+      ],
+    ],
+    ['a@1 ! a@2 |', tens, [[1], [2]]],
+    [
+      'a@1 a@2 a@3 |',
+      pipe(
+        w.filterValues((_, time) => time !== 2),
+        tens,
+        w.values(),
+      ),
+      [[1, 3]],
+    ],
+    ['x:a@1 y:a@2 x:a@3 |', byKey(w.tumbling(10)), [[1, 3], [2]]],
+    [
+      'a +3 a +3 a +9',
+      pipe(w.windowAll(w.tumbling(10, { time: 'processing' })), w.withEvictor(w.countEvictor(1))),
+      [[6]],
+    ],
+  ])('draws the very elements that a result lists, of equal ones too: %s', (script, operator, times) =>
+    expect(timesInWindows(script, operator)).toEqual(times),
+  );
+
   it('draws no more dots in a window than its result lists', () => {
     const best = pipe(w.windowAll(w.tumbling(10)), w.aggregateWindow(w.topK(3, (value) => value)));
     // Which two of the three 5s were taken cannot be told, so the 7 is drawn alone.
