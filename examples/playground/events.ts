@@ -15,7 +15,7 @@ export interface ScriptEvent {
 /** The events that an output is made of: itself, the sides of a pair, or the steps of a funnel. */
 export function eventsIn(output: unknown): ScriptEvent[] {
   if (typeof output !== 'object' || !output) return [];
-  return 'at' in output ? [output as ScriptEvent] : Object.values(output).flatMap(eventsIn);
+  return Object.hasOwn(output, 'at') ? [output as ScriptEvent] : Object.values(output).flatMap(eventsIn);
 }
 
 export const timeOf: Expression = { value: (event: ScriptEvent) => event.at, code: '(event) => event.at' };

@@ -22,7 +22,11 @@ export function call(name: keyof typeof windowing, ...args: Expression[]): Expre
 }
 
 export function list(...items: Expression[]): Expression {
-  return { value: items.map(({ value }) => value), code: `[${items.map(({ code }) => code).join(', ')}]` };
+  const parts = items.map(({ code }) => code);
+  return {
+    value: items.map(({ value }) => value),
+    code: parts.length > 2 ? `[\n${indent(parts.join(',\n'))},\n]` : `[${parts.join(', ')}]`,
+  };
 }
 
 export function record(fields: Record<string, Expression>): Expression {

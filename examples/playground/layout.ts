@@ -27,6 +27,8 @@ export function layoutOf(commands: Command[], steps: { effects: Effect[] }[], wo
     commands,
     effects.flatMap((effect) => (effect.kind === 'element' ? [effect.value] : [])),
   );
+  // Not every operator here has windows.
+  for (const row of layout.rows) if (row.tooLate) row.text = 'too late';
   return layout;
 }
 

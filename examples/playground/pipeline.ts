@@ -1,6 +1,6 @@
 // What the playground can run after eventTime.
 import { connect, type Observable } from 'rxjs';
-import { filterValues, intervalJoin, type Joined, type Timed } from 'rxjs-windowing';
+import { filterValues, intervalJoin, type FunnelResult, type Joined, type Timed } from 'rxjs-windowing';
 import { keyOf, logLate, timeOf, type ScriptEvent } from './events';
 import { call, indent, list, literal, record, type Expression } from './expression';
 import { choice, duration, inUse, menu, names, type Input } from './fields';
@@ -61,7 +61,32 @@ const join = choice([names('right', 'Right side', 1, 1), within, joinTypes], ([n
   };
 });
 
-const jobs = menu<Job>('operator', 'Operator', { windows: windowStage, join });
+const idOf = {
+  value: ({ key, name }: ScriptEvent) => [key, name],
+  code: '(event) => [event.key, event.name]',
+};
+
+const dedupe = choice([within], (bound): Job => ({
+  operators: () => [call('dedupe', idOf, bound, record({ onLate: logLate }))],
+  words: {
+    output: (event: ScriptEvent, wording) => `${wording.event(event)}, not a duplicate`,
+    quiet: 'One of the same key and name has passed too close to that time, so it is dropped as a duplicate.',
+  },
+}));
+
+const funnel = choice([names('steps', 'Steps', 1, 10), within], (steps, bound): Job => {
+  const fits = list(...steps.map((name) => named(name)));
+  return {
+    operators: () => [call('funnel', keyOf, fits, record({ within: bound, onLate: logLate }))],
+    words: {
+      output: (attempt: FunnelResult<unknown, ScriptEvent>, wording) =>
+        `${attempt.steps.map((event) => wording.event(event)).join(' → ')}, ${attempt.completed ? 'completed' : 'abandoned'}`,
+      quiet: 'A funnel goes in time order, so it looks at this event only once the watermark has passed it.',
+    },
+  };
+});
+
+const jobs = menu<Job>('operator', 'Operator', { windows: windowStage, funnel, dedupe, join });
 
 const outOfOrder = duration('outOfOrder', 'outOfOrder', 0);
 

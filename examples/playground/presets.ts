@@ -57,6 +57,21 @@ export const PRESETS = [
       '(uu is Utah, mb Montana), 1.5 the magnitude, and 33h the hours since 31 January 2018 began, in UTC.',
   ),
   preset(
+    'A funnel',
+    {
+      script: 'x:view@1 y:view@2 x:pay@8 x:cart@5 y:cart@9 z:view@14 y:pay@17 z:cart@20 |',
+      operator: 'funnel',
+    },
+    'x completes the funnel, although the payment arrives before the cart. y pays too late, and z never does.',
+    'The shoppers x, y and z view a thing, put it in the cart and pay.',
+  ),
+  preset(
+    'De-duplication',
+    { script: 'a@0 b@2 a@3 b@1 a@6 c@9 a@12 a@18 |', operator: 'dedupe' },
+    'An event passes at once, unless a twin of it has passed less than 10 ms away. So a@12 passes again.',
+    'Events of one name are copies of one message.',
+  ),
+  preset(
     'A join',
     {
       script: 'x:ad@1 y:ad@3 x:click@6 z:click@9 z:ad@7 y:click@19 x:ad@25 |',

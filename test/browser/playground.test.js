@@ -61,6 +61,8 @@ it.each([
   'A session merge',
   'Early results',
   'The earthquakes',
+  'A funnel',
+  'De-duplication',
   'A join',
 ])('copies code that runs: %s', async (preset) => {
   const page = await site.open('', CLIPBOARD);

@@ -74,7 +74,25 @@ describe('the story', () => {
       { script: 'x:click@6 x:ad@4', operator: 'join', outOfOrder: '4' },
       'ad of x arrives, from time 4. Out comes x: ad@4 with click@6.',
     ],
+    [
+      { script: 'a@0 a@6', operator: 'dedupe' },
+      'a arrives, from time 6. One of the same key and name has passed too close to that time, so it is dropped as a duplicate. The watermark moves to 5.',
+    ],
+    [
+      { script: 'x:cart@11 x:view@0 x:view@9 W30', operator: 'funnel', outOfOrder: '20' },
+      'The source sends a watermark. The watermark moves to 30. Out comes x: view@9 → cart@11, abandoned.',
+    ],
   ])('of the last step of %o', (changes, story) => expect(storiesOf(changes).at(-1)).toBe(story));
+});
+
+it.each([
+  [{ script: 'a@1 a@3 a@5 a@7 |', evictor: 'by count' }, [5, 7]],
+  [{ script: 'view@1 view@2 cart@4 |', operator: 'funnel' }, [2, 4]],
+  [{ script: 'a@1 a@2 |', operator: 'dedupe' }, [1]],
+  [{ script: 'a@1 click@3 |', operator: 'join' }, [1, 3]],
+])('draws a box around the events that an output is made of: %o', (changes, times) => {
+  const boxes = conduct({ ...DEFAULTS, ...changes }).layout.rows.flatMap(({ box }) => box ?? []);
+  expect(boxes.map(({ members }) => members.map(({ time }) => time))).toEqual([times]);
 });
 
 const anyScript = fc
