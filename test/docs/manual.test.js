@@ -63,9 +63,11 @@ describe.each(ENTRIES)('each export of %s', (entry) => {
 });
 
 describe('code blocks', () => {
-  const prelude = Object.entries(exportsOf)
-    .map(([name, symbols]) => `import { ${symbols.map((symbol) => symbol.name)} } from '${name}';`)
-    .join('');
+  // A name that two entries export is imported from one.
+  const entryOf = new Map(
+    Object.entries(exportsOf).flatMap(([entry, symbols]) => symbols.map(({ name }) => [name, entry])),
+  );
+  const prelude = [...entryOf].map(([name, entry]) => `import { ${name} } from '${entry}';`).join('');
   const { program, sources } = compile(
     blocks.map(({ code, language }) => ({ language, code: /^import /m.test(code) ? code : prelude + code })),
   );

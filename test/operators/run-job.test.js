@@ -2,7 +2,23 @@ import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } 
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { setImmediate as turn, setTimeout as sleep } from 'node:timers/promises';
-import { concat, delay, filter, map, merge, mergeMap, of, pipe, share, Subject, take, tap } from 'rxjs';
+import {
+  asyncScheduler,
+  concat,
+  delay,
+  filter,
+  first,
+  map,
+  merge,
+  mergeMap,
+  of,
+  pipe,
+  share,
+  Subject,
+  take,
+  tap,
+  toArray,
+} from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { fileLines, fileSink, fileStore, runJob } from 'rxjs-windowing/node';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -294,6 +310,15 @@ describe('stopping', () => {
     expect([a.destroyed, await resultsOf({ sources: { a: [1, 2, 3] }, store })]).toEqual([true, ['0:3']]);
   });
 
+  it('drops what operators of RxJS do when they are completed for it', async () => {
+    for (const operator of [toArray(), first()]) {
+      const store = w.memoryStore();
+      const pipeline = (sources) => counts(sources).pipe(operator);
+      const results = await resultsOf({ sources: { a: [1, 2] }, pipeline, store, onEnd: 'pause' });
+      expect([results, await w.savedPosition(store)]).toEqual([[], 2]);
+    }
+  });
+
   it('keeps the calls in flight for the next run', async () => {
     const store = w.memoryStore();
     const signals = [];
@@ -508,6 +533,22 @@ describe('fileSink', () => {
     expect(text()).toBe('0:10\n');
   });
 
+  it('sets aside what was added after a clean stop, but not what a failed run left', async () => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const { run, text, output } = setUp({ encode: itself });
+    await run(15);
+    const failing = ({ a }) => counts({ a: a.pipe(map((n) => (n < 33 ? n : JSON.parse('')))) });
+    await expect(run(45, { pipeline: failing, every: '1h' })).rejects.toThrow(/value 34/);
+    await run(25);
+    expect(warn).not.toHaveBeenCalled();
+
+    appendFileSync(output, 'a note\n');
+    await run(35);
+    const aside = /moved to (.*)/.exec(warn.mock.calls[0][0])[1];
+    expect([text(), readFileSync(aside, 'utf8')]).toEqual(['0:10\n10:10\n20:10\n', 'a note\n']);
+  });
+
   it('is left alone by a job that has finished', async () => {
     const { run, text, output } = setUp({ encode: itself });
     await run(5, { onEnd: 'finish' });
@@ -647,6 +688,36 @@ describe('status', () => {
       { source: 'a', partition: 'odd' },
       [expect.stringMatching(/"odd" of a has sent nothing/)],
     ]);
+  });
+
+  it('sees a global window with no trigger, and takes no count window for one', async () => {
+    const hintsWith = async (assigner) =>
+      (await statusAfter(range(20), ({ a }) => a.pipe(w.windowAll(assigner)))).hints;
+    expect(await hintsWith(w.globalWindow())).toEqual([expect.stringMatching(/withTrigger/)]);
+    expect(await hintsWith(w.countWindow(100))).toEqual([]);
+  });
+
+  it('names a sink, a call and a save that hang', async () => {
+    let ahead = 0;
+    const scheduler = {
+      now: () => Date.now() + ahead,
+      schedule: (...args) => asyncScheduler.schedule(...args),
+    };
+    let release;
+    const hung = new Promise((resolve) => (release = resolve));
+    const hang = vi.fn(() => hung);
+    const jobs = [
+      { sink: hang },
+      { pipeline: ({ a }) => a.pipe(w.mapValuesAsync(hang)) },
+      { store: { load() {}, save: hang } },
+    ].map((options) => begin({ sources: { a: [1] }, scheduler, ...options }).job);
+    await until(() => hang.mock.calls.length === 3);
+    ahead = 600_000;
+    const waits = jobs.map((job) =>
+      job.status().hints.map((hint) => /waiting for (.*) for 10 minutes/.exec(hint)?.[1]),
+    );
+    release();
+    expect(waits).toEqual([['the sink'], ['the calls of mapValuesAsync'], ['a save']]);
   });
 
   it('sees timestamps in seconds', async () =>

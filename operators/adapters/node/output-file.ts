@@ -1,5 +1,5 @@
-import { writeFileSync } from 'node:fs';
-import { mkdir, open, rename, stat, type FileHandle } from 'node:fs/promises';
+import { createReadStream, writeFileSync } from 'node:fs';
+import { mkdir, open, rename, stat, writeFile, type FileHandle } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { warnOnce } from '../../../src/model/warn';
 import type { SinkHistory } from '../../runtime/job/sink';
@@ -66,6 +66,7 @@ async function lengthToKeep(file: string, ifExists: IfExists, history: SinkHisto
   const marked = mark && (mark.bytes > 0 || mark.name === basename(file));
   if (marked && !history.discarded) {
     await checkMark(file, size, mark);
+    if (history.wasStopped && size > mark.bytes) await rescueEnd(file, mark.bytes);
     return mark.bytes;
   }
   if (!size || ifExists === 'replace') return 0;
@@ -95,6 +96,16 @@ async function checkMark(file: string, size: number, { bytes, fingerprint }: Mar
   ) {
     throw new Error(`${file} has been replaced or changed since the checkpoint. ${waysOn}`);
   }
+}
+
+/** What follows a clean stop is not the job's own, so the job would not write it again. */
+async function rescueEnd(file: string, start: number): Promise<void> {
+  const aside = `${file}.cut-${Date.now()}`;
+  await withFile(aside, 'wx', async (handle) => {
+    await writeFile(handle, createReadStream(file, { start }));
+    await handle.sync();
+  });
+  warnOnce(`Something was added to ${file} after the job had stopped. That was moved to ${aside}`);
 }
 
 /** Makes the file if need be. Windows cannot cut one that is open for appending. */

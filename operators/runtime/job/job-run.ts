@@ -1,21 +1,20 @@
-import { isObservable, tap, type Observable, type Subscriber } from 'rxjs';
+import { isObservable, tap, type Observable } from 'rxjs';
 import type { Tracing } from '../../../src/async/map-async';
-import { withAmbient } from '../../../src/model/ambient';
 import { check } from '../../../src/model/checks';
 import { Backpressure } from '../../../src/runtime/backpressure';
 import type { Puller } from '../../../src/runtime/operator';
-import { CheckpointError } from '../../../src/state/checkpoint-error';
 import type { SavedCheckpoint } from '../../../src/state/saved';
 import type { Driver } from '../driver';
-import { Listener } from '../listener';
 import { onAbort } from '../pump';
 import { Section, type SectionSettings } from '../section';
 import type { Surroundings } from '../surroundings';
 import type { Delivery } from './delivery';
 import { diagnose } from './diagnosis';
-import { errorIn, unsafePipeline } from './errors';
-import { Input, type Origin } from './input';
+import { unsafePipeline } from './errors';
+import { Input } from './input';
 import { Lanes, type Lane } from './lanes';
+import { Origins } from './origins';
+import { JobOutput } from './output';
 import { Pacer } from './pacer';
 import { Route } from './route';
 import { differenceInSources, savedJobIn, stateToSave } from './saved-job';
@@ -39,6 +38,7 @@ export class JobRun {
   private readonly section: Section<unknown>;
   private readonly lanes: Lanes;
   private readonly pacer: Pacer;
+  private readonly origins = new Origins();
   private state: JobStatus['state'] = 'starting';
   /** Settles once the sources and sinks are no longer being opened. */
   private opening: Promise<unknown> = Promise.resolve();
@@ -51,9 +51,7 @@ export class JobRun {
   private isFlowing = false;
   private isWoken = false;
   private onSinksIdle: (() => void) | undefined = undefined;
-  /** Where the element under way is from: the input that is being pushed, unless an operator has said otherwise. */
-  private pushing: Input | undefined = undefined;
-  private origin: Origin | undefined = undefined;
+
   private savingSince: number | undefined = undefined;
   private lastSave: SaveStatus | undefined = undefined;
   private pausedSince: number | undefined = undefined;
@@ -71,15 +69,12 @@ export class JobRun {
     this.backpressure = new Backpressure(now, () => this.wake());
     this.backpressure.setWanted(true);
 
-    const output = new Listener(this.surroundings(), {
-      next: (result) => this.deliver(this.sinks.results, result),
-      error: (error) => this.fail(this.withOrigin(error)),
-      complete() {},
-    });
-    this.section = withAmbient(
-      undefined,
-      () => new Section(this.sectionSettings(), output as unknown as Subscriber<unknown>),
+    const output = new JobOutput(
+      this.surroundings(),
+      (result) => this.deliver(this.sinks.results, result),
+      (error) => this.fail(this.origins.addTo(error)),
     );
+    this.section = new Section(this.sectionSettings(), output);
     this.lanes = this.connect();
     const stopListening = onAbort(settings.signal, () => this.stop());
     this.done = this.section.closed.then(() => this.close()).finally(stopListening);
@@ -124,10 +119,7 @@ export class JobRun {
       backpressure,
       puller,
       onLate: sinks.late && ((element) => this.deliver(sinks.late!, element)),
-      origin: {
-        get: () => this.origin ?? this.pushing?.origin,
-        set: (origin) => (this.origin = origin as Origin),
-      },
+      origin: this.origins,
     };
   }
 
@@ -144,7 +136,7 @@ export class JobRun {
       ownDifference: (saved) => differenceInSources(saved, this.inputs),
       ownState: () => {
         this.savingSince ??= this.now();
-        return stateToSave(this.inputs, this.sinks.marks());
+        return stateToSave(this.inputs, this.sinks.marks(), this.isClosing);
       },
       onLoaded: (saved, discarded) => {
         const opening = this.open(saved, discarded);
@@ -191,7 +183,7 @@ export class JobRun {
   }
 
   private async open(saved: SavedCheckpoint | undefined, discarded: boolean): Promise<void> {
-    const { sources, sinks: marks } = savedJobIn(saved);
+    const { sources, sinks: marks, wasStopped } = savedJobIn(saved);
     for (const input of discarded ? [] : this.inputs) {
       if (sources.has(input.name)) input.restore(sources.get(input.name)!);
     }
@@ -204,7 +196,8 @@ export class JobRun {
       return this.abandon();
     }
     if (this.isClosing) return;
-    this.awaitsFirstSave = (await this.sinks.open(marks, discarded)) && !!this.settings.store;
+    const mustSave = await this.sinks.open(marks, { discarded, wasStopped });
+    this.awaitsFirstSave = mustSave && !!this.settings.store;
     if (this.awaitsFirstSave) this.section.requestSave();
     if (this.state === 'starting') this.state = 'running';
     this.isOpen = true;
@@ -234,11 +227,11 @@ export class JobRun {
   /** False if there is nothing to do but wait. */
   private step(): boolean {
     const { backpressure, lanes } = this;
-    if (!backpressure.wantsInput || this.state !== 'running' || this.awaitsFirstSave || this.hasFinished)
-      return this.catchUp();
-    this.pausedSince = undefined;
+    const mayRead = this.state === 'running' && !this.awaitsFirstSave && !this.hasFinished;
+    if (!mayRead || !backpressure.wantsInput) return this.catchUp();
     if (this.pacer.mustPause()) return false;
     if (lanes.areAllClosed) return this.onSourcesEnd();
+    this.pausedSince = undefined;
     const lane = lanes.next();
     return !!lane && this.read(lane);
   }
@@ -258,10 +251,9 @@ export class JobRun {
     if (input.isExhausted || !entry.inlet.subscribers.length) {
       this.endLane(lane);
     } else if (input.hasValue) {
-      this.pushing = input;
+      this.origins.follow(input);
       this.lanes.push(lane);
-      this.pushing = undefined;
-      this.origin = undefined;
+      this.origins.follow(undefined);
     } else if (input.waitingSince === undefined) {
       input.fetch();
     } else {
@@ -302,11 +294,15 @@ export class JobRun {
   /** Calls in flight are not waited for: they are in the checkpoint. */
   private saveAndLeave(): void {
     const { section } = this;
-    section.requestSave();
     this.isClosing = true;
+    section.requestSave();
     section.steps.isHeld = true;
     const inlets = this.lanes.all.map(({ entry }) => entry.inlet);
-    if (this.settings.store && holdsElements(inlets, section.members.all)) this.fail(unsafePipeline.either());
+    const { failure } = this;
+    const isUnsafe = this.settings.store && holdsElements(inlets, section.members.all);
+    // An operator such as `first` fails on being completed so, which is no fault of the job.
+    this.failure = failure;
+    if (isUnsafe) this.fail(unsafePipeline.either());
     this.abandon();
   }
 
@@ -343,11 +339,6 @@ export class JobRun {
     this.savingSince = undefined;
     this.awaitsFirstSave = false;
     this.wake();
-  }
-
-  private withOrigin(error: unknown): unknown {
-    const origin = this.origin ?? this.pushing?.origin;
-    return origin && !(error instanceof CheckpointError) ? errorIn(origin.describe(), error) : error;
   }
 
   private fail(error: unknown): void {

@@ -8,22 +8,30 @@ import type { SinkMarks } from './sinks';
 interface SavedJob {
   readonly sources: Map<string, SavedInput>;
   readonly sinks: SinkMarks | undefined;
+  /** Whether this was the last save of its run. */
+  readonly wasStopped: boolean;
 }
 
 export function stateToSave(
   inputs: readonly Input[],
   sinks: SinkMarks,
+  wasStopped: boolean,
 ): Pick<SectionState, 'positions' | 'extra'> {
   const sources = new Map(inputs.map((input) => [input.name, input.save()]));
   const positions = Object.fromEntries(
     [...sources].map(([name, { bookmark }]) => [name, bookmark?.position]),
   );
-  return { positions, extra: { sources, sinks } satisfies SavedJob };
+  return { positions, extra: { sources, sinks, wasStopped } satisfies SavedJob };
 }
 
 /** A checkpoint that no job has saved has no sources. */
 export function savedJobIn(saved: SavedCheckpoint | undefined): SavedJob {
-  return { sources: new Map(), sinks: undefined, ...(saved?.extra as Partial<SavedJob> | undefined) };
+  return {
+    sources: new Map(),
+    sinks: undefined,
+    wasStopped: false,
+    ...(saved?.extra as Partial<SavedJob> | undefined),
+  };
 }
 
 /** A source under a new name would be read from its start, and be counted twice. */

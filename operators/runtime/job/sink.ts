@@ -15,6 +15,8 @@ export interface SinkHistory {
   mark: unknown;
   /** The checkpoint was discarded, and the job starts afresh. */
   discarded: boolean;
+  /** The checkpoint is of a clean stop, so the job has written nothing after the mark. */
+  wasStopped: boolean;
 }
 
 // Registered, so that a sink from the CJS build can be written by the ESM build.

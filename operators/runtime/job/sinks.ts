@@ -1,6 +1,6 @@
 import { Delivery, type DeliveryEvents } from './delivery';
 import type { JobSettings } from './settings';
-import type { JobSink } from './sink';
+import type { JobSink, SinkHistory } from './sink';
 
 /** What a checkpoint keeps of the sinks, by the name of their option. */
 export type SinkMarks = Record<string, unknown>;
@@ -25,10 +25,11 @@ export class Sinks {
   }
 
   /** Gives whether a checkpoint must be saved before anything is written, for a later run to know what to undo. */
-  async open(marks: SinkMarks | undefined, discarded: boolean): Promise<boolean> {
-    for (const [name, delivery] of this.all) await delivery.open({ mark: marks?.[name], discarded });
+  async open(marks: SinkMarks | undefined, history: Omit<SinkHistory, 'mark'>): Promise<boolean> {
+    for (const [name, delivery] of this.all) await delivery.open({ ...history, mark: marks?.[name] });
+    const isOutdated = history.discarded || history.wasStopped;
     const isUnsaved = ([name, mark]: [string, unknown]) =>
-      mark !== undefined && (discarded || JSON.stringify(mark) !== JSON.stringify(marks?.[name]));
+      mark !== undefined && (isOutdated || JSON.stringify(mark) !== JSON.stringify(marks?.[name]));
     return Object.entries(this.marks()).some(isUnsaved);
   }
 
