@@ -127,7 +127,9 @@ export function bytesLeft(name, keys) {
   function feed(from, to) {
     for (let i = from; i < to; i++)
       events$.next({ key: `user-${i}`, value: i, time: START + from * 1000 + i });
-    for (const value of [4, 5]) events$.next({ key: 'last', value, time: START + to * 1000 - DISORDER });
+    // Enough of them to bring a watermark, on both sides of the join.
+    for (let value = 0; value < 200; value++)
+      events$.next({ key: 'last', value, time: START + to * 1000 - DISORDER });
   }
   feed(0, 1000);
   const before = liveBytes();

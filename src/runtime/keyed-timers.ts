@@ -17,6 +17,8 @@ class Timer implements KeyedTimer, Task, TreeNode<Timer> {
   slot = -1;
   left: Timer | undefined = undefined;
   right: Timer | undefined = undefined;
+  /** Its place among the timers of its time. `order` is the queue's copy, which lags while the timer is postponed. */
+  turn: number;
 
   constructor(
     private readonly onDue: (timer: Timer) => void,
@@ -26,7 +28,9 @@ class Timer implements KeyedTimer, Task, TreeNode<Timer> {
     public time: number,
     public order: number,
     readonly serial = order,
-  ) {}
+  ) {
+    this.turn = order;
+  }
 
   get major(): number {
     return this.time;
@@ -62,8 +66,14 @@ export class KeyedTimers {
       items: () => this.byKey.nodes(),
       idOf: ({ serial }) => serial,
       toRow: (timer: Timer) => {
-        const { key, kind, time, order } = timer;
-        return { key, kind, time, order, due: context.timers[kind].timeOf(timer) };
+        const { key, kind, time, turn } = timer;
+        return {
+          key,
+          kind,
+          time,
+          order: turn,
+          due: kind === 'event' ? time : context.timers[kind].timeOf(timer),
+        };
       },
       restore: ({ key, kind, time, order, due }) => {
         this.serial = Math.max(this.serial, order);
@@ -94,9 +104,10 @@ export class KeyedTimers {
       return this.set(id, key, kind, to);
     }
     timer.time = to;
-    timer.order = ++this.serial;
-    this.context.timers[kind].set(timer, this.dueAt(kind, to));
+    timer.turn = ++this.serial;
     this.table?.changed(timer);
+    // An event timer that is postponed, as at each element, stays where it is in the queue until it comes up there.
+    if (kind !== 'event' || to <= from) this.requeue(timer);
   }
 
   delete(id: KeyId, kind: TimeKind, time: number): void {
@@ -110,9 +121,15 @@ export class KeyedTimers {
   }
 
   private readonly onDue = (timer: Timer): void => {
+    if (timer.order !== timer.turn) return this.requeue(timer);
     this.remove(timer);
     this.onTimer(timer);
   };
+
+  private requeue(timer: Timer): void {
+    timer.order = timer.turn;
+    this.context.timers[timer.kind].set(timer, this.dueAt(timer.kind, timer.time));
+  }
 
   private dueAt(kind: TimeKind, time: number): number {
     return kind === 'event' ? time : time + this.context.now() - this.now();
