@@ -26,6 +26,21 @@ function failing(method, code, fails) {
 }
 
 describe('a message that cannot be used', () => {
+  const withoutTime = [event('yesterday'), event(undefined), { value: 'null' }];
+
+  it('goes to invalidTopic if it has no valid timestamp', async () => {
+    const topics = await createTopics(kafka, 1, ['invalidTopic']);
+    await write(kafka, topics.input, [event(1), ...withoutTime, event(10)]);
+    await runUpTo(4, topics);
+    expect(await countsIn(topics.output)).toEqual([1]);
+    const invalid = await readAll(address, topics.invalidTopic, 1);
+    expect(invalid.map(({ value }) => `${value}`)).toEqual(withoutTime.map(({ value }) => value));
+    expect(headersOf(invalid[0])).toEqual({
+      'invalid-source': `${topics.input}, partition 0, offset 1`,
+      'invalid-reason': expect.stringContaining('"yesterday" is not a time'),
+    });
+  });
+
   it('is named by its offset, and is passed over once it is listed in skip', async () => {
     const fussy = map((e) => {
       if (e.key === 'bad') throw new URIError('No good');

@@ -1,6 +1,6 @@
 import { warnOnce } from '../../../src/model/warn';
 import type { GroupOffset, Watermarks } from './client';
-import type { Job } from './options';
+import type { Job } from './job';
 import type { InputProgress } from './state-topic';
 
 /** Marks the offsets that the job commits, which tells them from those that someone has set. */

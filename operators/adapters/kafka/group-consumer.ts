@@ -10,7 +10,7 @@ import {
   type Watermarks,
 } from './client';
 import type { Input } from './input';
-import type { Job } from './options';
+import type { Job } from './job';
 import { Code, codeOf, connect, PassingTrouble, talk, troubleOf } from './trouble';
 
 const MESSAGES_PER_POLL = 1000;

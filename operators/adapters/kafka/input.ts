@@ -2,8 +2,12 @@ import type { RawMessage } from './client';
 import { PassingTrouble } from './trouble';
 
 /** What may wait in an input before it is fetched from no more. */
-const MOST_MESSAGES = 2000;
-const MOST_BYTES = 16 * 2 ** 20;
+const MOST_BYTES = 8 * 2 ** 20;
+/** About what a message takes in memory, beside its value. */
+const BYTES_PER_MESSAGE = 300;
+
+/** Offsets that are this slow to come are no longer waited for, as they may hold no message. */
+const PATIENCE = 10_000;
 
 /** One partition of one input topic, and the messages that have been fetched from it but not yet used. */
 export class Input {
@@ -11,8 +15,11 @@ export class Input {
   lastOffset: number;
   /** Where the partition ended when it was last fetched from. */
   highOffset = 0;
+  /** When a message last came, or else when the partition was taken over. */
+  heardAt = performance.now();
   paused = false;
   private queue: RawMessage[] = [];
+  private awaitedSince = performance.now();
   private taken = 0;
   private bytes = 0;
   private fetchedAtLastLook = -1;
@@ -32,7 +39,7 @@ export class Input {
 
   /** 1 or more if no more messages should be fetched. */
   get fullness(): number {
-    return Math.max(this.waiting / MOST_MESSAGES, this.bytes / MOST_BYTES);
+    return (this.bytes + this.waiting * BYTES_PER_MESSAGE) / MOST_BYTES;
   }
 
   /** The offset to go on from after a restart. */
@@ -42,6 +49,24 @@ export class Input {
 
   get lag(): number {
     return Math.max(0, this.highOffset - this.next);
+  }
+
+  /** Whether it has a message to give, here or on its way. */
+  get hasMore(): boolean {
+    return this.waiting > 0 || (this.lag > 0 && performance.now() - this.awaitedSince < PATIENCE);
+  }
+
+  /** The Kafka timestamp of the next message. One that is still on its way may have any. */
+  get nextTimestamp(): number {
+    return this.waiting ? this.queue[this.taken].timestamp : -Infinity;
+  }
+
+  /** Called after each poll. */
+  noteEnd(highOffset: number): void {
+    const now = performance.now();
+    if (this.waiting) this.heardAt = now;
+    if (this.waiting || !this.lag) this.awaitedSince = now;
+    this.highOffset = Math.max(this.highOffset, highOffset);
   }
 
   add(message: RawMessage): void {

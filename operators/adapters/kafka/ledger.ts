@@ -10,7 +10,7 @@ import {
   type RawProducer,
 } from './client';
 import { OWN_OFFSET } from './first-offset';
-import type { Job } from './options';
+import type { Job } from './job';
 import { sizeOf, withLargestShortened } from './records';
 import type { Settings } from './settings';
 import { claimRecord, readState, stateRecords, type StateChange, type StoredState } from './state-topic';
@@ -108,7 +108,7 @@ export class Ledger {
     const { client, partition } = this;
     const { consumer, topics } = this.cluster;
     await allDone([topics.verify(), ...writes.map(([topic, records]) => this.sendAll(topic, records))]);
-    const offsets = progress.inputs.map(({ topic, next }) => ({
+    const offsets = progress.map(({ topic, next }) => ({
       topic,
       partition,
       offset: next,

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Consumer, RawMessage } from './client';
 import { GroupConsumer, type Rebalance } from './group-consumer';
 import type { Input } from './input';
-import type { Job } from './options';
+import type { Job } from './job';
 import { PartitionRun, type Surroundings } from './partition-run';
 import type { Settings } from './settings';
 import { Topics } from './topics';
@@ -20,7 +20,7 @@ export class Membership implements Surroundings {
   readonly consumer: Consumer;
   /** Whether the group has told this member its partitions, and it has taken them over. */
   established = false;
-  private readonly runs = new Map<number, PartitionRun>();
+  readonly runs = new Map<number, PartitionRun>();
   private failure: { error: unknown } | undefined = undefined;
   private droppedWork = false;
   private inspectAt = performance.now() + INSPECT_EVERY;
@@ -91,12 +91,9 @@ export class Membership implements Surroundings {
     const inputOf = ({ topic, partition }: { topic: string; partition: number }) =>
       this.runs.get(partition)?.inputs.find((input) => input.topic === topic);
     for (const message of messages) inputOf(message)?.add(message);
-    for (const position of this.group.positions()) {
-      const input = inputOf(position);
-      if (!input) continue;
-      input.passOver(position.offset);
-      input.highOffset = Math.max(input.highOffset, this.group.knownEnd(input));
-    }
+    for (const position of this.group.positions()) inputOf(position)?.passOver(position.offset);
+    for (const run of this.runs.values())
+      for (const input of run.inputs) input.noteEnd(this.group.knownEnd(input));
   }
 
   private async limitWaiting(run: PartitionRun): Promise<void> {

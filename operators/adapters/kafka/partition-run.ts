@@ -1,53 +1,47 @@
-import { filter, map, share, Subject, Subscription, type Observable } from 'rxjs';
-import { check } from '../../../src/model/checks';
-import { isStamped, kindOf } from '../../../src/model/notifications';
 import { withChangeLog } from '../../../src/state/change-log';
-import { savedPosition } from '../../../src/state/load';
+import type { SavedCheckpoint } from '../../../src/state/saved';
 import type { CheckpointStore } from '../../../src/state/store';
-import { checkpointed } from '../../checkpointed';
-import { Listener } from '../../runtime/listener';
-import type { KafkaRecord, RawMessage } from './client';
+import type { SaveStatus } from '../../runtime/job/status';
+import type { KafkaRecord } from './client';
 import { firstOffset } from './first-offset';
 import type { GroupConsumer } from './group-consumer';
 import { Input } from './input';
+import type { Job } from './job';
+import { diagnose, furthestBehind } from './lanes';
 import { Ledger, type Cluster, type Outbox } from './ledger';
-import type { Job } from './options';
-import { invalidRecord, placeOf, toJson, toMessage } from './records';
-import { textOf, type Progress, type StateChange, type StoredState } from './state-topic';
+import { PartitionPipeline } from './partition-pipeline';
+import { textOf, type InputProgress, type StateChange, type StoredState } from './state-topic';
+import type { KafkaPartitionStatus } from './status';
 import { Stopwatch } from './stopwatch';
 import { allDone } from './trouble';
-
-const NO_VALUE = Symbol();
 
 export interface Surroundings extends Cluster {
   readonly group: GroupConsumer;
   fail(error: unknown): void;
 }
 
-/** One subscription of the pipeline, for one partition. Its outputs wait in memory for the next commit. */
+/** This process's turn as the owner of one partition. It feeds the pipeline, whose records wait for the next commit. */
 export class PartitionRun {
   inputs: Input[] = [];
   /** Runs while there may be messages that the pipeline is not being given, which is no silence. */
   readonly unread = new Stopwatch();
   private readonly job: Job;
   private readonly ledger: Ledger;
-  private readonly messages = new Subject<RawMessage>();
-  private readonly commitNow = new Subject<void>();
-  private readonly subscription = new Subscription();
-  /** The checkpoint, until the pipeline has read it. */
+  private readonly pipeline: PartitionPipeline;
+  /** The checkpoint, until the pipeline has been restored. */
   private stored: StoredState | undefined = undefined;
-  /** The message that is on its way through the pipeline. */
-  private current: RawMessage | undefined = undefined;
-  private count = 0;
-  private holds = 0;
-  private endBacklog: (() => void) | undefined = undefined;
+  private pauses = 0;
+  private holdUp: { since: number; end(): void } | undefined = undefined;
+  private isStopping = false;
   private outbox: Outbox = new Map();
   private buffered = 0;
-  private committing: Promise<void> | undefined = undefined;
+  /** When the commit that is under way began. */
+  private committingSince: number | undefined = undefined;
   private commitFailed = false;
   /** Each input's offset in the last commit that was begun. */
   private committedOffsets: number[] = [];
   private commitBy = Infinity;
+  private lastCommit: SaveStatus | undefined = undefined;
   private restoreMs = 0;
 
   constructor(
@@ -56,194 +50,137 @@ export class PartitionRun {
   ) {
     this.job = surroundings.job;
     this.ledger = new Ledger(surroundings, partition);
+    this.pipeline = new PartitionPipeline(this.job, partition, {
+      store: this.store(),
+      open: (saved) => this.open(saved),
+      heldFor: () => this.unread.elapsed,
+      pauseInput: () => this.pause(),
+      post: (topic, record) => this.post(topic, record),
+      fail: (error) => surroundings.fail(error),
+    });
   }
 
   get uncommitted(): boolean {
-    return this.changed || !!this.committing || this.commitFailed;
+    return this.changed || this.committingSince !== undefined || this.commitFailed;
   }
 
   /** Whether the pipeline can take no message just now. */
   get heldUp(): boolean {
-    return this.holds > 0 || this.buffered >= this.job.maxBuffered;
+    return this.pauses > 0 || this.isFull || this.isStopping;
   }
 
   /** Takes the partition over. */
   async start(): Promise<void> {
     const began = performance.now();
     this.stored = await this.ledger.claim();
-    const store = this.store();
-    const progress = this.stored && (this.stored.progress ?? (await this.progressInSnapshot(store)));
-    this.count = progress?.count ?? 0;
-    const opened = await allDone(this.job.inputTopics.map((topic) => this.open(topic, progress)));
-    this.inputs = opened.map(({ input }) => input);
-    this.committedOffsets = opened.map(({ settledOffset }) => settledOffset);
-    this.subscribe(store);
+    await this.pipeline.start();
+    this.stored = undefined;
     this.restoreMs = Math.round(performance.now() - began);
   }
 
   /** Hands the pipeline as many of the waiting messages as it can take. */
   feed(): void {
-    if (this.current) return;
-    const [input] = this.inputs;
-    while (!this.subscription.closed) {
-      if (!this.committing && this.buffered >= this.job.maxBuffered) this.commitNow.next();
-      if (this.heldUp || !input.waiting) break;
-      this.current = input.take();
-      this.messages.next(this.current);
-      this.current = undefined;
+    const { pipeline } = this;
+    while (pipeline.isOpen) {
+      if (this.isFull) this.requestCommit();
+      const lane = this.heldUp ? undefined : furthestBehind(pipeline.lanes);
+      if (!lane?.input.waiting) break;
+      pipeline.push(lane);
     }
-    this.noteBacklog();
-    // The pipeline asks for a commit only after a message, but offsets also move without one.
+    this.noteHoldUp();
+    // The pipeline asks for a commit only after a value has reached it, but offsets also move without one.
     if (this.changed) this.commitBy = Math.min(this.commitBy, performance.now() + this.job.commitInterval);
-    if (!this.committing && performance.now() >= this.commitBy) this.commitNow.next();
+    if (performance.now() >= this.commitBy) this.requestCommit();
   }
 
-  /** Commits what has been read, and takes no more. */
-  async commitAll(): Promise<void> {
-    this.holds++;
-    while (this.committing) await this.committing;
-    if (this.changed) this.commitNow.next();
-    this.subscription.unsubscribe();
-    await this.committing;
+  /** Commits what has been read, and takes no more. Calls in flight are not waited for: they are in the checkpoint. */
+  commitAll(): Promise<void> {
+    this.isStopping = true;
+    if (this.changed) this.pipeline.requestSave();
+    else this.pipeline.abandon();
+    return this.pipeline.closed;
   }
 
-  /** Unsubscribing is not completing, so no window fires. */
   async close(): Promise<void> {
-    this.subscription.unsubscribe();
-    await this.committing;
+    this.pipeline.abandon();
+    await this.pipeline.closed;
     await this.ledger.close();
+  }
+
+  status(): { status: KafkaPartitionStatus; hints: string[] } {
+    const { partition, pipeline, lastCommit } = this;
+    const now = performance.now();
+    const waits = [
+      { what: 'a commit', for: now - (this.committingSince ?? now) },
+      { what: 'the calls of mapValuesAsync', for: this.pauses ? now - (this.holdUp?.since ?? now) : 0 },
+    ];
+    const stages = pipeline.stages();
+    const { inputs, heldBackBy, hints } = diagnose(pipeline.lanes, stages, waits);
+    return {
+      status: { partition, inputs, heldBackBy, stages, lastCommit },
+      hints: hints.map((hint) => `Partition ${partition}: ${hint}`),
+    };
+  }
+
+  private get isFull(): boolean {
+    return this.buffered >= this.job.maxBuffered;
   }
 
   private get changed(): boolean {
     return this.buffered > 0 || this.inputs.some(({ next }, i) => next !== this.committedOffsets[i]);
   }
 
-  /** Version 0.1.0 had one input, and kept its last offset only as the snapshot's position. */
-  private async progressInSnapshot(store: CheckpointStore): Promise<Progress> {
-    const offset = await savedPosition(store);
-    if (offset === undefined) return { count: 0, inputs: [] };
-    return { count: offset, inputs: [{ topic: this.job.inputTopics[0], next: offset + 1 }] };
+  /** The state topic, as the store of a checkpoint. Each save is a commit. */
+  private store(): CheckpointStore {
+    const read = () => this.stored && textOf(this.stored.pieces);
+    const replace = (pieces: readonly string[]) => this.commit('replace', pieces);
+    const append = (pieces: readonly string[]) => this.commit('append', pieces);
+    return withChangeLog(
+      { load: () => this.stored && [...read()!].join(''), save: (text: string) => replace([text]) },
+      { read, peek: read, replace, append },
+    );
   }
 
-  private async open(topic: string, progress: Progress | undefined) {
+  private async open(saved: SavedCheckpoint | undefined): Promise<Input[]> {
+    const { inputTopics } = this.job;
+    // Version 0.1.0 had one input, and kept its last offset only as the checkpoint's position.
+    const lastOffset = saved?.positions.input as number | undefined;
+    const released = lastOffset === undefined ? [] : [{ topic: inputTopics[0], next: lastOffset + 1 }];
+    const progress = this.stored && (this.stored.progress ?? released);
+    const opened = await allDone(inputTopics.map((topic) => this.openInput(topic, progress)));
+    this.inputs = opened.map(({ input }) => input);
+    this.committedOffsets = opened.map(({ settledOffset }) => settledOffset);
+    return this.inputs;
+  }
+
+  private async openInput(topic: string, progress: InputProgress[] | undefined) {
     const { partition } = this;
     const { group, topics } = this.surroundings;
     const committed = await group.committed(topic, partition);
     const range = await group.watermarks(topic, partition);
-    const saved = progress?.inputs.find((input) => input.topic === topic);
+    const saved = progress?.find((input) => input.topic === topic);
     const topicId = topics.idOf(topic);
     const bearings = { ...range, topic, partition, topicId, hasState: !!progress, saved, committed };
     const input = new Input(topic, partition, firstOffset(this.job, bearings));
-    input.highOffset = range.highOffset;
+    input.noteEnd(range.highOffset);
     // Any other start, such as at the latest offset, is a choice that a restart must not make anew.
     return { input, settledOffset: saved?.next ?? range.lowOffset };
   }
 
-  /** The state topic, as the store of a checkpoint. Each save is a commit. */
-  private store(): CheckpointStore {
-    const peek = () => this.stored && textOf(this.stored.pieces);
-    const read = () => {
-      const text = peek();
-      this.stored = undefined;
-      return text;
-    };
-    const whole = (pieces: Iterable<string> | undefined) => pieces && [...pieces].join('');
-    const replace = (pieces: readonly string[]) => this.commit('replace', pieces);
-    const append = (pieces: readonly string[]) => this.commit('append', pieces);
-    return withChangeLog(
-      { load: () => whole(read()), peek: () => whole(peek()), save: (text: string) => replace([text]) },
-      { read, peek, replace, append },
-    );
-  }
-
-  private subscribe(store: CheckpointStore): void {
-    const { job } = this;
-    const results$ = this.messages.pipe(
-      checkpointed((source) => job.pipeline(this.decoded(source), this.partition), {
-        store,
-        every: job.commitInterval,
-        on: this.commitNow,
-        positionOf: () => ++this.count,
-      }),
-    );
-    const scope = {
-      puller: { holdsInput: false, heldFor: () => this.unread.elapsed, pauseInput: () => this.hold() },
-      onLate: (late: unknown) => job.lateTopic && this.post(job.lateTopic, toJson(late)),
-      onInvalid: job.invalidTopic
-        ? ({ value, reason }: { value: unknown; reason: string }) => this.setAside(reason, value)
-        : undefined,
-    };
-    const observer = {
-      next: (output: unknown) => this.onOutput(output),
-      error: (error: unknown) => this.fail(error),
-      complete: () =>
-        this.fail(new Error('The pipeline completed, but a topic has no end: stop the job with its signal')),
-    };
-    this.subscription.add(new Listener(scope, observer).listenTo(() => results$));
-  }
-
-  private hold(): () => void {
-    this.holds++;
+  private pause(): () => void {
+    this.pauses++;
     return () => {
       // Later, as the pipeline is in the middle of a step.
-      if (--this.holds === 0) queueMicrotask(() => this.feed());
+      if (--this.pauses === 0) queueMicrotask(() => this.feed());
     };
   }
 
-  private noteBacklog(): void {
-    if (this.inputs.some((input) => input.waiting)) {
-      this.endBacklog ??= this.unread.start();
+  private noteHoldUp(): void {
+    if (this.heldUp) {
+      this.holdUp ??= { since: performance.now(), end: this.unread.start() };
     } else {
-      this.endBacklog?.();
-      this.endBacklog = undefined;
-    }
-  }
-
-  private decoded(source: Observable<RawMessage>): Observable<unknown> {
-    return source.pipe(
-      map((message) => this.decode(message)),
-      filter((value) => value !== NO_VALUE),
-      share(),
-    );
-  }
-
-  private decode(message: RawMessage): unknown {
-    const { decode, skip, invalidTopic } = this.job;
-    const { topic, partition, offset } = message;
-    if (skip.some((at) => at.offset === offset && at.partition === partition && at.topic === topic)) {
-      if (invalidTopic) this.setAside('It is listed in skip');
-      return NO_VALUE;
-    }
-    try {
-      return decode(toMessage(message));
-    } catch (cause) {
-      const reason = cause instanceof Error ? cause.message : String(cause);
-      if (invalidTopic) {
-        this.setAside(reason);
-        return NO_VALUE;
-      }
-      const problem = `Cannot decode the message at ${placeOf(message)}: ${reason}`;
-      this.current = undefined;
-      throw new Error(`${problem}. Set invalidTopic or skip to go on`, { cause });
-    }
-  }
-
-  /** After an asynchronous step the message is no longer known, and the value stands in for it. */
-  private setAside(reason: string, value?: unknown): void {
-    const { current, job, partition } = this;
-    const record = current ? toMessage(current) : toJson(value);
-    const source = current ? placeOf(current) : `${job.inputTopics.join(' or ')}, partition ${partition}`;
-    this.post(job.invalidTopic!, invalidRecord(record, source, reason));
-  }
-
-  private onOutput(output: unknown): void {
-    if (kindOf(output) && !isStamped(output)) return;
-    try {
-      const record = this.job.encode(isStamped(output) ? output.value : output);
-      check(typeof record === 'object' && record, 'The result of encode', 'a record with a value', record);
-      this.post(this.job.output, record);
-    } catch (error) {
-      this.fail(error);
+      this.holdUp?.end();
+      this.holdUp = undefined;
     }
   }
 
@@ -254,37 +191,32 @@ export class PartitionRun {
     this.buffered++;
   }
 
-  /** It unsubscribes at once, so that no commit passes over what has failed. */
-  private fail(error: unknown): void {
-    this.subscription.unsubscribe();
-    this.surroundings.fail(this.current ? withPlace(error, this.current) : error);
+  private requestCommit(): void {
+    if (this.committingSince === undefined) this.pipeline.requestSave();
   }
 
   /** Called in the step that took the snapshot, so the outbox and the offsets are exactly what led up to it. */
-  private commit(kind: StateChange['kind'], pieces: readonly string[]): Promise<void> {
+  private async commit(kind: StateChange['kind'], pieces: readonly string[]): Promise<void> {
     const { outbox, buffered: records, inputs, partition, restoreMs } = this;
-    const began = performance.now();
-    const bytes = Buffer.concat(pieces.map((piece) => Buffer.from(piece)));
-    const progress = {
-      count: this.count,
-      inputs: inputs.map(({ topic, next }) => ({
-        topic,
-        topicId: this.surroundings.topics.idOf(topic),
-        next,
-      })),
-    };
+    const { topics } = this.surroundings;
+    const progress = inputs.map(({ topic, next }) => ({ topic, topicId: topics.idOf(topic), next }));
     const offset = inputs[0].lastOffset;
+    const began = performance.now();
+    this.committingSince = began;
     this.outbox = new Map();
     this.buffered = 0;
-    this.committedOffsets = inputs.map(({ next }) => next);
+    this.committedOffsets = progress.map(({ next }) => next);
     this.commitBy = Infinity;
-
-    const committed = this.ledger.commit(outbox, { kind, bytes, progress }).then(() => {
+    if (this.isStopping) this.pipeline.abandon();
+    try {
+      const bytes = Buffer.concat(pieces.map((piece) => Buffer.from(piece)));
+      await this.ledger.commit(outbox, { kind, bytes, progress });
+      const commitMs = Math.round(performance.now() - began);
       const lag = inputs.reduce(
-        (sum, { highOffset }, i) => sum + Math.max(0, highOffset - progress.inputs[i].next),
+        (sum, { highOffset }, i) => sum + Math.max(0, highOffset - progress[i].next),
         0,
       );
-      const commitMs = Math.round(performance.now() - began);
+      this.lastCommit = { at: Date.now(), took: commitMs };
       this.job.onMetrics?.({
         partition,
         offset,
@@ -294,34 +226,14 @@ export class PartitionRun {
         commitMs,
         restoreMs,
       });
-    });
-    // Settled before `checkpointed` hears, which may start the next commit at once.
-    this.committing = committed.then(
-      () => {
-        this.committing = undefined;
-        setImmediate(() => this.feed());
-      },
-      (error) => {
-        this.committing = undefined;
-        this.commitFailed = true;
-        this.fail(error);
-      },
-    );
-    return committed;
+      setImmediate(() => this.feed());
+    } catch (error) {
+      // The section is not told, as it would try again without this commit's records.
+      this.commitFailed = true;
+      this.pipeline.abandon();
+      this.surroundings.fail(error);
+    } finally {
+      this.committingSince = undefined;
+    }
   }
-}
-
-/** The error stays the object that was thrown, as programs may test its class. */
-function withPlace(error: unknown, message: RawMessage): unknown {
-  const place = ` (at ${placeOf(message)}; list it in skip to go on without it)`;
-  if (!(error instanceof Error)) return new Error(`${String(error)}${place}`, { cause: error });
-  const { message: text, stack } = error;
-  // Not assigned, as a DOMException's message has no setter.
-  Reflect.defineProperty(error, 'message', { value: text + place, writable: true, configurable: true });
-  Reflect.set(
-    error,
-    'stack',
-    stack?.replace(text, () => text + place),
-  );
-  return error;
 }

@@ -1,24 +1,44 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { MAX_DELAY } from '../../../src/runtime/clock';
 import { onAbort } from '../../runtime/pump';
 import { Membership } from './membership';
-import { toJob, type Job, type KafkaJobOptions } from './options';
+import { toJob, type AnyOptions, type Job } from './job';
+import type { KafkaJobOptions, KafkaJoinOptions } from './options';
 import { settingsFor, type Settings } from './settings';
+import type { KafkaStatus } from './status';
 import { PassingTrouble } from './trouble';
 
 const SHORTEST_PAUSE = 250;
 const LONGEST_PAUSE = 10_000;
-const LONGEST_TIMER = 2 ** 31 - 1;
+
+/** A running Kafka job. It settles when the job has stopped or failed. */
+export interface KafkaJob extends Promise<void> {
+  /** How far each of this process's partitions has come, and what looks wrong. */
+  status(): KafkaStatus;
+}
 
 /**
- * Experimental. Runs a pipeline on each assigned partition of a Kafka topic, exactly once: results, offsets and state
+ * Runs a pipeline on each assigned partition of a Kafka topic, exactly once: results, offsets and state
  * are committed in one transaction. It resolves once `signal` has aborted and all that was read is committed, and
  * rejects on a failure that no retry mends.
  *
  * @example
  * await runOnKafka({ kafka, groupId: 'counts', input: 'clicks', output: 'counts', pipeline: countClicks, signal });
  */
-export async function runOnKafka<T = unknown, R = unknown>(options: KafkaJobOptions<T, R>): Promise<void> {
-  await new Supervisor(toJob(options as KafkaJobOptions<unknown, unknown>), options.signal).run();
+export function runOnKafka<T = unknown, R = unknown>(options: KafkaJobOptions<T, R>): KafkaJob;
+/** The same for several topics with the same partitions, as for a join. */
+export function runOnKafka<V = Record<string, unknown>, R = unknown>(
+  options: KafkaJoinOptions<V, R>,
+): KafkaJob;
+export function runOnKafka(options: AnyOptions): KafkaJob {
+  let supervisor: Supervisor | undefined;
+  // Bad options reject the promise too.
+  async function run() {
+    supervisor = new Supervisor(toJob(options), options.signal);
+    await supervisor.run();
+  }
+  const status = (): KafkaStatus => supervisor?.status() ?? { state: 'failed', partitions: [], hints: [] };
+  return Object.assign(run(), { status });
 }
 
 /** Keeps a job in its group through passing trouble, until it is stopped. */
@@ -26,6 +46,8 @@ class Supervisor {
   private membership: Membership | undefined = undefined;
   /** The trouble that made the job drop uncommitted work, until it is back in its group. */
   private setback: Error | undefined = undefined;
+  private lastTrouble: Error | undefined = undefined;
+  private outcome: 'stopped' | 'failed' | undefined = undefined;
 
   constructor(
     private readonly job: Job,
@@ -33,11 +55,39 @@ class Supervisor {
   ) {}
 
   async run(): Promise<void> {
+    try {
+      await this.runUntilStopped();
+      this.checkAllCommitted();
+      this.outcome = 'stopped';
+    } finally {
+      this.outcome ??= 'failed';
+    }
+  }
+
+  status(): KafkaStatus {
+    const { membership, lastTrouble } = this;
+    const runs = membership?.established ? [...membership.runs.values()] : [];
+    const reports = runs.sort((a, b) => a.partition - b.partition).map((run) => run.status());
+    const state = this.state();
+    const hints = reports.flatMap((report) => report.hints);
+    if (state === 'retrying')
+      hints.push(`The job will start again from its last commit. ${lastTrouble!.message}`);
+    return { state, partitions: reports.map((report) => report.status), hints };
+  }
+
+  private state(): KafkaStatus['state'] {
+    if (this.outcome) return this.outcome;
+    if (this.signal?.aborted) return 'stopping';
+    if (this.membership?.established) return 'running';
+    return this.lastTrouble ? 'retrying' : 'starting';
+  }
+
+  private async runUntilStopped(): Promise<void> {
     let timer: NodeJS.Timeout | undefined;
     let stopListening = () => {};
     // With no broker to answer, the client takes minutes to give up, and cannot be interrupted.
     const overdue = new Promise<void>((resolve) => {
-      const wait = Math.min(this.job.stopTimeout, LONGEST_TIMER);
+      const wait = Math.min(this.job.stopTimeout, MAX_DELAY);
       stopListening = onAbort(this.signal, () => (timer = setTimeout(resolve, wait)));
     });
     try {
@@ -46,6 +96,9 @@ class Supervisor {
       stopListening();
       clearTimeout(timer);
     }
+  }
+
+  private checkAllCommitted(): void {
     const setback = this.membership?.established ? undefined : this.setback;
     if (!setback && !this.membership?.uncommitted) return;
     throw new Error(
@@ -68,6 +121,7 @@ class Supervisor {
         if (!(error instanceof PassingTrouble)) throw error;
         if (this.membership?.established) this.setback = this.membership.uncommitted ? error : undefined;
         this.membership = undefined;
+        this.lastTrouble = error;
         if (signal?.aborted) return;
         job.onRetry?.(error);
         if (performance.now() - began > 6 * LONGEST_PAUSE) pause = SHORTEST_PAUSE;

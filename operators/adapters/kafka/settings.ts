@@ -1,5 +1,5 @@
 import { checked, hangUp, type ClientConfig } from './client';
-import type { Job } from './options';
+import type { Job } from './job';
 import { connect } from './trouble';
 
 /** A broker's default limit for a message. The client's own is lower, so it could not copy all that it can read. */
@@ -10,6 +10,9 @@ const BROKER_MESSAGE_BYTES = 1_048_588;
  * (https://github.com/confluentinc/librdkafka/issues/5511). Closing idle connections makes sure that one does.
  */
 const LONGEST_IDLE = 10_000;
+
+/** Inputs take turns and are often paused, so a fetch must be small, and must not keep a resumed input waiting. */
+const JOIN_SETTINGS = { 'fetch.message.max.bytes': 256 * 1024, 'fetch.wait.max.ms': 50 };
 
 /** The librdkafka settings of a job's connections. */
 export interface Settings {
@@ -22,6 +25,7 @@ export async function settingsFor(job: Job): Promise<Settings> {
   const consumer = {
     // The client's default pauses for a second whenever its queue has been full.
     'fetch.queue.backoff.ms': 10,
+    ...(job.sources.length > 1 && JOIN_SETTINGS),
     ...job.consumerConfig,
     'group.id': job.groupId,
     'enable.auto.commit': false,

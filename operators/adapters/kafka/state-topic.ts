@@ -22,23 +22,17 @@ export interface InputProgress {
   next: number;
 }
 
-export interface Progress {
-  /** Rises with each message, even where offsets start again. It is the position in the checkpoint. */
-  count: number;
-  inputs: InputProgress[];
-}
-
 /** What a partition of the state topic holds. */
 export interface StoredState {
   pieces: Buffer[];
-  progress: Progress | undefined;
+  progress: InputProgress[] | undefined;
 }
 
 /** Text to put in place of what is stored, or after it. */
 export interface StateChange {
   kind: 'replace' | 'append';
   bytes: Buffer;
-  progress: Progress;
+  progress: InputProgress[];
 }
 
 export function claimRecord(partition: number): KafkaRecord {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { warnOnce } from '../../../src/model/warn';
 import { hangUp, type Admin, type TopicMetadata } from './client';
-import type { Job } from './options';
+import type { Job } from './job';
 import { Code, codeOf, connect, PassingTrouble, talk, troubleOf } from './trouble';
 
 /** A new topic reaches each broker a moment after the controller has made it. */
