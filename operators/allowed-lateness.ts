@@ -1,4 +1,5 @@
 import { toMillis, type Duration } from '../src/model/duration';
+import { shapeOf } from '../src/window/strategy';
 import { setting, type AnySetting } from './runtime/stage';
 
 /**
@@ -14,5 +15,13 @@ import { setting, type AnySetting } from './runtime/stage';
  */
 export function allowedLateness(lateness: Duration): AnySetting {
   const millis = toMillis(lateness, 'allowedLateness', 0);
-  return setting('allowedLateness', () => ({ lateness: millis }));
+  return setting('allowedLateness', ({ assigner }) => {
+    if (millis && shapeOf(assigner)?.refusesLateness) {
+      throw new TypeError(
+        'allowedLateness cannot follow a session with maxDuration or endsWith, since a late element could move ' +
+          'sessions that have fired: use a longer outOfOrder',
+      );
+    }
+    return { lateness: millis };
+  });
 }

@@ -38,7 +38,7 @@ export function timeOf(options: AssignerOptions, ...others: string[]): TimeKind 
 }
 
 /**
- * Set on an assigner whose windows also hold the key's earlier elements, as those of `trailing` do. That is part of
+ * Set on an assigner whose windows depend on the key's earlier elements, as those of `trailing` do. That is part of
  * their meaning, so it stays with a copy of the assigner that wraps `assignWindows`.
  */
 export const LOOK_BACK = Symbol.for('rxjs-windowing.lookBack');

@@ -35,6 +35,15 @@ export function mergeSessions(firing: Firing, id: KeyId, window: TimeWindow): Pa
   return pane;
 }
 
+/** Gives one session other bounds, which to its trigger is a merge. */
+export function reshapeSession(firing: Firing, pane: Pane, { start, end }: TimeWindow): void {
+  const { paneContext, trigger } = firing;
+  const states = pane.triggerState === undefined ? [] : [takeStateForMerge(trigger, paneContext.at(pane))];
+  paneContext.at(pane).reset(trigger);
+  resize(firing, pane, start, end);
+  trigger.onMerge!(states, pane.window, paneContext.at(pane));
+}
+
 function resize({ panes }: Firing, pane: Pane, start: number, end: number): Pane {
   pane.window = { start, end };
   pane.firing = 0;

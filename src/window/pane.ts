@@ -19,6 +19,8 @@ export interface PaneExtras {
   shownAs?: TimeWindow[];
   /** The latest timestamp in a window that never ends. */
   latest?: number;
+  /** Whether an element has ended the session, so that it grows no more. */
+  isSealed?: boolean;
 }
 
 /** The contents of a window with no elements. Any other value may be an accumulator. */

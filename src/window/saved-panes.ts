@@ -53,6 +53,7 @@ export function declareState(state: State, firing: Firing, onRestore: (trigger: 
       windowState: pane.extras?.windowState,
       latest: pane.extras?.latest,
       shownAs: pane.extras?.shownAs,
+      isSealed: pane.extras?.isSealed,
       timers: pane.hasTimers()
         ? pane
             .timers()
@@ -60,7 +61,7 @@ export function declareState(state: State, firing: Firing, onRestore: (trigger: 
         : undefined,
     }),
     restore(row) {
-      const { key, start, end, windowState, latest, shownAs } = row;
+      const { key, start, end, windowState, latest, shownAs, isSealed } = row;
       const pane = new Pane(
         keyId(key),
         key,
@@ -71,8 +72,8 @@ export function declareState(state: State, firing: Firing, onRestore: (trigger: 
       );
       pane.firing = row.firing;
       pane.triggerState = row.triggerState;
-      if (windowState !== undefined || latest !== undefined || shownAs)
-        pane.extras = { windowState, latest, shownAs };
+      if (windowState !== undefined || latest !== undefined || shownAs || isSealed)
+        pane.extras = { windowState, latest, shownAs, isSealed };
       paneContext.at(panes.file(pane));
       if (row.endTimer) paneContext.setTimer(time.kind, end - 1);
       for (const [kind, name, due] of row.timers ?? []) {

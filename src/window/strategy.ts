@@ -16,14 +16,26 @@ export interface Strategy {
   flush(keep: boolean, showings: Timers): void;
   /** Tells the census of the windows that it holds now. From then on it reports each that opens or closes. */
   stats(census: Census): void;
+  /**
+   * Visits the windows that have begun by `now`, up to the first that ends after it. It changes none. If one of them
+   * moves with time, it gives the time at which an element will next drop out.
+   */
+  peek(now: number, visit: Visit): number | void;
+  /** The watermark is about to move to `time`. Triggers do not see that yet. */
+  prepareFor?(time: number): void;
   /** Called after a restore. */
   start?(): void;
 }
+
+/** `contents` may be the live accumulator. */
+export type Visit = (id: KeyId, key: unknown, window: TimeWindow, contents: unknown) => void;
 
 /** What a built-in assigner knows about the shape of its windows. */
 export interface Shape {
   /** The strategy for this stage, if it can have one. */
   strategyFor(firing: Firing): Strategy | undefined;
+  /** Set if a late element could move windows that have fired. */
+  readonly refusesLateness?: boolean;
   /** For windows that are the same for all keys: the first that ends after `time`. */
   readonly windowAfter?: (time: number) => TimeWindow;
   /** For overlapping windows: the distance between their ends, and the end of the last that holds `time`. */

@@ -24,7 +24,7 @@ export class WindowOperator implements Operator {
 
   constructor(
     private readonly stage: ExtendedStage,
-    private readonly context: Context,
+    protected readonly context: Context,
   ) {
     const { assigner, evictor, aggregator } = stage;
     const firing = new Firing(stage, context);
@@ -85,6 +85,7 @@ export class WindowOperator implements Operator {
 
   watermark(_port: number, time: number): void {
     if (time <= this.firing.time.watermark) return;
+    this.strategy?.prepareFor?.(time);
     if (time === Infinity) return this.finish(this.passInfinityOn);
     this.advanceTo(time);
   }
@@ -101,6 +102,7 @@ export class WindowOperator implements Operator {
   }
 
   end(): void {
+    this.strategy?.prepareFor?.(Infinity);
     this.finish(() => this.extensions.forEach((extension) => extension.onEnd?.()));
   }
 

@@ -6,7 +6,7 @@ import type { Table } from '../../state/state';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
 import { Pane } from '../pane';
-import { waitsForEnd, type Shape, type Strategy } from '../strategy';
+import { waitsForEnd, type Shape, type Strategy, type Visit } from '../strategy';
 import type { Census } from '../tally';
 
 type WindowAfter = (time: number) => TimeWindow;
@@ -97,6 +97,12 @@ class Disjoint implements Strategy {
 
   stats(census: Census): void {
     for (const { slice, index } of this.entries()) census.add(slice.keys.ids[index], 1);
+  }
+
+  peek(_now: number, visit: Visit): void {
+    for (const { window, keys, partials } of this.byEnd.values()) {
+      keys.ids.forEach((id, index) => visit(id, keys.keyAt(index), window, partials[index]));
+    }
   }
 
   private *entries(): Iterable<Entry> {

@@ -74,7 +74,9 @@ export class Histories implements Task {
     return history;
   }
 
+  /** In event time, a live view still counts the element while the watermark is on the last window that holds it. */
   private expiryOf(time: number): number {
-    return time + this.size - 1 + this.firing.time.lateness;
+    const { kind, lateness } = this.firing.time;
+    return time + this.size - 1 + Math.max(lateness, kind === 'event' ? 1 : 0);
   }
 }

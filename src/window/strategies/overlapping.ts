@@ -7,7 +7,7 @@ import type { Task, Timers } from '../../runtime/timers';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
 import { Pane } from '../pane';
-import { waitsForEnd, type Shape, type Strategy } from '../strategy';
+import { waitsForEnd, type Shape, type Strategy, type Visit } from '../strategy';
 import type { Census } from '../tally';
 import type { OverlappingGrid } from './grid';
 import type { KeyLedger } from './key-ledger';
@@ -103,6 +103,21 @@ class Overlapping implements Strategy, Task {
   stats(census: Census): void {
     for (const { slices, windows } of this.ledger.byKey.values()) census.add(slices.id, windows.size);
     this.keepLedger();
+  }
+
+  peek(now: number, visit: Visit): void {
+    const { grid } = this;
+    const lastEnd = grid.windowAfter(Math.max(now, this.firing.time.endedThrough + 1)).end;
+    for (const slices of this.keys.values()) {
+      let window = grid.windowAfter(
+        Math.max(this.panesThrough(slices.id) + 1, slices.firstTimeFrom(-Infinity)),
+      );
+      while (window.end <= lastEnd) {
+        const first = slices.firstTimeFrom(window.start);
+        if (first < window.end) visit(slices.id, slices.key, window, slices.aggregate(window));
+        window = grid.windowAfter(Math.max(window.end, first));
+      }
+    }
   }
 
   /** Hands the next window over, for each of its keys. */

@@ -7,7 +7,7 @@ import type { Table } from '../../state/state';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
 import { Pane } from '../pane';
-import { waitsForEnd, type Shape, type Strategy } from '../strategy';
+import { waitsForEnd, type Shape, type Strategy, type Visit } from '../strategy';
 import type { Census } from '../tally';
 
 /** A key with more open sessions than this goes to the general path, which keeps them in a tree. */
@@ -93,6 +93,12 @@ class Sessions implements Strategy, Task {
 
   stats(census: Census): void {
     for (const { keyIndex } of this.byEnd.items) census.add(this.keys.ids[keyIndex], 1);
+  }
+
+  peek(_now: number, visit: Visit): void {
+    for (const { keyIndex, start, end, partial } of this.byEnd.items) {
+      visit(this.keys.ids[keyIndex], this.keys.keyAt(keyIndex), { start, end }, partial);
+    }
   }
 
   run(time: number): void {

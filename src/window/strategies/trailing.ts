@@ -8,7 +8,7 @@ import type { Task } from '../../runtime/timers';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
 import { Pane } from '../pane';
-import type { Strategy } from '../strategy';
+import type { Strategy, Visit } from '../strategy';
 import type { Census } from '../tally';
 import { Histories } from './histories';
 import { PartTable, type Part } from './part';
@@ -66,16 +66,39 @@ export class Trailing implements Strategy, Task {
     return taken;
   }
 
-  /** Later windows still need the elements, so this works on copies of the histories. */
+  /** Later windows still need the elements, so they go on waiting. */
   flush(): void {
-    const all = [...this.waiting.items].sort((a, b) => a.time - b.time || a.order - b.order);
-    const copies = this.copyHistories(all);
-    for (const part of all) this.handOver(part, () => copies.get(part.id)!.aggregate(this.windowOf(part)));
+    const all = this.waitingInOrder();
+    const queues = this.toQueues(all);
+    for (const part of all) this.handOver(part, () => this.aggregate(part.id, queues, this.windowOf(part)));
   }
 
   stats(): void {
     this.unmade = new Map();
     for (const part of this.waiting.items) this.count(part);
+  }
+
+  peek(now: number, visit: Visit): number {
+    const all = this.waitingInOrder();
+    const queues = this.toQueues(all);
+    const show = (id: KeyId, key: unknown, window: TimeWindow) =>
+      visit(id, key, window, this.toContents(this.aggregate(id, queues, window)));
+    const latest = new Map<KeyId, Waiting>();
+    for (const part of all) {
+      if (part.time < now && latest.get(part.id)?.time !== part.time)
+        show(part.id, part.key, this.windowOf(part));
+      latest.set(part.id, part);
+    }
+
+    const present = trailingWindow(now, this.size);
+    let oldest = Infinity;
+    for (const [id, { key }] of new Map<KeyId, { key: unknown }>([...this.histories.byKey, ...latest])) {
+      const sources = [this.histories.byKey.get(id)?.queue, queues.get(id)];
+      const first = Math.min(...sources.map((queue) => queue?.firstTimeFrom(present.start) ?? Infinity));
+      if (first <= now) show(id, key, present);
+      oldest = Math.min(oldest, first);
+    }
+    return oldest + this.size;
   }
 
   /** Makes the windows of the elements at `time`, one for each key. */
@@ -154,24 +177,28 @@ export class Trailing implements Strategy, Task {
     queue.trim(horizon);
   }
 
-  /** For the keys of these elements, which are in time order: their histories as they will be. */
-  private copyHistories(elements: Waiting[]): Map<KeyId, SliceQueue> {
+  private waitingInOrder(): Waiting[] {
+    return [...this.waiting.items].sort((a, b) => a.time - b.time || a.order - b.order);
+  }
+
+  /** Copies of these elements, by key. */
+  private toQueues(elements: Waiting[]): Map<KeyId, SliceQueue> {
     const { partials } = this;
-    const copies = new Map<KeyId, SliceQueue>();
-    const copy = (part: Part) => ({
-      ...part,
-      partial: partials.merge!(partials.createAccumulator(), part.partial),
-    });
+    const queues = new Map<KeyId, SliceQueue>();
     for (const element of elements) {
-      let queue = copies.get(element.id);
-      if (!queue) {
-        queue = new SliceQueue(partials, element.key);
-        copies.set(element.id, queue);
-        for (const old of this.histories.byKey.get(element.id)?.queue.parts() ?? []) queue.insert(copy(old));
-      }
-      queue.insert(copy(element));
+      const queue = queues.get(element.id) ?? new SliceQueue(partials, element.key);
+      queue.insert({ ...element, partial: partials.merge!(partials.createAccumulator(), element.partial) });
+      queues.set(element.id, queue);
     }
-    return copies;
+    return queues;
+  }
+
+  /** A new accumulator of a window, from the key's history and from its elements that wait. */
+  private aggregate(id: KeyId, waiting: Map<KeyId, SliceQueue>, window: TimeWindow): unknown {
+    const { partials } = this;
+    const total = this.histories.byKey.get(id)?.queue.aggregate(window) ?? partials.createAccumulator();
+    const queue = waiting.get(id);
+    return queue ? partials.merge!(total, queue.aggregate(window)) : total;
   }
 
   private windowOf({ time }: Part): TimeWindow {
