@@ -22,6 +22,8 @@ export { allowedLateness } from './allowed-lateness';
 export { foldWindow } from './fold-window';
 export { keyedWindow } from './keyed-window';
 export { lateSideOutput } from './late-side-output';
+export type { LiveRow, LiveView } from '../src/live/rows';
+export { liveView, type LiveViewOptions } from './live-view';
 export { processWindow } from './process-window';
 export { reduceWindow } from './reduce-window';
 export { windowAll } from './window-all';

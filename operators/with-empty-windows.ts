@@ -1,6 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import { check } from '../src/model/checks';
 import { EmptyWindows } from '../src/window/empty-windows';
+import type { CreateExtension } from '../src/window/extension';
 import { shapeOf } from '../src/window/strategy';
 import { warnOfUnknownOptions } from '../src/model/option-names';
 import type { Timed } from '../src/model/notifications';
@@ -59,9 +60,8 @@ export function withEmptyWindows<R extends ElementsResult>(
       'tumbling, sliding or calendar',
       stage.assigner.name,
     );
-    return withExtension(
-      stage,
-      (firing) => new EmptyWindows(firing, { windowAfter, listed, keepFor, fromStart }),
-    );
+    const settings = { windowAfter, listed, keepFor, fromStart };
+    const extension: CreateExtension = (firing) => new EmptyWindows(firing, settings);
+    return { ...withExtension(stage, extension), emptyWindows: { settings, extension } };
   });
 }

@@ -1,9 +1,11 @@
 import type { Observable, OperatorFunction } from 'rxjs';
 import { WindowOperator } from '../../src/window/window-operator';
-import type { CreateExtension, ExtendedStage as Stage } from '../../src/window/extension';
+import type { CreateExtension, ExtendedStage } from '../../src/window/extension';
 import { checkStage } from '../../src/window/stage';
 import type { Timed } from '../../src/model/notifications';
 import type { WindowResult } from '../../src/model/window';
+import type { Context, Operator } from '../../src/runtime/operator';
+import type { EmptyWindowsSettings } from '../../src/window/empty-windows';
 import { drive } from './drive';
 import type { StatefulOptions } from './options';
 
@@ -28,10 +30,17 @@ export const SETTING = 0;
 export const INCREMENTAL_FUNCTION = 1;
 export const FULL_FUNCTION = 2;
 
+/** A stage, with what only the operators that refine it need to know. */
+export interface PlannedStage extends ExtendedStage {
+  readonly emptyWindows?: { settings: EmptyWindowsSettings; extension: CreateExtension };
+  /** In place of the usual operator. */
+  createOperator?(stage: ExtendedStage, context: Context): Operator;
+}
+
 interface Plan {
   readonly source: Observable<unknown>;
   readonly options: StatefulOptions;
-  readonly stage: Stage;
+  readonly stage: PlannedStage;
   /** The operators that have refined the stage, and the step that the last belongs to. */
   readonly operators: readonly string[];
   readonly step: number;
@@ -42,11 +51,10 @@ const PLAN = Symbol.for('rxjs-windowing.stage');
 /** A complete stage, which also carries its plan for the next operator to refine. */
 export function stageObservable<Out>(plan: Plan): Observable<Out> {
   checkStage(plan.stage);
-  const observable = drive<Out>(
-    [plan.source],
-    (context) => new WindowOperator(plan.stage, context),
-    plan.options,
-  );
+  const { source, stage, options } = plan;
+  const create = (context: Context) =>
+    stage.createOperator?.(stage, context) ?? new WindowOperator(stage, context);
+  const observable = drive<Out>([source], create, options);
   return Object.assign(observable, { [PLAN]: plan });
 }
 
@@ -54,7 +62,7 @@ export function stageObservable<Out>(plan: Plan): Observable<Out> {
 export function refine<In, Out>(
   name: string,
   step: number,
-  change: (stage: Stage) => Partial<Stage>,
+  change: (stage: PlannedStage) => Partial<PlannedStage>,
 ): OperatorFunction<In, Out> {
   return (source) => {
     const plan = (source as { [PLAN]?: Plan })[PLAN];
@@ -76,13 +84,16 @@ export function refine<In, Out>(
   };
 }
 
-export function withExtension({ extensions }: Stage, extension: CreateExtension): Partial<Stage> {
+export function withExtension(
+  { extensions }: PlannedStage,
+  extension: CreateExtension,
+): Partial<PlannedStage> {
   return { extensions: [...extensions, extension] };
 }
 
 export function setting<R extends ElementsResult>(
   name: string,
-  change: (stage: Stage) => Partial<Stage>,
+  change: (stage: PlannedStage) => Partial<PlannedStage>,
 ): Setting<R> {
   return refine(name, SETTING, change) as Setting<R>;
 }

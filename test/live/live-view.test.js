@@ -1,0 +1,222 @@
+import fc from 'fast-check';
+import { map, NEVER, pipe, Subject } from 'rxjs';
+import * as w from 'rxjs-windowing';
+import { play } from 'rxjs-windowing/marbles';
+import { describe, expect, it } from 'vitest';
+import { sessionsInOrder } from '../assigners/session-oracle.js';
+import { anyGrid, anyLateness, make } from '../stages.js';
+import { anySteps, byKey, harness, int, property, valueOf } from '../support.js';
+
+const onClock = { time: 'processing' };
+const anyTime = fc.constantFrom('event', 'processing');
+const count = w.aggregateWindow(w.countOf());
+const text = ({ key, window, value, open }) => `${key} [${window.start},${window.end}) ${value} ${open}`;
+
+/** Each kind says which windows a key's elements make, and whether an element that comes now is taken. */
+const anyKind = fc.oneof(
+  { weight: 3, arbitrary: anyGrid().map((code) => ({ code })) },
+  fc
+    .tuple(int(1, 9), anyTime)
+    .map(([size, time]) => ({ code: `trailing(${size}, { time: '${time}' })`, size })),
+  fc.tuple(int(1, 9), anyTime).map(([gap, time]) => ({ code: `session(${gap}, { time: '${time}' })`, gap })),
+  fc.tuple(int(1, 9), int(1, 20), anyTime).map(([gap, cap, time]) => ({
+    code: `session(${gap}, { maxDuration: ${cap}, time: '${time}' })`,
+    gap,
+    cap,
+  })),
+);
+
+/** The view by its definition, from the elements alone. */
+function bruteForce({ kind, assigner, elements, now, endedThrough, keep, listed }) {
+  const rows = [];
+  const current = [];
+  for (const key of now === -Infinity ? [] : 'xyz') {
+    const own = elements.filter((element) => element.key === key);
+    const sumIn = ({ start, end }) => {
+      const inside = own.filter(({ time, since }) => start <= time && time < end && end - 1 > since);
+      return inside.length ? inside.reduce((sum, { value }) => sum + value, 0) : undefined;
+    };
+    let windows;
+    if (kind.gap) windows = sessionsInOrder(own, { ...kind, touchMerges: assigner.time === 'event' });
+    else windows = own.flatMap(({ time }) => assigner.assignWindows(0, time));
+    if (kind.size) windows.push({ start: now - kind.size + 1, end: now + 1, isPresent: true });
+    const fills = listed?.includes(key);
+    for (let time = now - keep; fills && time <= now; time++) {
+      windows.push(...assigner.assignWindows(0, time).map((window) => ({ ...window, isFiller: true })));
+    }
+    const found = new Map();
+    for (const window of windows.sort((a, b) => a.end - b.end)) {
+      const value = sumIn(window) ?? (window.isFiller ? 0 : undefined);
+      const open = !!window.isPresent || window.end - 1 > endedThrough;
+      if (value !== undefined && (open || now - window.end < keep))
+        found.set(window.end, { key, window, value, open });
+    }
+    const present = [...found.values()].find(({ window }) => window.start <= now && now < window.end);
+    rows.push(...[...found.values()].filter((row) => row === present || row.window.end <= now));
+    if (present) current.push(present);
+  }
+  return { rows: rows.map(text).sort(), current: current.map(text).sort() };
+}
+
+describe('liveView', () => {
+  it('equals brute force at every emission, and misses no change', () =>
+    property(anyKind, int(0, 25), anyLateness, fc.boolean(), anySteps(), (kind, keep, late, fill, steps) => {
+      const assigner = make(kind.code);
+      const isGrid = !kind.gap && !kind.size;
+      const lateness = isGrid && assigner.time === 'event' ? late : 0;
+      const listed = isGrid && fill ? ['x', 'y'] : undefined;
+      const elements = [];
+      let [watermark, latest, lastView] = [-Infinity, -Infinity];
+      const expected = (clock) => {
+        const now = assigner.time === 'event' ? Math.max(latest, watermark) : clock;
+        const endedThrough = assigner.time === 'event' ? watermark : clock - 1;
+        return bruteForce({ kind, assigner, elements, now, endedThrough, keep, listed });
+      };
+      const shown = ({ rows, current }) => ({
+        rows: rows.map(text).sort(),
+        current: current.map(text).sort(),
+      });
+      const { feed, log, scheduler } = harness(({ scheduler }) =>
+        pipe(
+          byKey(assigner, { scheduler }),
+          w.allowedLateness(lateness),
+          ...(listed ? [w.withEmptyWindows({ keys: listed })] : []),
+          w.aggregateWindow(w.sumOf(valueOf)),
+          w.liveView({ every: 1, keep }),
+          map((view) => ({ view: (lastView = view), expected: expected(scheduler.now()) })),
+        ),
+      );
+      for (const step of steps) {
+        if (w.isWatermark(step)) watermark = Math.max(watermark, step.timestamp);
+        if (w.isStamped(step)) {
+          const time = assigner.time === 'event' ? step.timestamp : scheduler.now();
+          // Which late elements a session or a trailing window takes has tests of its own.
+          if (!isGrid && assigner.time === 'event' && time <= watermark + 1) continue;
+          latest = Math.max(latest, time);
+          elements.push({
+            ...step.value,
+            time,
+            since: isGrid && assigner.time === 'event' ? watermark - lateness : -Infinity,
+          });
+        }
+        feed(step);
+        if (step.wait && !kind.size) expect(shown(lastView)).toEqual(expected(scheduler.now()));
+      }
+      for (const { view, expected, error } of log) {
+        expect(error).toBeUndefined();
+        expect(shown(view)).toEqual(expected);
+        expect(view.rows.map(({ window }) => window.start)).toEqual(
+          view.rows.map(({ window }) => window.start).sort((a, b) => a - b),
+        );
+      }
+    }));
+
+  it('goes on from a checkpoint as if unbroken', () =>
+    property(anyKind, int(0, 25), anySteps(), int(0, 70), ({ code }, keep, steps, cut) => {
+      const [store, on] = [w.memoryStore(), new Subject()];
+      const start = (store, clock) =>
+        harness(
+          ({ scheduler }) =>
+            w.checkpointed(pipe(byKey(make(code), { scheduler }), count, w.liveView({ keep })), {
+              store,
+              on,
+              scheduler,
+            }),
+          { clock },
+        );
+      const lastOf = (run, rest) => {
+        rest.forEach(run.feed);
+        run.source.complete();
+        return run.log.at(-1).rows.map(text).sort();
+      };
+      const first = start(store, 0);
+      steps.slice(0, cut).forEach(first.feed);
+      on.next();
+      first.subscription.unsubscribe();
+      expect(lastOf(start(store, first.scheduler.now()), steps.slice(cut))).toEqual(
+        lastOf(start(w.memoryStore(), 0), steps),
+      );
+    }));
+
+  const viewsOf = (script, ...operators) =>
+    play(script, pipe(...operators))
+      .flatMap(({ caused }) => caused)
+      .flatMap((effect) => (effect.kind === 'value' ? [effect.value] : []));
+
+  it('lets a trailing count decay in a silence', () => {
+    const views = viewsOf(
+      '+2 a +4 b +20',
+      w.windowAll(w.trailing(10, onClock)),
+      count,
+      w.liveView({ every: 1 }),
+    );
+    expect(views.map(({ current }) => current.map(valueOf))).toEqual([[], [1], [2], [1], []]);
+  });
+
+  it('decays in event time with idleAfter', () => {
+    const timed = w.eventTime((time) => time, { idleAfter: 3 });
+    const views = viewsOf('5 +100', timed, w.windowAll(w.tumbling(10)), count, w.liveView({ every: 1 }));
+    expect([views.at(1).current.map(valueOf), views.at(-1).rows]).toEqual([[1], []]);
+  });
+
+  it('emits at most once in every, keeps unchanged rows, and then rests', () => {
+    const { feed, log, scheduler } = harness(({ scheduler }) =>
+      pipe(
+        byKey(w.tumbling(1000, onClock), { scheduler }),
+        w.aggregateWindow({ n: w.countOf() }),
+        w.liveView(),
+      ),
+    );
+    [{ key: 'x' }, { key: 'y' }, { wait: 99 }].forEach(feed);
+    expect(log).toHaveLength(1);
+    [{ wait: 1 }, { key: 'y' }, { wait: 5000 }].forEach(feed);
+    expect(log.map(({ rows }) => rows.map(({ value }) => value.n))).toEqual([[], [1, 1], [1, 2], []]);
+    expect(log[2].rows[0]).toBe(log[1].rows[0]);
+    expect(scheduler.actions).toEqual([]);
+  });
+
+  it('fills all of keep at once, and after a night asleep', () => {
+    const { feed, log, scheduler } = harness(({ scheduler }) =>
+      pipe(
+        byKey(w.tumbling('1s', onClock), { scheduler }),
+        w.withEmptyWindows({ keys: [...Array(100).keys()] }),
+        count,
+        w.liveView({ keep: '5s' }),
+      ),
+    );
+    scheduler.frame += 8 * 3_600_000;
+    [{ key: 1 }, { wait: 100 }].forEach(feed);
+    expect(log.map(({ rows }) => rows.length)).toEqual([600, 600]);
+  });
+
+  it('applies a merge that a late element causes', () => {
+    const stage = [
+      w.windowAll(w.session(10)),
+      w.allowedLateness(50),
+      count,
+      w.liveView({ every: 1, keep: 100 }),
+    ];
+    const views = viewsOf('a@0 b@15 W24 +1 c@8 +1 d@20 +1', ...stage);
+    expect(views.slice(1).map(({ rows }) => rows.map(text))).toEqual([
+      ['undefined [0,10) 1 false', 'undefined [15,25) 1 false'],
+      ['undefined [0,25) 3 false'],
+      ['undefined [0,30) 4 true'],
+    ]);
+  });
+
+  it('merges a few times a row, whatever the overlap', () => {
+    let merges = 0;
+    const counting = w.aggregateWindow({ ...w.countOf(), merge: (a, b) => (merges++, a + b) });
+    const { feed, log } = harness(({ scheduler }) =>
+      pipe(w.windowAll(w.sliding(5000, 1, onClock), { scheduler }), counting, w.liveView({ every: 1 })),
+    );
+    for (let i = 0; i < 20_000; i++) ['a', { wait: 1 }].forEach(feed);
+    expect(merges / log.length).toBeLessThan(20);
+  });
+
+  it.each([
+    [/takes no trigger or evictor/, [w.windowAll(w.tumbling(5)), w.withTrigger(w.countTrigger(1))]],
+    [/window before liveView must be one that ends in time/, [w.windowAll(w.countWindow(5))]],
+    [/takes processWindow or liveView/, [w.windowAll(w.tumbling(5)), w.processWindow(Array.of)]],
+  ])('throws %s', (message, stage) => expect(() => NEVER.pipe(...stage, w.liveView())).toThrow(message));
+});
