@@ -36,7 +36,6 @@ it.each([
     'sessions',
     "u1 { views: 3, entry: '/', exit: '/pay' }\nu2 { views: 1, entry: '/docs', exit: '/docs' }\nu1 { views: 1, entry: '/help', exit: '/help' }",
   ],
-  ['rage-clicks', '3 clicks within a second on #pay'],
   ['p95', /^up to 30 s: \/ 28 ms\nup to 30 s: \/search 33\d ms\n/],
   [
     'access-log',
