@@ -1,9 +1,10 @@
 // The other windows and functions, beside tumbling on the same events.
 import assert from 'node:assert';
-import { Observable, range } from 'rxjs';
+import { Observable, pipe, range } from 'rxjs';
 import * as w from 'rxjs-windowing';
-import { bestOf, isolated, millions, printTable, ratio } from './measure.js';
+import { bestOf, fastestInTurns, fastestRun, isolated, millions, printTable, ratio } from './measure.js';
 import { scaled } from './settings.js';
+import { sources } from './sources.js';
 import { DISORDER, eventsOf, toObservable, workloads } from './workloads.js';
 
 const keyOf = (event) => event.key;
@@ -74,6 +75,47 @@ export function timeText(zone) {
   return (read - idle) / (parsed - idle);
 }
 
+const viewed = {
+  "tumbling('1m')": w.tumbling('1m'),
+  "sliding('1m', '10s')": w.sliding('1m', '10s'),
+  "session('10s')": w.session('10s'),
+};
+
+/** The source lets the event loop turn, so that the view's timer runs. */
+export async function timeView(name, withView) {
+  const size = { events: scaled(5_000_000), keys: 1000 };
+  const ending = withView ? w.liveView() : w.values();
+  const operator = pipe(timed, w.keyedWindow(keyOf, viewed[name]), sum, ending);
+  const { seconds, ...counts } = await fastestRun(3, async () => {
+    const counts = { outputs: 0, rows: 0 };
+    await sources.bursts(
+      size,
+      () => operator,
+      (output) => {
+        counts.outputs++;
+        counts.rows += output.rows?.length ?? 0;
+      },
+    );
+    return counts;
+  });
+  return { eventsPerSecond: size.events / seconds, ...counts };
+}
+
+function reportViews() {
+  printTable(
+    'A stage that ends in liveView, 1,000 keys',
+    ['stage', 'events/s', 'to the bare stage', 'views', 'rows in them'],
+    Object.keys(viewed).map((name) => {
+      const [bare, view] = fastestInTurns(
+        [false, true].map((withView) => () => isolated('features.js', 'timeView', [name, withView])),
+      );
+      assert(view.rows > 0, `${name}: the views are empty`);
+      const speed = view.eventsPerSecond;
+      return [name, millions(speed), ratio(speed, bare.eventsPerSecond), view.outputs, view.rows];
+    }),
+  );
+}
+
 export function report() {
   const timings = Object.keys(pipelines).map((name) => [name, isolated('features.js', 'time', [name])]);
   printTable(
@@ -91,4 +133,5 @@ export function report() {
     ['zone', 'time, to Date.parse'],
     ['Z', '+01:00'].map((zone) => [zone, ratio(isolated('features.js', 'timeText', [zone]), 1)]),
   );
+  reportViews();
 }
