@@ -1,87 +1,108 @@
-import { fromEvent, map, merge, type Observable } from 'rxjs';
+import { combineLatest, fromEvent, map, type Observable } from 'rxjs';
 import {
-  afterWatermark,
   aggregateWindow,
   batch,
   checkpointed,
   countOf,
-  countTrigger,
-  filterValues,
+  dedupe,
+  liveView,
   session,
+  topK,
   trailing,
   values,
   windowAll,
-  withTrigger,
 } from 'rxjs-windowing';
 import { pageHidden, webStorageStore } from 'rxjs-windowing/browser';
 import { byId, element } from './dom';
 
-const LISTS = ['sessions', 'rage', 'batches'] as const;
 const ROWS = 5;
-const SHOWN = 'playground-rows';
-
-/** A row with the id of an earlier one takes its place. */
-interface Row {
-  list: (typeof LISTS)[number];
-  id: number;
-  text: string;
-}
+const KEEP = '10m';
+const ON_THE_CLOCK = { time: 'processing' } as const;
 
 const clockTime = (time: number) => new Date(time).toLocaleTimeString('en-GB');
 const clicks = (count: number) => `${count} ${count === 1 ? 'click' : 'clicks'}`;
 
-function rowsOf(clicks$: Observable<number>): Observable<Row> {
-  const sessions$ = clicks$.pipe(
-    windowAll(session('5s', { time: 'processing' })),
-    withTrigger(afterWatermark({ early: countTrigger(1) })),
+/** The count falls again in a silence. */
+function recentCount(clicks$: Observable<number>): Observable<number> {
+  return clicks$.pipe(
+    windowAll(trailing('3s', ON_THE_CLOCK)),
     aggregateWindow(countOf()),
-    values(),
-    map(({ window, value, timing }): Row => {
-      const text = `${clockTime(window.start)} ${clicks(value)}, ${timing === 'early' ? 'open' : 'closed'}`;
-      return { list: 'sessions', id: window.start, text };
-    }),
+    liveView(),
+    map(({ current }) => current[0]?.value ?? 0),
   );
-  const rage$ = clicks$.pipe(
-    windowAll(trailing('1s', { time: 'processing' })),
+}
+
+/** Runs of clicks with less than `gap` between them, the newest first. */
+function runsOf(clicks$: Observable<number>, gap: number) {
+  return clicks$.pipe(
+    windowAll(session(gap, ON_THE_CLOCK)),
     aggregateWindow(countOf()),
-    filterValues(({ value }) => value >= 3),
-    values(),
-    map(({ window, value }): Row => ({
-      list: 'rage',
-      id: Math.floor(window.end / 1000),
-      text: `${clockTime(window.end)} ${clicks(value)}`,
-    })),
+    liveView({ keep: KEEP }),
+    map(({ rows }) => rows.toReversed()),
   );
-  const batches$ = clicks$.pipe(
-    windowAll(batch({ size: 5, wait: '4s' })),
-    values(),
-    map(({ value }): Row => ({
-      list: 'batches',
-      id: value[0],
-      text: `${clockTime(value[0])} ${clicks(value.length)}`,
-    })),
-  );
-  return merge(sessions$, rage$, batches$);
+}
+
+/** The lines of each list on the page, by its id. All that they show is in the checkpoint. */
+function listsOf(clicks$: Observable<number>): Observable<Record<string, string[]>> {
+  const single$ = clicks$.pipe(dedupe(() => 'click', 500));
+  return combineLatest({
+    recent: combineLatest([recentCount(clicks$), recentCount(single$)]).pipe(
+      map(([all, single]) => [clicks(all), `${single} without quick repeats`]),
+    ),
+    sessions: runsOf(clicks$, 5000).pipe(
+      map((runs) =>
+        runs.map(
+          ({ window, value, open }) =>
+            `${clockTime(window.start)} ${clicks(value)}, ${open ? 'open' : 'closed'}`,
+        ),
+      ),
+    ),
+    rage: runsOf(clicks$, 500).pipe(
+      map((runs) =>
+        runs
+          .filter(({ value }) => value >= 3)
+          .map(({ window, value }) => `${clockTime(window.start)} ${clicks(value)}`),
+      ),
+    ),
+    batches: clicks$.pipe(
+      windowAll(batch({ size: 5, wait: '4s' })),
+      values(),
+      map(({ value }) => ({ began: value[0], size: value.length })),
+      // A view takes no trigger, so a second stage keeps the latest batches for it.
+      windowAll(trailing(KEEP, ON_THE_CLOCK)),
+      aggregateWindow(topK(ROWS, ({ began }) => began)),
+      liveView(),
+      map(
+        ({ current }) =>
+          current[0]?.value.map(({ began, size }) => `${clockTime(began)} ${clicks(size)}`) ?? [],
+      ),
+    ),
+  });
+}
+
+function show(lists: Record<string, string[]>): void {
+  for (const [id, lines] of Object.entries(lists)) {
+    byId(id).replaceChildren(...lines.slice(0, ROWS).map((line) => element('li', {}, line)));
+  }
 }
 
 export function watchClicks(): void {
   const report = (error: unknown) => (byId('live-problem').textContent = (error as Error).message);
   try {
     const store = webStorageStore(sessionStorage, 'playground-clicks');
-    let rows = JSON.parse(sessionStorage.getItem(SHOWN) ?? '[]') as Row[];
-    show(rows);
     fromEvent(byId('pad'), 'click')
       .pipe(
         map(() => Date.now()),
-        checkpointed(rowsOf, { store, every: '1s', on: pageHidden(), onError: report }),
+        checkpointed(listsOf, {
+          store,
+          every: '1s',
+          on: pageHidden(),
+          onMismatch: 'discard',
+          onError: report,
+        }),
       )
       .subscribe({
-        next(row) {
-          const all = [row, ...rows.filter(({ list, id }) => list !== row.list || id !== row.id)];
-          rows = LISTS.flatMap((name) => all.filter(({ list }) => list === name).slice(0, ROWS));
-          show(rows);
-          sessionStorage.setItem(SHOWN, JSON.stringify(rows));
-        },
+        next: show,
         error(error) {
           // The clicks are not worth keeping, so the next load starts afresh.
           report(error);
@@ -90,13 +111,5 @@ export function watchClicks(): void {
       });
   } catch (error) {
     report(error);
-  }
-}
-
-function show(rows: Row[]): void {
-  for (const name of LISTS) {
-    byId(name).replaceChildren(
-      ...rows.filter(({ list }) => list === name).map(({ text }) => element('li', {}, text)),
-    );
   }
 }

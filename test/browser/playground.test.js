@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { useSite } from './rig.js';
 
 const site = useSite('examples/playground');
@@ -126,14 +126,51 @@ it.each([
   expect(await page.locator('#problem').count()).toBe(0);
 });
 
-it("windows the visitor's clicks, across a reload", async () => {
-  const page = await site.open();
-  await page.locator('#pad').click({ clickCount: 3 });
-  expect(await page.textContent('#rage')).toContain('3 clicks');
-  await page.reload();
-  await page.locator('#pad').press('Enter');
-  await expect.poll(() => page.textContent('#sessions')).toMatch(/^\S+ 4 clicks, closed$/);
-  expect(await page.textContent('#batches')).toMatch(/^\S+ 4 clicks$/);
+describe("the visitor's clicks", () => {
+  /** The page's clock stands 300 ms before a whole second, and moves only when it is told to. */
+  async function openPaused() {
+    const page = await site.open();
+    await page.clock.install({ time: Date.UTC(2024, 0, 1) });
+    await page.clock.pauseAt(Date.UTC(2024, 0, 1, 1, 0, 0, 700));
+    await page.reload();
+    return page;
+  }
+
+  async function click(page, times, apart) {
+    for (let i = 0; i < times; i++) {
+      await page.locator('#pad').dispatchEvent('click');
+      await page.clock.runFor(apart);
+    }
+  }
+
+  const linesOf = async (page, id) =>
+    (await page.locator(`#${id} li`).allTextContents()).map((line) => line.replace(/^[\d:]{8} /, ''));
+
+  it('are one rage when they are quick, across a whole second too, and then fade', async () => {
+    const page = await openPaused();
+    await click(page, 6, 90);
+    await page.clock.runFor(1000);
+    expect(await linesOf(page, 'rage')).toEqual(['6 clicks']);
+    expect(await linesOf(page, 'recent')).toEqual(['6 clicks', '1 without quick repeats']);
+    await click(page, 3, 700);
+    await page.clock.runFor(3000);
+    expect(await linesOf(page, 'rage')).toEqual(['6 clicks']);
+    expect(await linesOf(page, 'recent')).toEqual(['0 clicks', '0 without quick repeats']);
+  });
+
+  it('are kept across a reload', async () => {
+    const page = await openPaused();
+    await click(page, 6, 90);
+    await page.reload();
+    await click(page, 1, 1000);
+    expect(await linesOf(page, 'sessions')).toEqual(['7 clicks, open']);
+    await page.clock.runFor(6000);
+    await page.reload();
+    await page.clock.runFor(200);
+    expect(await linesOf(page, 'sessions')).toEqual(['7 clicks, closed']);
+    expect(await linesOf(page, 'batches')).toEqual(['2 clicks', '5 clicks']);
+    expect(await page.textContent('#live-problem')).toBe('');
+  });
 });
 
 it.each([
