@@ -15,16 +15,21 @@ const KEYS = 1000;
 const keyOf = (event) => event.key;
 const timed = w.eventTime((event) => event.time, { outOfOrder: DISORDER });
 
-/** Whether a timer runs before it is moved depends on when watermarks come. Bench.java sends one every 200 events. */
-function timedAsInFlink() {
-  let count = 0;
-  let latest = -Infinity;
-  function watermarkOf(_event, time) {
-    latest = Math.max(latest, time);
-    return ++count % 200 ? undefined : latest - DISORDER - 1;
-  }
-  return w.eventTime((event) => event.time, { watermarkOf });
-}
+/**
+ * Stamps events in the source, and sends a watermark after every 200, as Bench.java does. Whether a timer runs before
+ * it is moved depends on when watermarks come.
+ */
+const timedAsInFlink = (events$) =>
+  new Observable((subscriber) => {
+    let count = 0;
+    let latest = -Infinity;
+    function next(event) {
+      latest = Math.max(latest, event.time);
+      subscriber.next(w.stamped(event, event.time));
+      if (++count % 200 === 0) subscriber.next(w.watermark(latest - DISORDER - 1));
+    }
+    return events$.subscribe({ next, complete: () => subscriber.complete() });
+  });
 
 /** What KeyedBench.java does: the value is the key's deadline, and each newer element moves the timer. */
 const goneQuiet = w.keyedProcess(keyOf, {
@@ -78,7 +83,7 @@ const pipelines = {
     w.keyedWindow(keyOf, w.tumbling('1m')),
     w.aggregateWindow(w.sumOf((event) => event.value)),
   ),
-  keyedProcess: (events$) => events$.pipe(timedAsInFlink(), goneQuiet, w.values()),
+  keyedProcess: (events$) => events$.pipe(timedAsInFlink, goneQuiet, w.values()),
   'keyedProcess with ttl': through(counting),
   inTimeOrder: through(w.inTimeOrder()),
   dedupe: through(w.dedupe(keyOf, QUIET)),
