@@ -96,17 +96,26 @@ describe('a small file of a snapshot and two changes', () => {
   const outcomeOf = (bytes, path) =>
     restored(bytes, path).catch((error) => error.code ?? Promise.reject(error));
 
-  it('cut at any byte gives the last save that is whole', async () => {
-    const [{ bytes, saves }, path] = [await write(), newPath()];
-    for (let length = 0; length <= bytes.length; length++) {
+  /** Several at a time, each with a file of its own, as most of the time goes in waiting for the disk. */
+  function forEachBelow(end, test) {
+    let next = 0;
+    const work = async (path) => {
+      while (next < end) await test(next++, path);
+    };
+    return Promise.all(Array.from({ length: 16 }, () => work(newPath())));
+  }
+
+  it('cut at any byte gives the last save that is whole', { timeout: 600_000 }, async () => {
+    const { bytes, saves } = await write();
+    await forEachBelow(bytes.length + 1, async (length, path) => {
       const expected = saves.findLast((save) => save.length <= length)?.position ?? 'damaged';
       expect([length, await outcomeOf(bytes.subarray(0, length), path)]).toEqual([length, expected]);
-    }
+    });
   });
 
   it('with any byte changed before its last save is an error, and is left as it is', async () => {
-    const [{ bytes, saves }, path] = [await write(), newPath()];
-    for (let at = 0; at < saves[1].length; at++) {
+    const { bytes, saves } = await write();
+    await forEachBelow(saves[1].length, async (at, path) => {
       const damaged = Buffer.from(bytes);
       damaged[at] ^= 1 << (at % 7);
       const outcome = await outcomeOf(damaged, path);
@@ -115,7 +124,7 @@ describe('a small file of a snapshot and two changes', () => {
         expect.stringMatching(/damaged|newer/),
         true,
       ]);
-    }
+    });
   });
 
   it('with a save taken out of the middle is an error', async () => {
