@@ -175,6 +175,33 @@ describe.each(BROWSERS)('indexedDbStore in %s', (browser) => {
     }
   });
 
+  it('finishes the saves that a going page had no time for, unless another tab has saved since', async () => {
+    const first = await open();
+    async function leaveUnfinished(page) {
+      await page.evaluate(async () => {
+        await app.log.replace(['head\n']);
+        // Its transactions never end, and so die with it.
+        IDBTransaction.prototype.commit = function keepBusy() {
+          this.objectStore('checkpoints').count().onsuccess = () => keepBusy.call(this);
+        };
+        document.addEventListener('visibilitychange', () =>
+          ['a', 'b'].forEach((text) => app.log.append([text])),
+        );
+      });
+      await page.reload();
+    }
+    await leaveUnfinished(first);
+    expect(await held(first)).toBe('head\nab');
+
+    await leaveUnfinished(await withStore(first));
+    const copy = await first.evaluate(() => ({ ...localStorage }));
+    await withStore(first);
+    await first.evaluate(() => app.log.replace(['head\n', 'newer']));
+    await first.evaluate((copy) => void Object.assign(localStorage, copy), copy);
+    expect([Object.keys(copy).length, await held(first)]).toEqual([1, 'head\nnewer']);
+    expect(await first.evaluate(() => localStorage.length)).toBe(0);
+  });
+
   it.each(['append', 'replace'])(
     'keeps what it had when it is too full to %s, and writes nothing on top',
     async (action) => {

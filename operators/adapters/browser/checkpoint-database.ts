@@ -1,3 +1,5 @@
+import { onPageReturn } from './page-events';
+
 const DATABASE = 'rxjs-windowing';
 const TABLE = 'checkpoints';
 
@@ -9,12 +11,29 @@ export class CheckpointDatabase {
   #connection: IDBDatabase | undefined = undefined;
   #opening: Promise<IDBDatabase> | undefined = undefined;
 
+  /** Firefox never answers a page that went into the back/forward cache meanwhile, so that asks again on its return. */
+  read<T>(work: (table: IDBObjectStore) => T): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const ask = () => this.#transact('readonly', work).then(resolve, reject).then(stopListening);
+      const stopListening = () => listening.unsubscribe();
+      const listening = onPageReturn(() => {
+        this.#opening = undefined;
+        void ask();
+      });
+      void ask();
+    });
+  }
+
+  write<T>(work: (table: IDBObjectStore) => T): Promise<T> {
+    return this.#transact('readwrite', work);
+  }
+
   /**
    * Runs `work` in a transaction, and gives what it returned once that is complete. On an open connection it starts
    * synchronously. Safari's connections die with no `close` event, so after a failure `work` runs once more on a new
    * one, and must do no harm if the first run took effect after all.
    */
-  async transact<T>(mode: IDBTransactionMode, work: (table: IDBObjectStore) => T): Promise<T> {
+  async #transact<T>(mode: IDBTransactionMode, work: (table: IDBObjectStore) => T): Promise<T> {
     const connection = this.#connection ?? (await this.#open());
     try {
       return await runTransaction(connection, mode, work);

@@ -12,7 +12,8 @@ export function isPageHidden(): boolean {
 
 /** Calls `listener` at the first sign that the page is back from the back/forward cache. */
 export function onPageReturn(listener: () => void): Subscription {
-  let away = false;
+  /** Unknown at first, as this may be called while the page is going. */
+  let away: boolean | undefined;
   function comeBack(): void {
     if (!away) return;
     away = false;
@@ -24,6 +25,11 @@ export function onPageReturn(listener: () => void): Subscription {
   // `pageshow` is the last of these. What the page tracks on the earlier ones must not go into stale state.
   listening.add(globalEvents('resume').subscribe(comeBack));
   listening.add(globalEvents('visibilitychange').subscribe(() => isPageHidden() || comeBack()));
-  listening.add(globalEvents('pageshow').subscribe(comeBack));
+  listening.add(
+    globalEvents<PageTransitionEvent>('pageshow').subscribe(({ persisted }) => {
+      away ??= persisted;
+      comeBack();
+    }),
+  );
   return listening;
 }

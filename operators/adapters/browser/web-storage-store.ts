@@ -40,5 +40,5 @@ export function webStorageStore(storage: Storage, name: string): ClearableStore 
       known = null;
     },
   };
-  return forPages(store, { onReturn: onReturnAsking(() => peek() !== known) });
+  return forPages(store, { onReturn: onReturnAsking(name, () => peek() !== known) });
 }

@@ -1,5 +1,5 @@
 // The built package, as a bundler gives it to a page.
-import { Subject, VirtualTimeScheduler } from 'rxjs';
+import { merge, pipe, Subject, VirtualTimeScheduler } from 'rxjs';
 import * as w from '../../../dist/index.js';
 import * as browser from '../../../dist/browser.js';
 import { sendAnalytics } from '../../../examples/recipes/analytics-queue.ts';
@@ -59,6 +59,22 @@ window.app = {
       .pipe(w.checkpointed(section, { store, on, onError }), w.values())
       .subscribe({ next: ({ value }) => results.push(value), error: onError });
     await w.savedPosition(store).catch(() => {});
+  },
+
+  /** Counts each value in `events$`, and saves at `save$` and when the page goes. Gives the subscription. */
+  startCounts(kind, options) {
+    const { events$, results, errors, save$ } = window.app;
+    const section = pipe(
+      w.keyedWindow((value) => value, w.session('1h', { time: 'processing' })),
+      w.aggregateWindow(w.countOf()),
+      w.values(),
+    );
+    const on = merge(save$, browser.pageHidden());
+    return events$.pipe(w.checkpointed(section, { store: stores[kind](), on, ...options })).subscribe({
+      next: ({ key, value }) => results.push([key, value]),
+      error: (error) => errors.push(`${error}`),
+      complete: () => (window.app.isComplete = true),
+    });
   },
 
   /** How a promise failed, as plain data. */
