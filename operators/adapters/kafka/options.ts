@@ -67,20 +67,24 @@ export interface KafkaJobOptions<T, R> {
   producerConfig?: ClientConfig;
 }
 
-/** Options of `runOnKafka` for a job that reads several topics, such as a join. `V` has each input's type. */
-export interface KafkaJoinOptions<V, R> extends Omit<
-  KafkaJobOptions<unknown, R>,
-  'input' | 'pipeline' | 'decode'
-> {
+/** Topics by name, or a list of topics that are their own names. */
+export type InputTopics<Name extends string = string> = Readonly<Record<Name, string>> | readonly Name[];
+
+type NamesIn<Inputs> = Inputs extends readonly string[] ? Inputs[number] : keyof Inputs & string;
+
+/** Options of `runOnKafka` for a job that reads several topics, such as a join. `V` has each input's type by name. */
+export interface KafkaJoinOptions<
+  V,
+  R,
+  Inputs extends InputTopics = InputTopics<keyof V & string>,
+> extends Omit<KafkaJobOptions<unknown, R>, 'input' | 'pipeline' | 'decode'> {
   /** The topics by name, or a list of topics that are their own names. A key must have the same partition in each. */
-  inputs: { readonly [Name in keyof V]: string } | readonly (keyof V & string)[];
+  inputs: Inputs;
   /** Subscribed to once for each assigned partition, with that partition of each input. */
   pipeline: (
-    sources: { [Name in keyof V]: Observable<V[Name]> },
+    sources: { [Name in NamesIn<Inputs>]: Observable<Name extends keyof V ? V[Name] : unknown> },
     partition: number,
   ) => Observable<R | Timed<R>>;
   /** One for all inputs, or one by name. Default: the message's value as JSON. */
-  decode?:
-    | { [Name in keyof V]?: (message: KafkaMessage) => V[Name] }
-    | ((message: KafkaMessage) => NoInfer<V[keyof V]>);
+  decode?: { [Name in keyof V]?: (message: KafkaMessage) => V[Name] } | ((message: KafkaMessage) => unknown);
 }

@@ -3,7 +3,7 @@ import { MAX_DELAY } from '../../../src/runtime/clock';
 import { onAbort } from '../../runtime/pump';
 import { Membership } from './membership';
 import { toJob, type AnyOptions, type Job } from './job';
-import type { KafkaJobOptions, KafkaJoinOptions } from './options';
+import type { InputTopics, KafkaJobOptions, KafkaJoinOptions } from './options';
 import { settingsFor, type Settings } from './settings';
 import type { KafkaStatus } from './status';
 import { PassingTrouble } from './trouble';
@@ -27,9 +27,11 @@ export interface KafkaJob extends Promise<void> {
  */
 export function runOnKafka<T = unknown, R = unknown>(options: KafkaJobOptions<T, R>): KafkaJob;
 /** The same for several topics with the same partitions, as for a join. */
-export function runOnKafka<V = Record<string, unknown>, R = unknown>(
-  options: KafkaJoinOptions<V, R>,
-): KafkaJob;
+export function runOnKafka<
+  V = Record<string, unknown>,
+  R = unknown,
+  const Inputs extends InputTopics = InputTopics<keyof V & string>,
+>(options: KafkaJoinOptions<V, R, Inputs>): KafkaJob;
 export function runOnKafka(options: AnyOptions): KafkaJob {
   let supervisor: Supervisor | undefined;
   // Bad options reject the promise too.
