@@ -39,6 +39,12 @@ const anySimpleTrigger = fc.oneof(
 
 export const anyAfterWatermark = code`afterWatermark({ early: ${anySimpleTrigger}, late: ${anySimpleTrigger} })`;
 
+/** The triggers that the fast paths take. */
+export const anyEarlyTimeout = fc.oneof(
+  code`afterWatermark({ early: timeoutTrigger(${int(1, 9)}), late: ${anySimpleTrigger} })`,
+  code`afterWatermark({ late: ${anySimpleTrigger} })`,
+);
+
 /** All of these merge. */
 export const anyTrigger = fc.oneof(
   anySimpleTrigger,

@@ -59,15 +59,18 @@ export function anySteps({ flushes = true } = {}) {
 }
 
 /** A pipeline on a virtual clock, fed by hand. Outputs, late elements and errors all go to `log`. */
-export function harness(build, { log = [], clock = 0 } = {}) {
+export function harness(build, { log = [], clock = 0, skew = 0 } = {}) {
   const scheduler = new VirtualTimeScheduler();
   scheduler.frame = clock;
+  // Its waits stay true, and only what it reads is off by the skew.
+  scheduler.now = () => scheduler.frame + skew;
   const source = new Subject();
   const late = (element) => log.push({ late: element });
   const subscription = source
     .pipe(build({ scheduler, late }))
     .subscribe({ next: (output) => log.push(output), error: (error) => log.push({ error }) });
   function feed(step) {
+    if (step.skew !== undefined) return void (skew += step.skew);
     if (step.wait === undefined) return source.next(step);
     const until = (scheduler.maxFrames = scheduler.frame + step.wait);
     scheduler.flush();

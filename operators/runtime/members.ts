@@ -42,7 +42,7 @@ export class Members {
     state.id = id;
     state.cell(
       'clock',
-      () => ({ time: clock.time, lead: clock.lead }),
+      () => (clock.time > -Infinity ? { time: clock.time, lead: clock.lead } : undefined),
       (saved) => Object.assign(clock, saved),
     );
     this.all.push(member);

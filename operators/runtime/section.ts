@@ -75,6 +75,8 @@ export class Section<R> implements Gate, InputOwner {
   /** Requests for a save that still wait among the steps. */
   private requests = 0;
   private waitsForReader = false;
+  /** The inputs' subscribers. An asynchronous operator lets go of its own before it has emitted all. */
+  private fed: object[] = [];
   private readonly seenStrays = new Set<object>();
   private releaseLoads: (() => void) | undefined = undefined;
   private onClosed: (() => void) | undefined = undefined;
@@ -128,8 +130,8 @@ export class Section<R> implements Gate, InputOwner {
     this.output.add(() => this.leave());
     try {
       this.pipeline.listenTo(build);
-      const isFed = this.inputs.some(({ inlet }) => inlet.subscribers.length);
-      if (!isFed && !this.pipeline.closed) throw new TypeError(SUBSCRIBES_LATER);
+      this.fed = this.inputs.flatMap(({ inlet }) => inlet.subscribers);
+      if (!this.fed.length && !this.pipeline.closed) throw new TypeError(SUBSCRIBES_LATER);
     } catch (error) {
       return this.fail(error);
     }
@@ -189,7 +191,7 @@ export class Section<R> implements Gate, InputOwner {
     if (this.steps.isHeld) this.noteChange();
     if (this.seenStrays.has(port)) return;
     const whileSubscribing = this.phase === 'subscribing';
-    const fromInput = isDownstreamOfInput(port, this.inputs, this.pipeline);
+    const fromInput = isDownstreamOfInput(port, this.fed, this.pipeline);
     if (!whileSubscribing) this.seenStrays.add(port);
     try {
       this.settings.onStray?.({ fromInput, atOutput: port === this.pipeline, whileSubscribing });

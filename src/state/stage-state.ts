@@ -50,7 +50,9 @@ export class StageState implements State {
 
   outline(): StageOutline {
     const { id, traits, fields } = this;
-    const cells = Object.fromEntries([...this.cells].map(([name, save]) => [name, save()]));
+    const cells = Object.fromEntries(
+      [...this.cells].map(([name, save]) => [name, save()]).filter(([, value]) => value !== undefined),
+    );
     return { ...(id !== undefined && { id }), traits, ...(fields && { fields }), cells };
   }
 

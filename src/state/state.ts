@@ -5,7 +5,7 @@ import type { AnyAggregator } from '../aggregators/aggregator';
  * fastest. Cells and tables are declared in the constructor, and are restored in that order, before `start`.
  */
 export interface State {
-  /** A small piece of plain data, which every save writes. */
+  /** A small piece of plain data, which every save writes. `undefined` is not saved, and so not restored. */
   cell<Value>(name: string, save: () => Value, restore: (saved: Value) => void): void;
   /** Any number of rows, of which a save may write only those that have changed. */
   table<Item, Saved extends object>(name: string, source: TableSource<Item, Saved>): Table<Item>;

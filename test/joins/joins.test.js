@@ -1,6 +1,7 @@
 import fc from 'fast-check';
-import { filter } from 'rxjs';
+import { concat, filter, NEVER, pipe } from 'rxjs';
 import * as w from 'rxjs-windowing';
+import { play } from 'rxjs-windowing/marbles';
 import { describe, expect, it } from 'vitest';
 import { anyGrid, anySession, make } from '../stages.js';
 import {
@@ -8,6 +9,8 @@ import {
   byKey,
   collect,
   int,
+  itself,
+  plays,
   property,
   resultsIn,
   resultsOf,
@@ -113,6 +116,50 @@ describe('intervalJoin', () => {
     );
     expect(sizes[0]).toBeLessThan(1000);
   });
+});
+
+describe('all joins', () => {
+  const joins = {
+    intervalJoin: { between: [0, 5] },
+    windowJoin: { window: w.tumbling(10) },
+  };
+  const missing = [w.stamped({}, 1), w.stamped({}, 1)];
+
+  it.each(Object.entries(joins))('%s pairs missing keys, unless skipMissingKeys is set', (join, options) => {
+    const pairs = (more) => resultsOf(missing, w[join](missing, { ...keys, ...options, ...more }));
+    expect([pairs().length, pairs({ skipMissingKeys: true }).length]).toEqual([4, 0]);
+  });
+
+  it('still emit elements with missing keys as unmatched', () => {
+    const options = { ...keys, skipMissingKeys: true };
+    expect(
+      resultsOf(missing, w.intervalJoin(missing, { ...options, between: [0, 5], type: 'left' })),
+    ).toHaveLength(2);
+    const groups = resultsOf(missing, w.windowCoGroup(missing, { ...options, window: w.tumbling(10) }));
+    expect(groups.map(({ left, right }) => [left.length, right.length])).toEqual([
+      [2, 0],
+      [0, 2],
+    ]);
+  });
+
+  it("tell play the user's value of a late element", () =>
+    plays(
+      w.windowJoin([], { leftKey: () => undefined, rightKey: () => undefined, window: w.tumbling(10) }),
+      'W9 a@1 -> late(a@1)',
+    ));
+
+  it.each([[[]], [[2]]])(
+    'close the last window with idleAfter on the join alone, the right side saying %j',
+    (said) => {
+      const timed = w.eventTime(itself);
+      const options = { leftKey: () => 'k', rightKey: () => 'k', window: w.tumbling(10), idleAfter: 20 };
+      const transcript = play(
+        '1 +100',
+        pipe(timed, w.windowCoGroup(timed(concat(said, NEVER)), options), w.values()),
+      );
+      expect(transcript[1].caused).toMatchObject([{ value: { left: [1], right: said }, clock: 20 }]);
+    },
+  );
 });
 
 describe('windowCoGroup and windowJoin', () => {

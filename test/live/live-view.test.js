@@ -176,7 +176,7 @@ describe('liveView', () => {
   });
 
   it('fills all of keep at once, and after a night asleep', () => {
-    const { feed, log, scheduler } = harness(({ scheduler }) =>
+    const { feed, log } = harness(({ scheduler }) =>
       pipe(
         byKey(w.tumbling('1s', onClock), { scheduler }),
         w.withEmptyWindows({ keys: [...Array(100).keys()] }),
@@ -184,8 +184,7 @@ describe('liveView', () => {
         w.liveView({ keep: '5s' }),
       ),
     );
-    scheduler.frame += 8 * 3_600_000;
-    [{ key: 1 }, { wait: 100 }].forEach(feed);
+    [{ skew: 8 * 3_600_000 }, { key: 1 }, { wait: 100 }].forEach(feed);
     expect(log.map(({ rows }) => rows.length)).toEqual([600, 600]);
   });
 

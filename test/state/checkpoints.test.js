@@ -5,6 +5,8 @@ import {
   EMPTY,
   filter,
   groupBy,
+  ignoreElements,
+  merge,
   lastValueFrom,
   mergeMap,
   of,
@@ -19,6 +21,7 @@ import {
 import * as w from 'rxjs-windowing';
 import { describe, expect, it, vi } from 'vitest';
 import {
+  anyEarlyTimeout,
   anyEvictor,
   anyFunction,
   anyGrid,
@@ -41,38 +44,39 @@ import {
   runSteps,
   valueOf,
 } from '../support.js';
+import { checkpointRun, logStore, runAndSave } from './support.js';
 
 const counting = pipe(w.windowAll(w.tumbling(10)), w.aggregateWindow(w.countOf()));
 const tick = () => new Promise((resolve) => setTimeout(resolve));
 
-/** Feeds the steps, saves, and stops without completing. */
-function runAndSave(build, steps, options) {
-  const on = new Subject();
-  const run = harness(
-    (tools) => w.checkpointed(build(tools), { on, scheduler: tools.scheduler, ...options }),
-    options,
-  );
-  steps.forEach(run.feed);
-  on.next();
-  run.subscription.unsubscribe();
-  return run;
-}
-
+/** Every other cut run also saves after each few steps, to a store that takes changes, so those are what is restored. */
 function expectSameWhenCut(build, steps, cuts) {
   const whole = runSteps(build, steps).filter((entry) => typeof entry === 'object');
-  const options = { store: w.memoryStore(), log: [], clock: 0 };
+  const takesChanges = cuts[0] % 2;
+  const options = { store: takesChanges ? logStore() : w.memoryStore(), log: [], clock: 0, skew: 0 };
+  const withSaves = (some) =>
+    some.flatMap((step, i) => (takesChanges && i % 3 === 0 ? [step, 'save'] : [step]));
   let from = 0;
   for (const cut of cuts.map((n) => n % (steps.length + 1)).sort((a, b) => a - b)) {
-    options.clock = runAndSave(build, steps.slice(from, (from = cut)), options).scheduler.now();
+    const { scheduler } = runAndSave(padded(build), withSaves(steps.slice(from, (from = cut))), options);
+    Object.assign(options, { clock: scheduler.frame, skew: scheduler.now() - scheduler.frame });
   }
-  const last = harness(
-    (tools) => w.checkpointed(build(tools), { ...options, scheduler: tools.scheduler }),
-    options,
-  );
+  const last = checkpointRun(padded(build), options);
   steps.slice(from).forEach(last.feed);
   last.source.complete();
   expect(options.log).toEqual(whole);
 }
+
+/** Small state is always saved whole. This adds a stage whose state is large and never changes. */
+const padded = (build) => (tools) => (source) => {
+  const ballast = Array.from({ length: 40 }, (_, key) => `${key}`.padEnd(key ? 1 : 20_000));
+  const idle = merge(ballast, source.pipe(ignoreElements()));
+  const keeping = pipe(
+    w.keyedWindow(itself, w.globalWindow(), { id: 'ballast' }),
+    w.aggregateWindow(w.countOf()),
+  );
+  return merge(build(tools)(source), keeping(idle));
+};
 
 describe('a run that is cut and restored gives the same results', () => {
   const anyCuts = fc.array(int(0, 70), { minLength: 1, maxLength: 3 });
@@ -80,7 +84,7 @@ describe('a run that is cut and restored gives the same results', () => {
   it('for any window, trigger, evictor and function, through chained stages', () =>
     property(
       fc.oneof(anyGrid(), anySession(), anyOtherWindow),
-      fc.option(anyTrigger, { freq: 2 }),
+      fc.oneof(fc.constant(null), anyTrigger, anyEarlyTimeout),
       fc.oneof(anyEvictor, fc.constant(), fc.constant()),
       anyLateness,
       anyFunction,
@@ -152,6 +156,68 @@ describe('a run that is cut and restored gives the same results', () => {
       },
     ));
 
+  it('for idleness, ingestionTime and mergeTimed, in every watermark that they make', () =>
+    property(
+      int(0, 3),
+      int(2, 9),
+      fc.boolean(),
+      anySteps(),
+      anyCuts,
+      (kind, idleAfter, showsSignals, steps, cuts) => {
+        const build = ({ scheduler }) => {
+          const timed = (options) => w.eventTime((n) => n.timestamp, { idleAfter, scheduler, ...options });
+          const half = (source, parity) =>
+            source.pipe(filter((n) => !w.isStamped(n) || n.value.id % 2 === parity));
+          const time = [
+            timed(),
+            timed({ partitionOf: (n) => n.value.key, partitions: ['x', 'q'] }),
+            w.ingestionTime({ scheduler }),
+            (source) =>
+              w.mergeTimed([timed()(half(source, 0)), half(source, 1)], { idleAfter: 7, scheduler }),
+          ][kind];
+          const counts = pipe(w.windowAll(w.session(4), { scheduler }), w.aggregateWindow(w.countOf()));
+          return pipe(time, counts, showsSignals ? itself : w.values());
+        };
+        expectSameWhenCut(build, steps, cuts);
+      },
+    ));
+
+  it('for capped and ended sessions', () =>
+    property(
+      int(1, 9),
+      int(1, 20),
+      fc.constantFrom('event', 'processing'),
+      anySteps(),
+      anyCuts,
+      (gap, maxDuration, time, steps, cuts) => {
+        const window = w.session(gap, { maxDuration, time, endsWith: ({ value }) => value === 1 });
+        expectSameWhenCut(
+          ({ scheduler, late }) => pipe(byKey(window, { scheduler }), w.lateSideOutput(late)),
+          steps,
+          cuts,
+        );
+      },
+    ));
+
+  it('when the clock was set back before the cut', () =>
+    property(
+      fc.oneof(anyGrid(), anySession(), anyOtherWindow),
+      fc.constantFrom(-5000, -1e9),
+      anySteps(),
+      anyCuts,
+      (window, skew, steps, cuts) => {
+        const wrong = [
+          w.stamped({ key: 'x', value: 1 }, 0),
+          { skew },
+          w.stamped({ key: 'y', value: 1 }, 0),
+          { wait: 50 },
+        ];
+        const all = [...wrong, ...steps];
+        const after = cuts.map((cut) => wrong.length + (cut % (steps.length + 1)));
+        expectSameWhenCut(({ scheduler }) => byKey(make(window), { scheduler }), all, after);
+      },
+    ));
+
   it('for joins', () =>
     property(
       fc.constantFrom('intervalJoin', 'windowJoin', 'windowCoGroup'),
@@ -164,9 +230,7 @@ describe('a run that is cut and restored gives the same results', () => {
         const options = {
           leftKey: (e) => e.key,
           rightKey: (e) => e.key,
-          window: make(window),
-          between: [-3, 5],
-          type: 'outer',
+          ...(join === 'intervalJoin' ? { between: [-3, 5], type: 'outer' } : { window: make(window) }),
         };
         expectSameWhenCut(
           ({ scheduler }) =>

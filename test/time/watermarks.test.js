@@ -136,6 +136,28 @@ describe('mergeTimed', () => {
 });
 
 describe('withMetrics', () => {
+  it('reports by the clock with every, also when no watermark comes', () => {
+    const { feed, log, source, scheduler } = harness(({ scheduler, late }) =>
+      pipe(
+        w.eventTime(itself),
+        w.windowAll(w.tumbling(10), { scheduler }),
+        w.withMetrics((metrics) => late([metrics.elements, metrics.late]), { every: 100 }),
+        w.filterValues(() => false),
+        w.values(),
+      ),
+    );
+    [1e9, 1, 2, { wait: 100 }, 3, { wait: 100 }].forEach(feed);
+    source.complete();
+    expect([log.map(({ late }) => late), scheduler.actions]).toEqual([
+      [
+        [3, 2],
+        [4, 3],
+        [4, 3],
+      ],
+      [],
+    ]);
+  });
+
   it('reports after each watermark and on completion', () => {
     const reports = [];
     const element = (key, time) => w.stamped({ key }, time);

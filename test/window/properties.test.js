@@ -4,6 +4,7 @@ import * as w from 'rxjs-windowing';
 import { describe, expect, it } from 'vitest';
 import {
   anyAfterWatermark,
+  anyEarlyTimeout,
   anyFunction,
   anyGrid,
   anyLateness,
@@ -128,6 +129,24 @@ describe('fast paths', () => {
             steps,
           );
         expect(run(make(window))).toEqual(run(general(make(window))));
+      },
+    ));
+
+  // A copy of a trigger promises nothing, so the stage calls it for everything.
+  it('cannot be told from it under early and late triggers either', () =>
+    property(
+      fc.oneof(anyGrid(), anyGrid(), anySession()),
+      fc.oneof(anyEarlyTimeout, anyAfterWatermark),
+      anyFunction,
+      anyLateness,
+      anySteps(),
+      (window, trigger, fn, lateness, steps) => {
+        const run = (assigner, ownTrigger) =>
+          runSteps((tools) => {
+            const metrics = w.withMetrics((m) => tools.late(unshared(m)));
+            return stage(assigner, lateness, w.withTrigger(ownTrigger), metrics, ...make(fn))(tools);
+          }, steps);
+        expect(run(make(window), make(trigger))).toEqual(run(general(make(window)), { ...make(trigger) }));
       },
     ));
 

@@ -7,7 +7,7 @@ export type Fill = 'unshown' | 'shown' | 'empty';
 export interface Run extends Task {
   first: number;
   last: number;
-  /** When they were opened. A fraction keeps the pieces of a run that was split in their order. */
+  /** When the first was opened. A fraction tells apart the windows that one element opened. */
   order: number;
   firing: number;
   fill: Fill;
@@ -83,6 +83,7 @@ export class WindowRuns {
   shorten(run: Run): boolean {
     this.size--;
     if (run.first < run.last) {
+      run.order = this.orderOf(run, run.first + this.hooks.step);
       run.first += this.hooks.step;
       return false;
     }
@@ -91,17 +92,22 @@ export class WindowRuns {
     return true;
   }
 
+  /** The order of one window: a run's were opened one after the other. */
+  orderOf(run: Run, end: number): number {
+    return run.order + (end - run.first) / this.hooks.step / this.hooks.overlap / 4;
+  }
+
   private sizeOf(first: number, last: number): number {
     return (last - first) / this.hooks.step + 1;
   }
 
   /** Makes the windows from `end` on a run of their own. */
   private split(index: number, end: number): void {
-    const { step, overlap } = this.hooks;
+    const { step } = this.hooks;
     const run = this.runs[index];
     const later = this.hooks.copy(run);
     later.first = end;
-    later.order += (end - run.first) / step / overlap / 4;
+    later.order = this.orderOf(run, end);
     run.last = end - step;
     this.size -= this.sizeOf(later.first, later.last);
     this.insert(index + 1, later);

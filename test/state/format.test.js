@@ -1,0 +1,145 @@
+import fc from 'fast-check';
+import { pipe } from 'rxjs';
+import * as w from 'rxjs-windowing';
+import { describe, expect, it } from 'vitest';
+import { byKey, itself, property, resultsOf, valueOf } from '../support.js';
+import { checkpointRun, logStore, runAndSave } from './support.js';
+
+const keeping = () => w.keyedWindow(() => 'k', w.tumbling(10));
+const counting = () => pipe(byKey(w.tumbling(10)), w.aggregateWindow(w.countOf()));
+const element = (key, time = 1) => w.stamped({ key }, time);
+const restored = (build, text) =>
+  resultsOf([], w.checkpointed(build(), { store: { load: () => text, save() {} } }));
+
+function roundTrip(values) {
+  const store = w.memoryStore();
+  const { log } = runAndSave(
+    keeping,
+    values.map((value) => w.stamped(value, 1)),
+    { store },
+  );
+  expect(log).toEqual([]);
+  return restored(keeping, Buffer.from(store.load()).toString())[0].value;
+}
+
+describe('values', () => {
+  it('come back as they were', () => {
+    const anything = fc.anything({
+      withBigInt: true,
+      withDate: true,
+      withMap: true,
+      withSet: true,
+      withTypedArray: true,
+      withNullPrototype: true,
+      key: fc.constantFrom('a', 'b', '0', '__proto__', 'toString', ''),
+      stringUnit: 'binary',
+      maxDepth: 3,
+    });
+    property(fc.array(anything, { minLength: 1 }), (values) => {
+      expect(roundTrip(values)).toEqual(values);
+    });
+  });
+
+  it('keep a field named __proto__ as data', () => {
+    const values = ['{"q":{"__proto__":1}}', '{"q":{"__proto__":{"a":[1]}}}'].map((text) => JSON.parse(text));
+    expect(JSON.stringify(roundTrip(values))).toBe(JSON.stringify(values));
+    expect(JSON.stringify(roundTrip([values[0]]))).toBe(JSON.stringify([values[0]]));
+  });
+
+  it('keep what they share, and their cycles', () => {
+    const shared = { date: new Date(1) };
+    const cyclic = { list: [shared], map: new Map([[shared, shared.date]]) };
+    cyclic.list.push(cyclic);
+    const [a, b, c] = roundTrip([cyclic, shared, 5]);
+    expect([a.list[1] === a, a.list[0] === b, a.map.get(b) === b.date, c]).toEqual([true, true, true, 5]);
+  });
+
+  it.each([
+    [/function/, () => 1],
+    [/symbolic keys/, { [Symbol()]: 1 }],
+    [
+      /nested too deeply/,
+      Array(100_000)
+        .fill()
+        .reduce((next) => ({ next }), {}),
+    ],
+  ])('that are no plain data are refused with %s', (message, value) => {
+    const [{ error }] = runAndSave(keeping, [w.stamped(value, 1)], { store: w.memoryStore() }).log;
+    expect([error.code, error.name, error instanceof w.CheckpointError]).toEqual([
+      'unsavable',
+      'TypeError',
+      true,
+    ]);
+    expect(error.message).toMatch(message);
+  });
+});
+
+describe('a store that takes changes', () => {
+  function filled(keys) {
+    const store = logStore();
+    const run = checkpointRun(counting, { store });
+    for (let key = 0; key < keys; key++) run.feed(element(`key-${key}`));
+    run.feed('save');
+    return { store, ...run };
+  }
+
+  it('is given what changed, and never holds over three whole saves', () => {
+    const { store, feed } = filled(20_000);
+    const whole = store.text.length;
+    for (let save = 0; save < 600; save++) {
+      for (let i = 0; i < 20; i++) feed(element(`key-${(save * 7919 + i * 31) % 20_000}`));
+      feed('save');
+      expect(store.text.length).toBeLessThan(3 * whole);
+    }
+    const written = store.writes.slice(1).reduce((sum, { length }) => sum + length, 0);
+    expect(written / 600).toBeLessThan(0.02 * whole);
+    expect(restored(counting, store.text).reduce((sum, { value }) => sum + value, 0)).toBe(32_000);
+  });
+
+  it('shrinks with the state', () => {
+    const { store, feed } = filled(20_000);
+    [element('later', 15), w.watermark(9), 'save'].forEach(feed);
+    expect(store.text.length).toBeLessThan(2000);
+  });
+
+  const { store, feed } = filled(300);
+  const lengths = [store.text.length];
+  for (const key of ['é', 'key-1']) {
+    [element(key), 'save'].forEach(feed);
+    lengths.push(store.text.length);
+  }
+  const totalIn = (text) =>
+    restored(counting, text)
+      .map(valueOf)
+      .reduce((a, b) => a + b);
+
+  it('opens as the last whole save that it holds, wherever it is cut', () => {
+    expect(store.writes.map(({ kind }) => kind)).toEqual(['whole', 'changes', 'changes']);
+    for (let length = 0; length <= store.text.length; length++) {
+      const saves = lengths.filter((end) => end <= length).length;
+      if (saves) expect(totalIn(store.text.slice(0, length) + '\0'.repeat(length % 3))).toBe(299 + saves);
+      else expect(() => totalIn(store.text.slice(0, length))).toThrow(/is damaged/);
+    }
+  });
+
+  it.each(['~', '\n', '\t', ''])('is damaged with any character changed to %j', (other) => {
+    // Without its very last character it is merely cut short.
+    for (let at = 0; at < store.text.length - 1; at++) {
+      const text = store.text.slice(0, at) + other + store.text.slice(at + 1);
+      if (store.text[at] !== other && !store.text.startsWith(text))
+        expect(() => totalIn(text), `at ${at}`).toThrow(/is damaged/);
+    }
+  });
+
+  it('is damaged without a save in the middle', () =>
+    expect(() => totalIn(store.text.slice(0, lengths[0]) + store.text.slice(lengths[1]))).toThrow(
+      /is damaged/,
+    ));
+
+  it('is not bypassed by a program that wraps its save', () => {
+    const [inner, texts] = [logStore(), []];
+    const run = checkpointRun(() => itself, { store: { ...inner, save: (text) => texts.push(text) } });
+    ['save', 'save'].forEach(run.feed);
+    expect([texts.length, inner.writes]).toEqual([2, []]);
+  });
+});

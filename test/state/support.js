@@ -1,0 +1,47 @@
+import { Subject } from 'rxjs';
+import * as w from 'rxjs-windowing';
+import { onTestFinished, vi } from 'vitest';
+import { withChangeLog } from '../../src/state/change-log';
+import { harness } from '../support.js';
+
+/** A synchronous store that takes changes alone, and counts what it is given. */
+export function logStore() {
+  const store = { text: undefined, writes: [], load: () => store.text, save: (text) => (store.text = text) };
+  const read = () => store.text && [store.text];
+  const write = (kind, before) => (pieces) => {
+    store.text = before() + pieces.join('');
+    store.writes.push({ kind, length: pieces.join('').length });
+  };
+  return withChangeLog(store, {
+    read,
+    peek: read,
+    replace: write('whole', () => ''),
+    append: write('changes', () => store.text),
+  });
+}
+
+/** A checkpointed pipeline on a virtual clock. The step `'save'` asks for a save. */
+export function checkpointRun(build, { log, clock, skew, ...options }) {
+  const on = new Subject();
+  const run = harness(
+    (tools) => w.checkpointed(build(tools), { on, scheduler: tools.scheduler, ...options }),
+    { log, clock, skew },
+  );
+  return { ...run, feed: (step) => (step === 'save' ? on.next() : run.feed(step)) };
+}
+
+/** Feeds the steps, saves, and stops without completing. */
+export function runAndSave(build, steps, options) {
+  const run = checkpointRun(build, options);
+  [...steps, 'save'].forEach(run.feed);
+  run.subscription.unsubscribe();
+  return run;
+}
+
+/** The warnings on the console, for the rest of the test. */
+export function warnings() {
+  const messages = [];
+  const spy = vi.spyOn(console, 'warn').mockImplementation((message) => messages.push(message));
+  onTestFinished(() => spy.mockRestore());
+  return messages;
+}
