@@ -172,6 +172,7 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
     // A result that the clock causes may open a window downstream, unseen by whoever asks.
     return Math.min(
       event.earliest,
+      this.operator.alsoNeedsWatermark?.() ?? Infinity,
       processing.size ? unknown : Infinity,
       this.output.nextNeededWatermark(unknown),
     );

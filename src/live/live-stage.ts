@@ -30,9 +30,11 @@ export class LiveStage extends WindowOperator {
   private readonly placeOf: (window: TimeWindow) => number | string;
   private readonly clock: Clock;
   /** Waits for the next change that time alone will bring. */
-  private readonly decay: Task = { slot: -1, order: Infinity, run: () => this.noteChange() };
+  private readonly decay: Task = { slot: -1, order: Infinity, run: () => this.noteNewRows() };
   private lastEmitted = -Infinity;
   private isPlanned = false;
+  /** The rows have changed since `decay` was set. The next view sets it anew. */
+  private isDecayStale = false;
   private hasEnded = false;
   private lastWatermark = -Infinity;
 
@@ -59,7 +61,7 @@ export class LiveStage extends WindowOperator {
         this.closed.delete(id, { start: start + error, end: end + error });
       if (window.end > horizon) this.closed.set(id, key, window, value);
       this.closed.dropThrough(horizon);
-      this.noteChange();
+      this.noteNewRows();
     };
   }
 
@@ -70,7 +72,7 @@ export class LiveStage extends WindowOperator {
 
   override element(port: number, value: unknown, timestamp: number): void {
     super.element(port, value, timestamp);
-    this.noteChange();
+    this.noteNewRows();
   }
 
   override watermark(port: number, time: number): void {
@@ -90,10 +92,21 @@ export class LiveStage extends WindowOperator {
     this.context.whenReady(() => this.emit(true));
   }
 
+  /** In a silence, whoever makes the watermarks must ask again after the next view, or else it would sleep for good. */
+  alsoNeedsWatermark(): number {
+    const waitsForView = this.isDecayStale && this.firing.time.kind === 'event';
+    return waitsForView ? this.now() + this.settings.every : Infinity;
+  }
+
   private now(): number {
     const { time, tally } = this.firing;
     if (time.kind === 'processing') return Math.max(this.context.now(), time.endedThrough + 1);
     return Math.max(tally.latest, isFinite(time.watermark) ? time.watermark : this.lastWatermark);
+  }
+
+  private noteNewRows(): void {
+    this.isDecayStale = true;
+    this.noteChange();
   }
 
   private noteChange(): void {
@@ -118,6 +131,7 @@ export class LiveStage extends WindowOperator {
     const error = now - results.dated({ start: now, end: now }).start || 0;
     const view = this.maker.make(error ? this.toDated(rows) : rows, now - error, force);
     this.isPlanned = false;
+    this.isDecayStale = false;
     this.clock.wakeAt(Infinity);
     if (nextChange < Infinity && !this.hasEnded)
       time.timers.set(this.decay, nextChange - (time.kind === 'event' ? 0 : 1));

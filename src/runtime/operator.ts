@@ -27,6 +27,8 @@ export interface Operator {
   onClockError?(error: number): void;
   /** Set if no signal is passed on, so that nobody upstream wakes up to make a watermark for what follows. */
   readonly dropsSignals?: boolean;
+  /** A watermark that it needs although it has no timer for it yet, or `Infinity`. */
+  alsoNeedsWatermark?(): number;
   /** An `idleAfter` for the operators before it that make watermarks and have none. */
   readonly idleAfterUpstream?: number;
   status?(): OperatorStatus;
