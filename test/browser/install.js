@@ -8,7 +8,8 @@ export async function npm(folder, ...args) {
   try {
     await promisify(execFile)('npm', args, {
       cwd: folder,
-      env: { ...process.env, NG_CLI_ANALYTICS: 'false' },
+      // Outside development, React's StrictMode does nothing.
+      env: { ...process.env, NODE_ENV: 'development' },
     });
   } catch (error) {
     throw new Error(`npm ${args.join(' ')} failed in ${folder}\n${error.stdout}`, { cause: error });
@@ -20,5 +21,5 @@ export async function install(folder) {
   const installed = join(folder, 'node_modules/.package-lock.json');
   const changedAt = (path) => statSync(path).mtimeMs;
   if (existsSync(installed) && changedAt(installed) >= changedAt(join(folder, 'package-lock.json'))) return;
-  await npm(folder, 'ci', '--include=dev', '--no-audit', '--no-fund');
+  await npm(folder, 'ci', '--no-audit', '--no-fund');
 }
