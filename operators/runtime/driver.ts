@@ -155,7 +155,9 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
   }
 
   catchUp(): void {
-    this.timers.processing.advanceTo(this.now() - 1);
+    const { processing } = this.timers;
+    const limit = this.now() - 1;
+    if (limit > processing.runThrough || processing.earliest <= limit) processing.advanceTo(limit);
   }
 
   newClock(onAlarm: () => void): Clock {

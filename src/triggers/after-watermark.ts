@@ -15,7 +15,8 @@ import {
 } from './trigger';
 import { awaitEnd, hasEnded } from './window-end';
 
-/** The place of `deadlines` among the parts. */
+// Places among the parts.
+const EARLY = 0;
 const DEADLINES = 2;
 
 const onDeadline = (time: number, window: TimeWindow, context: TriggerContext): TriggerResult =>
@@ -83,7 +84,23 @@ export function afterWatermark<T = unknown>(
     },
   };
   const { restsWhileUnshown, wait, onGrow } = habitsOf(early);
-  return withHabits(trigger, { restsWhileUnshown, wait, firesAtEnd: true, onGrow: onGrow && moveDeadline });
+  return withHabits(trigger, {
+    restsWhileUnshown,
+    wait,
+    firesAtEnd: true,
+    onGrow: onGrow && moveDeadline,
+    resumeWait,
+  });
+}
+
+/** The state that an early `timeoutTrigger` would have left. */
+function resumeWait(due: number, window: TimeWindow, context: TriggerContext): void {
+  const timers: PartsState['timers'] = [
+    [EARLY, 'processing', due],
+    [DEADLINES, context.time, window.end - 1],
+  ];
+  context.state = { states: [due], timers };
+  context.setTimer('processing', due);
 }
 
 function moveDeadline(state: PartsState | undefined, last: number): void {

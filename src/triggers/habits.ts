@@ -11,6 +11,8 @@ export interface Habits {
   readonly wait?: number;
   /** It always fires at the end, and needs no state for that. */
   readonly firesAtEnd?: boolean;
+  /** Given with a finite `wait` and `firesAtEnd`: puts a window into the state of one whose wait ends at `due`. */
+  resumeWait?(due: number, window: TimeWindow, context: TriggerContext): void;
   /** Takes over the state of a trigger of another name, or gives `undefined` if it cannot. */
   succeeds?(name: string): ((window: TimeWindow, context: TriggerContext) => TriggerResult) | undefined;
 }

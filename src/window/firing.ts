@@ -38,8 +38,11 @@ export class Firing {
     );
   }
 
-  /** Takes a window from a strategy, as if its elements had come one by one. The trigger fires at its end. */
-  adopt(pane: Pane): void {
+  /**
+   * Takes a window from a strategy, as if its elements had come one by one. The trigger fires at its end,
+   * and early at `due`, if that is given and the window has not ended.
+   */
+  adopt(pane: Pane, due?: number): void {
     const { panes, time } = this;
     // A pane that would fire and expire in its turn, with none to wait behind, need not be filed.
     if (!panes.count && !time.lateness && pane.window.end - 1 <= time.reached) return this.fire(pane);
@@ -50,6 +53,9 @@ export class Firing {
     }
     filed.endTimer = true;
     panes.noteChange(filed);
+    if (due !== undefined && pane.window.end - 1 > time.reached) {
+      this.habits.resumeWait!(due, pane.window, this.paneContext.at(filed));
+    }
   }
 
   /** Fires for a flush or the end of the stream, unless the trigger objects. False if the pane has been dropped. */

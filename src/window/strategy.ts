@@ -48,7 +48,13 @@ export function shapeOf(assigner: Assigner): Shape | undefined {
   return (assigner.assignWindows as { shape?: Shape }).shape ?? (lookBackOf(assigner) as Shape | undefined);
 }
 
-/** Whether nothing but a flush looks at a window before its end. */
-export function waitsForEnd({ habits, stage }: Firing): boolean {
-  return !!habits.firesAtEnd && habits.wait === Infinity && !stage.evictor;
+/** Whether nothing looks at a window before its end but a flush or, in event time, an early `timeoutTrigger`. */
+export function suitsStrategies({ habits, stage, time }: Firing): boolean {
+  const isPredictable = habits.wait === Infinity || (habits.wait !== undefined && time.kind === 'event');
+  return !!habits.firesAtEnd && isPredictable && !stage.evictor;
+}
+
+/** When the early result is due for a window that gets an unshown element now, if it has early results. */
+export function earlyDue({ habits, context }: Firing): number | undefined {
+  return habits.wait === Infinity ? undefined : context.now() + habits.wait! - 1;
 }

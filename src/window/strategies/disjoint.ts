@@ -4,9 +4,9 @@ import type { TimeWindow } from '../../model/window';
 import type { Task } from '../../runtime/timers';
 import type { Table } from '../../state/state';
 import type { Firing } from '../firing';
-import { addToWindow } from '../general-path';
+import { addToPane, addToWindow } from '../general-path';
 import { Pane } from '../pane';
-import { waitsForEnd, type Shape, type Strategy, type Visit } from '../strategy';
+import { earlyDue, suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
 import type { Census } from '../tally';
 
 type WindowAfter = (time: number) => TimeWindow;
@@ -19,6 +19,11 @@ interface Slice extends Task {
   readonly partials: unknown[];
   /** For each key, the table's generation in which it was last reported as changed. */
   readonly reported: number[];
+  /** Only under an early trigger: for each key, the arrival of its first element, and when its early result is due. */
+  readonly orders: number[];
+  readonly dues: number[];
+  /** Hands the slice over when the first of those is. */
+  readonly early: Task;
 }
 
 interface Entry {
@@ -33,11 +38,16 @@ export function disjointShape(windowAfter: WindowAfter): Shape & { windowAfter: 
   return {
     windowAfter,
     strategyFor: (firing) =>
-      waitsForEnd(firing) && !firing.stage.assigner.merges ? new Disjoint(firing, windowAfter) : undefined,
+      suitsStrategies(firing) && !firing.stage.assigner.merges
+        ? new Disjoint(firing, windowAfter)
+        : undefined,
   };
 }
 
-/** Windows that do not overlap: one row of accumulators and one timer for each. Nothing merges, so any function fits. */
+/**
+ * Windows that do not overlap: one row of accumulators and one timer for each. Nothing merges, so any function fits.
+ * A window becomes panes at its first early result, which in a replay it seldom lives to see.
+ */
 class Disjoint implements Strategy {
   private readonly byEnd = new Map<number, Slice>();
   private readonly table: Table<Entry> | undefined;
@@ -57,10 +67,13 @@ class Disjoint implements Strategy {
         key: slice.keys.keyAt(index),
         end: slice.window.end,
         contents: slice.partials[index],
+        order: slice.orders.at(index),
+        due: slice.dues.at(index),
       }),
-      restore: ({ key, end, contents }) => {
+      restore: ({ key, end, contents, order, due }) => {
         const slice = this.recent?.window.end === end ? this.recent : this.sliceOf(windowAfter(end - 1));
         slice.partials[slice.keys.add(keyId(key), key)] = contents;
+        if (due !== undefined) this.awaitEarly(slice, order!, due);
       },
     });
   }
@@ -79,16 +92,23 @@ class Disjoint implements Strategy {
     const { keys, partials } = slice;
     let index = keys.find(id);
     if (index === undefined) {
-      // After a flush, a key's window may be a pane.
-      if (firing.panes.find(id, slice.window))
-        return addToWindow(firing, slice.window, id, key, value, timestamp);
-      index = keys.add(id, key);
-      partials.push(aggregator.createAccumulator());
-      firing.tally.census?.add(id, 1);
+      // After a flush or an early result, a key's window may be a pane.
+      const pane = firing.panes.find(id, slice.window);
+      if (pane) {
+        addToPane(firing, pane, value, timestamp);
+        return true;
+      }
+      index = this.addKey(slice, id, key);
     }
     partials[index] = aggregator.add(partials[index], value, timestamp, firing.tally.arrival);
     if (this.table?.generation) this.report(this.table, slice, index);
     return true;
+  }
+
+  /** At the end of the stream, the early results that are owed must be among the timers. */
+  prepareFor(time: number): void {
+    if (time < Infinity) return;
+    for (const slice of this.byEnd.values()) if (slice.dues.length) this.handOver(slice);
   }
 
   flush(): void {
@@ -111,6 +131,22 @@ class Disjoint implements Strategy {
     }
   }
 
+  private addKey(slice: Slice, id: KeyId, key: unknown): number {
+    const { firing } = this;
+    const index = slice.keys.add(id, key);
+    const due = earlyDue(firing);
+    slice.partials.push(firing.contents.aggregator.createAccumulator());
+    firing.tally.census?.add(id, 1);
+    if (due !== undefined) this.awaitEarly(slice, firing.tally.arrival, due);
+    return index;
+  }
+
+  private awaitEarly(slice: Slice, order: number, due: number): void {
+    if (!slice.dues.length) this.firing.context.timers.processing.set(slice.early, due);
+    slice.orders.push(order);
+    slice.dues.push(due);
+  }
+
   private report(table: Table<Entry>, slice: Slice, index: number): void {
     const { reported } = slice;
     while (reported.length <= index) reported.push(0);
@@ -124,6 +160,7 @@ class Disjoint implements Strategy {
   }
 
   private open(window: TimeWindow): Slice {
+    const run = () => this.handOver(slice);
     const slice: Slice = {
       slot: -1,
       order: -1,
@@ -132,7 +169,10 @@ class Disjoint implements Strategy {
       keys: new KeyIndex(),
       partials: [],
       reported: [],
-      run: () => this.handOver(slice),
+      orders: [],
+      dues: [],
+      early: { slot: -1, order: -1, run },
+      run,
     };
     this.byEnd.set(window.end, slice);
     this.firing.time.timers.set(slice, window.end - 1);
@@ -141,14 +181,16 @@ class Disjoint implements Strategy {
 
   private handOver(slice: Slice): void {
     const { firing } = this;
-    const { window, keys, partials } = slice;
+    const { window, keys, partials, orders, dues } = slice;
     this.byEnd.delete(window.end);
     this.recent = undefined;
     firing.time.timers.delete(slice);
+    firing.context.timers.processing.delete(slice.early);
     keys.ids.forEach((id, index) => {
+      const order = orders.length ? orders[index] : ++firing.tally.sequence;
       this.table?.removed({ slice, index });
       firing.tally.census?.add(id, -1);
-      firing.adopt(new Pane(id, keys.keyAt(index), window, ++firing.tally.sequence, partials[index], 1));
+      firing.adopt(new Pane(id, keys.keyAt(index), window, order, partials[index], 1), dues.at(index));
     });
   }
 }

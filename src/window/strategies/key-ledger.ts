@@ -2,6 +2,7 @@ import type { TimeWindow } from '../../model/window';
 import type { Timers } from '../../runtime/timers';
 import type { Firing } from '../firing';
 import { EMPTY, Pane } from '../pane';
+import { earlyDue } from '../strategy';
 import type { OverlappingGrid } from './grid';
 import type { KeySlices } from './key-slices';
 import { WindowRuns, type Fill, type Run, type RunHooks } from './window-runs';
@@ -62,10 +63,10 @@ export class KeyLedger implements RunHooks {
   }
 
   onUnshown(run: Run): void {
-    const { context, habits } = this.firing;
-    if (habits.wait === Infinity) return;
+    const due = earlyDue(this.firing);
+    if (due === undefined) return;
     this.isNeeded = true;
-    context.timers.processing.set(run, context.now() + habits.wait! - 1);
+    this.firing.context.timers.processing.set(run, due);
   }
 
   /** Gives up the first window of a run, as a pane. */

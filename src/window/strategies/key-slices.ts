@@ -10,13 +10,18 @@ export interface OpenPart extends Part, Queued {
   readonly owner: KeySlices;
   /** The owner's `showings` when this part last marked its windows as unshown. */
   markedAt: number;
+  /** Another key's part of the same slice. */
+  sibling: OpenPart | undefined;
 }
+
+/** Up to this many open parts, a search of the list is faster than a Map. */
+const FEW = 8;
 
 /** One key's share of overlapping windows. */
 export class KeySlices {
-  /** The open parts, by their time less that of the first: a Map is much faster on small integers than on times. */
-  private readonly open = new Map<number, OpenPart>();
-  private origin = 0;
+  /** The open parts: the first few in a list, and any more by their time. */
+  private readonly few: OpenPart[] = [];
+  private more: Map<number, OpenPart> | undefined = undefined;
   /** The open parts in time order, kept from one early result to the next while no element comes. */
   private sorted: SliceQueue | undefined = undefined;
   /** The other parts. The key is live while it has these. */
@@ -35,36 +40,54 @@ export class KeySlices {
   ) {}
 
   get isUnused(): boolean {
-    return !this.queue && !this.open.size;
+    return !this.queue && !this.few.length && !this.more?.size;
   }
 
   /** The open part at `time`, which the caller is about to change. */
   openPartAt(time: number): OpenPart | undefined {
     this.sorted = undefined;
-    return this.open.get(time - this.origin);
+    const { few } = this;
+    for (let index = few.length - 1; index >= 0; index--) if (few[index].time === time) return few[index];
+    return this.more?.get(time);
   }
 
   addOpenPart(time: number, partial: unknown, order: number): OpenPart {
-    const part: OpenPart = { slot: -1, owner: this, key: this.key, time, partial, order, markedAt: -1 };
-    if (!this.open.size) this.origin = time;
-    this.open.set(time - this.origin, part);
+    const part: OpenPart = {
+      slot: -1,
+      owner: this,
+      key: this.key,
+      time,
+      partial,
+      order,
+      markedAt: -1,
+      sibling: undefined,
+    };
+    if (this.few.length < FEW) this.few.push(part);
+    else (this.more ??= new Map()).set(time, part);
     this.table?.added(part);
     return part;
   }
 
   close(part: OpenPart): void {
-    this.open.delete(part.time - this.origin);
+    const { few } = this;
+    const index = few.indexOf(part);
+    if (index < 0) {
+      this.more!.delete(part.time);
+    } else {
+      few[index] = few[few.length - 1];
+      few.pop();
+    }
     this.sorted = undefined;
     this.queue ??= new SliceQueue(this.aggregator, this.key, this.table);
     this.queue.insert(part);
   }
 
   openParts(): OpenPart[] {
-    return [...this.open.values()];
+    return this.more ? [...this.few, ...this.more.values()] : [...this.few];
   }
 
   parts(): Part[] {
-    return this.queue ? [...this.queue.parts(), ...this.open.values()] : this.openParts();
+    return this.queue ? [...this.queue.parts(), ...this.openParts()] : this.openParts();
   }
 
   /** A new accumulator of a window that has not ended. */
@@ -83,7 +106,7 @@ export class KeySlices {
     const closed = this.queue?.parts() ?? [];
     this.sorted = undefined;
     this.queue &&= new SliceQueue(this.aggregator, this.key, this.table);
-    for (const part of [...closed, ...this.open.values()]) {
+    for (const part of [...closed, ...this.openParts()]) {
       part.partial = this.aggregator.createAccumulator();
       this.table?.changed(part);
     }

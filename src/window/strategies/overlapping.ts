@@ -1,18 +1,19 @@
 import { byOrder } from '../../collections/by-order';
-import { TimeQueue } from '../../collections/time-queue';
+import { KeyMap } from '../../collections/key-map';
 import { keyId, type KeyId } from '../../model/keys';
-import { checkRoomForKey, checkWindowsPerElement, MAX_WINDOWS_PER_ELEMENT } from '../../model/limits';
+import { checkWindowsPerElement, MAX_WINDOWS_PER_ELEMENT } from '../../model/limits';
 import type { TimeWindow } from '../../model/window';
 import type { Task, Timers } from '../../runtime/timers';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
 import { Pane } from '../pane';
-import { waitsForEnd, type Shape, type Strategy, type Visit } from '../strategy';
+import { suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
 import type { Census } from '../tally';
 import type { OverlappingGrid } from './grid';
 import type { KeyLedger } from './key-ledger';
 import { KeySlices, type OpenPart } from './key-slices';
 import { Ledger } from './ledger';
+import { OpenSlices } from './open-slices';
 import { PartTable, type Part } from './part';
 
 /** The most windows that one flush may turn into panes. */
@@ -20,10 +21,10 @@ const MAX_HANDED_OVER = 1_000_000;
 
 export function overlappingShape(grid: OverlappingGrid): Shape & OverlappingGrid {
   function strategyFor(firing: Firing): Strategy | undefined {
-    const { habits, stage, time, contents } = firing;
+    const { habits, stage, contents } = firing;
     const sharesWork = contents.aggregator.merge && contents.aggregator.commutative && !stage.assigner.merges;
-    const earlyByTimeout = habits.firesAtEnd && habits.wait && time.kind === 'event' && !stage.evictor;
-    const fits = waitsForEnd(firing) || (earlyByTimeout && grid.overlap <= MAX_WINDOWS_PER_ELEMENT);
+    const fits =
+      suitsStrategies(firing) && (habits.wait === Infinity || grid.overlap <= MAX_WINDOWS_PER_ELEMENT);
     return sharesWork && fits ? new Overlapping(firing, grid) : undefined;
   }
   return { ...grid, strategyFor };
@@ -36,8 +37,8 @@ export function overlappingShape(grid: OverlappingGrid): Shape & OverlappingGrid
 class Overlapping implements Strategy, Task {
   slot = -1;
   readonly order = -1;
-  private readonly keys = new Map<KeyId, KeySlices>();
-  private readonly openParts = new TimeQueue<OpenPart>();
+  private readonly keys = new KeyMap<KeySlices>();
+  private readonly openParts = new OpenSlices();
   /** The keys that have elements in the next window. */
   private live: KeySlices[] = [];
   /** The first window that has elements here. */
@@ -125,7 +126,7 @@ class Overlapping implements Strategy, Task {
     const { firing, grid, openParts, ledger } = this;
     const window = this.next!;
     const following = grid.windowAfter(window.end);
-    while (openParts.earliest < window.end) this.close(openParts.first);
+    while (openParts.earliest < window.end) this.close(openParts.takeEarliest());
 
     for (const slices of this.live) {
       slices.total = slices.queue!.aggregateFrom(window.start);
@@ -143,7 +144,7 @@ class Overlapping implements Strategy, Task {
 
     this.next = undefined;
     if (this.live.length) this.expect(following);
-    else if (openParts.size) this.expect(grid.windowAfter(openParts.earliest));
+    else if (openParts.earliest < Infinity) this.expect(grid.windowAfter(openParts.earliest));
   }
 
   private handOverByLedger(window: TimeWindow): void {
@@ -231,9 +232,8 @@ class Overlapping implements Strategy, Task {
   private slicesOf(id: KeyId, key: unknown): KeySlices {
     let slices = this.keys.get(id);
     if (!slices) {
-      checkRoomForKey(this.keys.size);
       slices = new KeySlices(id, key, this.firing.contents.aggregator, this.table);
-      this.keys.set(id, slices);
+      this.keys.add(id, slices);
     }
     return slices;
   }
@@ -241,15 +241,16 @@ class Overlapping implements Strategy, Task {
   private open(slices: KeySlices, start: number, partial: unknown, order: number): OpenPart {
     const part = slices.addOpenPart(start, partial, order);
     const earliest = Math.max(start, this.firing.time.endedThrough + 1);
-    this.openParts.set(part, start);
+    this.openParts.add(part);
     if (!this.next || earliest < this.next.end) this.expect(this.grid.windowAfter(earliest));
     return part;
   }
 
-  private close(part: OpenPart): void {
-    this.openParts.delete(part);
-    if (!part.owner.queue) this.live.push(part.owner);
-    part.owner.close(part);
+  private close(first: OpenPart): void {
+    for (let part: OpenPart | undefined = first; part; part = part.sibling) {
+      if (!part.owner.queue) this.live.push(part.owner);
+      part.owner.close(part);
+    }
   }
 
   private *parts(): Iterable<Part> {

@@ -7,7 +7,7 @@ import type { Table } from '../../state/state';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
 import { Pane } from '../pane';
-import { waitsForEnd, type Shape, type Strategy, type Visit } from '../strategy';
+import { earlyDue, suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
 import type { Census } from '../tally';
 
 /** A key with more open sessions than this goes to the general path, which keeps them in a tree. */
@@ -25,6 +25,8 @@ class Session implements Queued {
   partial: unknown = undefined;
   order = 0;
   keyIndex = 0;
+  /** When its early result is due. */
+  due: number | undefined = undefined;
   /** The key's next session in time. */
   later: Session | undefined = undefined;
 }
@@ -32,7 +34,7 @@ class Session implements Queued {
 export function sessionShape(gapOf: (value: never) => number): Shape {
   return {
     strategyFor: (firing) =>
-      waitsForEnd(firing) && firing.stage.assigner.merges
+      suitsStrategies(firing) && firing.stage.assigner.merges
         ? new Sessions(firing, gapOf as () => number)
         : undefined,
   };
@@ -44,6 +46,8 @@ class Sessions implements Strategy, Task {
   readonly order = -1;
   private readonly byEnd = new TimeQueue<Session>();
   private readonly table: Table<Session> | undefined;
+  /** Hands all sessions over, no later than when the first early result is due. */
+  private readonly early: Task = { slot: -1, order: -1, run: () => this.flush() };
   private keys = new KeyIndex();
   /** Each key's earliest session. */
   private firsts: (Session | undefined)[] = [];
@@ -60,11 +64,13 @@ class Sessions implements Strategy, Task {
       size: () => this.byEnd.size,
       items: () => this.byEnd.items,
       idOf: ({ order }) => order,
-      toRow: ({ keyIndex, start, end, order, partial }: Session) => {
-        return { key: this.keys.keyAt(keyIndex), start, end, order, contents: partial };
+      toRow: ({ keyIndex, start, end, order, partial, due }: Session) => {
+        return { key: this.keys.keyAt(keyIndex), start, end, order, contents: partial, due };
       },
-      restore: ({ key, start, end, order, contents }) => {
-        this.cover(this.indexOf(keyId(key), key), start, end, order)!.partial = contents;
+      restore: ({ key, start, end, order, contents, due }) => {
+        const session = this.cover(this.indexOf(keyId(key), key), start, end, order)!;
+        session.partial = contents;
+        if (due !== undefined) this.awaitEarly(session, due);
       },
     });
   }
@@ -82,8 +88,15 @@ class Sessions implements Strategy, Task {
       return addToWindow(firing, { start, end }, id, key, value, timestamp);
     }
     session.partial = firing.contents.aggregator.add(session.partial, value, timestamp, tally.arrival);
+    if (session.due === undefined && firing.habits.wait !== Infinity)
+      this.awaitEarly(session, earlyDue(firing)!);
     this.table?.changed(session);
     return true;
+  }
+
+  /** At the end of the stream, the early results that are owed must be among the timers. */
+  prepareFor(time: number): void {
+    if (time === Infinity && this.early.slot >= 0) this.flush();
   }
 
   flush(): void {
@@ -156,14 +169,22 @@ class Sessions implements Strategy, Task {
       session.partial = this.firing.contents.aggregator.merge!(session.partial, next.partial);
       session.end = Math.max(end, next.end);
       session.later = next.later;
+      if (next.due! < session.due!) session.due = next.due;
       this.close(next);
     }
+  }
+
+  private awaitEarly(session: Session, due: number): void {
+    const { processing } = this.firing.context.timers;
+    session.due = due;
+    if (this.early.slot < 0 || due < processing.timeOf(this.early)) processing.set(this.early, due);
   }
 
   private close(session: Session): void {
     this.byEnd.delete(session);
     this.table?.removed(session);
     this.firing.tally.census?.add(this.keys.ids[session.keyIndex], -1);
+    session.due = undefined;
     session.partial = undefined;
     session.later = undefined;
     if (this.spares.length < MAX_SPARES) this.spares.push(session);
@@ -189,19 +210,21 @@ class Sessions implements Strategy, Task {
 
   private handOverFirst(index: number): void {
     const session = this.firsts[index]!;
-    const { start, end, partial, order, later } = session;
+    const { start, end, partial, order, later, due } = session;
     this.firsts[index] = later;
     if (!later) this.liveKeys--;
     this.close(session);
     this.firing.adopt(
       new Pane(this.keys.ids[index], this.keys.keyAt(index), { start, end }, order, partial, 1),
+      due,
     );
   }
 
   private schedule(): void {
     const { timers } = this.firing.time;
-    if (this.byEnd.size) timers.set(this, this.byEnd.earliest);
-    else timers.delete(this);
+    if (this.byEnd.size) return timers.set(this, this.byEnd.earliest);
+    timers.delete(this);
+    this.firing.context.timers.processing.delete(this.early);
   }
 
   private compactIfSparse(): void {
