@@ -68,11 +68,16 @@ describe('code blocks', () => {
     Object.entries(exportsOf).flatMap(([entry, symbols]) => symbols.map(({ name }) => [name, entry])),
   );
   const prelude = [...entryOf].map(([name, entry]) => `import { ${name} } from '${entry}';`).join('');
+  // An example that imports the package's source is checked with that, by `tsc -p examples`.
+  const forUsers = blocks.filter(({ file }) => !file?.startsWith(join('examples', 'extending')));
   const { program, sources } = compile(
-    blocks.map(({ code, language }) => ({ language, code: /^import /m.test(code) ? code : prelude + code })),
+    forUsers.map(({ code, language }) => ({
+      language,
+      code: /^import /m.test(code) ? code : prelude + code,
+    })),
   );
 
-  it.each(blocks.map((block, i) => [block.place, sources[i]]))('%s type-checks', (_, source) => {
+  it.each(forUsers.map((block, i) => [block.place, sources[i]]))('%s type-checks', (_, source) => {
     const problems = [...program.getSyntacticDiagnostics(source), ...program.getSemanticDiagnostics(source)];
     expect(problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'))).toEqual([]);
   });
