@@ -12,7 +12,7 @@ export class Listener<T> extends Subscription {
 
   constructor(
     surroundings: Surroundings,
-    private readonly observer: Observer<T>,
+    public observer: Observer<T>,
   ) {
     super();
     this[SURROUNDINGS] = surroundings;

@@ -10,8 +10,8 @@ export class SaveSchedule {
   private dueAt = Infinity;
   private alarm: Subscription | undefined = undefined;
   private lastReading = 0;
-  private stride = 1;
-  private countdown = 1;
+  /** How many inputs may go by before `isOverdue` is asked again. */
+  stride = 1;
 
   constructor(
     private readonly every: number,
@@ -27,14 +27,14 @@ export class SaveSchedule {
     this.alarm = this.scheduler.schedule(() => this.onDue(), Math.min(this.every, MAX_DELAY));
   }
 
-  /** For each step, as a synchronous source starves the alarm. The faster they come, the fewer read the clock. */
+  /** It is asked between steps, as a synchronous source starves the alarm. The faster they come, the less often. */
   isOverdue(): boolean {
-    if (--this.countdown > 0 || this.dueAt === Infinity) return false;
+    if (this.every === Infinity) this.stride = MAX_STRIDE;
+    if (this.dueAt === Infinity) return false;
     const now = this.scheduler.now();
     this.stride =
       now === this.lastReading ? Math.min(this.stride + 1, MAX_STRIDE) : Math.ceil(this.stride / 2);
     if (now > this.lastReading + 2) this.stride = 1;
-    this.countdown = this.stride;
     this.lastReading = now;
     return now >= this.dueAt;
   }
@@ -44,6 +44,5 @@ export class SaveSchedule {
     this.alarm?.unsubscribe();
     this.hasChanges = false;
     this.dueAt = Infinity;
-    this.countdown = 1;
   }
 }

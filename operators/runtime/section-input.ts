@@ -28,15 +28,21 @@ export class SectionInput<T = unknown> {
   }
 
   next(value: T): void {
-    const { owner } = this;
+    const { owner, cursor } = this;
+    const { steps } = owner;
     if (!owner.isTaking) return;
-    if (!owner.steps.tryBegin(this)) return this.defer(value);
+    if (!steps.tryBegin(this)) return this.defer(value);
     try {
-      this.take(value);
+      if (!cursor || cursor.isNew(value)) {
+        // Until the next slow step, the section has nothing more to learn from an input.
+        if (!steps.isRoutine) owner.onAdmit();
+        steps.isRoutine = true;
+        this.inlet.next(value);
+      }
     } catch (error) {
       owner.fail(error);
     }
-    owner.steps.end();
+    steps.end();
   }
 
   error(error: unknown): void {

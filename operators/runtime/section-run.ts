@@ -8,6 +8,7 @@ import { Section, type SectionSettings } from './section';
 export class SectionRun<T, R> {
   private section!: Section<R>;
   private input!: Observer<T>;
+  private source: Listener<T> | undefined = undefined;
   private requestSave!: () => void;
 
   constructor(
@@ -21,26 +22,30 @@ export class SectionRun<T, R> {
     const { output } = this;
     this.open();
     const error = (failure: unknown) => this.input.error(failure);
-    this.listen(requests, { next: () => this.requestSave(), error, complete() {} });
+    this.listen(
+      requests,
+      new Listener(this.section.outer, { next: () => this.requestSave(), error, complete() {} }),
+    );
     if (!output.closed) output.add(onReturnOf(this.settings.store!)?.((check) => this.onReturn(check)));
-    this.listen(source, {
-      next: (value) => this.input.next(value),
-      error,
-      complete: () => this.input.complete(),
-    });
+    this.source = new Listener(this.section.outer, this.input);
+    this.listen(source, this.source);
   }
 
-  private listen<V>(observable: Observable<V>, observer: Observer<V>): void {
-    const listener = new Listener(this.section.outer, observer);
+  private listen<V>(observable: Observable<V>, listener: Listener<V>): void {
     this.output.add(listener);
     if (!listener.closed) listener.listenTo(() => observable);
+  }
+
+  private setInput(input: Observer<T>): void {
+    this.input = input;
+    if (this.source) this.source.observer = input;
   }
 
   private open(): void {
     const section = new Section<R>(this.settings, this.output);
     const input = section.addInput<T>('input', this.positionOf);
     this.section = section;
-    this.input = input;
+    this.setInput(input);
     this.requestSave = () => section.requestSave();
     section.start(() => this.build(input.inlet.observable));
   }
@@ -52,13 +57,13 @@ export class SectionRun<T, R> {
     const meanwhile: (() => void)[] = [];
     section.steps.isHeld = true;
     this.requestSave = () => meanwhile.push(() => this.requestSave());
-    this.input = {
+    this.setInput({
       next: (value) => meanwhile.push(() => this.input.next(value)),
       error: (error) => meanwhile.push(() => this.input.error(error)),
       complete: () => meanwhile.push(() => this.input.complete()),
-    };
+    });
     const goOn = (isStale: boolean) => {
-      this.input = input;
+      this.setInput(input);
       this.requestSave = requestSave;
       if (isStale) section.abandon();
       else section.steps.release();

@@ -53,7 +53,6 @@ const MAX_UNDELIVERED = 1_000_000;
  */
 export class Section<R> implements Gate, InputOwner {
   readonly steps = new Steps(
-    () => this.inner,
     () => this.betweenSteps(),
     (error) => this.fail(error),
   );
@@ -90,6 +89,7 @@ export class Section<R> implements Gate, InputOwner {
     if (this.outer.gate)
       throw new TypeError('checkpointed() cannot be inside another: the outer one saves it all');
     this.inner = { ...this.outer, gate: this, isShared: false };
+    this.steps.ambient = this.inner;
     this.closed = new Promise((resolve) => (this.onClosed = resolve));
     const deliver = (result: R) => output.next(result);
     this.outbox = new Outbox(
@@ -356,10 +356,11 @@ export class Section<R> implements Gate, InputOwner {
     else this.steps.submit(() => {});
   }
 
-  private betweenSteps(): void {
+  private betweenSteps(): number {
     const { saver } = this;
     if (saver.schedule.isOverdue()) saver.wanted ??= 'due';
     if (saver.wanted || this.phase !== 'running') this.settle();
+    return saver.schedule.stride;
   }
 
   /** Saves if that is wanted and the state is whole, and ends the section if it is on its way there. */

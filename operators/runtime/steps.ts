@@ -8,17 +8,22 @@ export class Steps {
   /** Whether a step is under way. It stays so once the section has ended, for shared operators that outlive it. */
   isOpen = false;
   origin: unknown = undefined;
+  /** The surroundings of the operators in the section. */
+  ambient: unknown = undefined;
   isHeld = true;
+  /** Set by an input that has been noted as a change. It holds until `between` runs, which may save. */
+  isRoutine = false;
+  /** How many more inputs may go by before `between` is called. */
+  private quietSteps = 0;
   private queue: { step: () => void; origin: unknown }[] = [];
   private isWorking = false;
   private hasEnded = false;
   private readonly slot = ambientSlot();
   private outerAmbient: unknown = undefined;
 
-  /** `between` is called after each step, when the state is whole. */
+  /** `between` is called after a step, when the state is whole. It gives how many plain inputs may pass without it. */
   constructor(
-    private readonly ambient: () => unknown,
-    private readonly between: () => void,
+    private readonly between: () => number,
     private readonly onError: (error: unknown) => void,
   ) {}
 
@@ -39,8 +44,13 @@ export class Steps {
   }
 
   end(): void {
-    this.close();
-    if (this.queue.length) this.workOff();
+    if (--this.quietSteps > 0 && !this.queue.length && !this.hasEnded) {
+      this.slot.current = this.outerAmbient;
+      this.isOpen = false;
+    } else {
+      this.close();
+      this.workOff();
+    }
     this.isWorking = false;
   }
 
@@ -90,13 +100,14 @@ export class Steps {
     this.isOpen = true;
     this.origin = origin;
     this.outerAmbient = this.slot.current;
-    this.slot.current = this.ambient();
+    this.slot.current = this.ambient;
   }
 
   private close(): void {
     this.slot.current = this.outerAmbient;
     if (this.hasEnded) return;
     this.isOpen = false;
-    this.between();
+    this.isRoutine = false;
+    this.quietSteps = this.between();
   }
 }

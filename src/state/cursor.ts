@@ -24,21 +24,23 @@ export class Cursor {
   ) {}
 
   next(input: unknown): void {
+    if (this.isNew(input)) this.admit(input);
+  }
+
+  /** The same as `next`, for a caller that passes the input on by itself. */
+  isNew(input: unknown): boolean {
     const kind = kindOf(input);
-    if (kind && kind !== 'element') return this.signal(input, kind === 'flush');
+    if (kind && kind !== 'element') return this.isNewSignal(input, kind === 'flush');
 
     const { previous, position } = this;
     const next = this.positionOf(input, this.count++);
-    if (typeof next !== 'number' || !(next > (previous as number)) || next === Infinity)
-      this.checkPosition(next);
+    // The usual case, past the replay: a number above the one before.
+    const isNext =
+      typeof next === 'number' && typeof previous === 'number' && previous === position && next > previous;
+    if (!(isNext && next < Infinity) && !this.isNewPosition(next)) return false;
     this.previous = next;
-    if (position !== undefined && !isAfter(next, position)) {
-      this.doubtful = [];
-      return;
-    }
-    if (this.doubtful.length) this.end();
     this.position = next;
-    this.admit(input);
+    return true;
   }
 
   /** No replay is coming. */
@@ -46,13 +48,25 @@ export class Cursor {
     for (const signal of this.doubtful.splice(0)) this.admit(signal);
   }
 
-  private signal(signal: unknown, isFlush: boolean): void {
+  private isNewPosition(next: SourcePosition): boolean {
+    this.checkPosition(next);
+    this.previous = next;
+    if (this.position !== undefined && !isAfter(next, this.position)) {
+      this.doubtful = [];
+      return false;
+    }
+    this.end();
+    return true;
+  }
+
+  private isNewSignal(signal: unknown, isFlush: boolean): boolean {
     const { previous, position } = this;
-    if (previous !== undefined && isAfter(position!, previous)) return;
+    if (previous !== undefined && isAfter(position!, previous)) return false;
     if (isFlush && position === undefined) this.leadingFlushes++;
     const mayBeReplay = isFlush && position !== undefined && previous === undefined;
-    if (mayBeReplay && this.doubtful.length < this.leadingFlushes) this.doubtful.push(signal);
-    else this.admit(signal);
+    if (!mayBeReplay || this.doubtful.length >= this.leadingFlushes) return true;
+    this.doubtful.push(signal);
+    return false;
   }
 
   private checkPosition(next: SourcePosition): void {
