@@ -6,6 +6,7 @@ import type { Context, Operator, OperatorStatus } from '../runtime/operator';
 import { Timers } from '../runtime/timers';
 import type { Layout } from '../state/state';
 import { nameOf } from '../triggers/trigger';
+import { stageActivity } from './activity';
 import type { ExtendedStage, Extension } from './extension';
 import { Firing } from './firing';
 import { addToWindow } from './general-path';
@@ -29,6 +30,7 @@ export class WindowOperator implements Operator {
     const { assigner, evictor, aggregator } = stage;
     const firing = new Firing(stage, context);
     this.firing = firing;
+    stageActivity.starts++;
     if (context.state) declareState(context.state, firing, (trigger) => (this.triggerBefore = trigger));
     this.strategy = shapeOf(assigner)?.strategyFor(firing);
     this.extensions = stage.extensions.map((create) => create(firing, this.strategy));
@@ -93,6 +95,7 @@ export class WindowOperator implements Operator {
   flush(_port: number, signal: Flush): void {
     const { firing, context } = this;
     const showings = new Timers(context);
+    stageActivity.flushes++;
     this.strategy?.flush(signal.keep, showings);
     for (const pane of firing.panes.takeUnshown()) {
       const run = () => firing.showUnshown(pane, signal.keep);
