@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { noImportCircle } from './tools/no-import-circle.js';
 
 const forbidImports = (files, ignores, group) => ({
   files,
@@ -16,4 +17,9 @@ export default defineConfig(
   { files: ['**/*.js'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   forbidImports(['src/**'], [], ['rxjs', 'node:*', '**/operators/**', '**/marbles/**']),
   forbidImports(['operators/**'], ['operators/adapters/**'], ['node:*', '**/adapters/**', '**/marbles/**']),
+  {
+    files: ['{src,operators,marbles}/**/*.ts'],
+    plugins: { local: { rules: { 'no-import-circle': noImportCircle } } },
+    rules: { 'local/no-import-circle': 'error' },
+  },
 );

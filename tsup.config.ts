@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { defineConfig } from 'tsup';
 
 const ES_MODULE_MARK = "Object.defineProperty(module.exports, '__esModule', { value: true });";
@@ -24,6 +25,13 @@ export default defineConfig({
   footer: ({ format }) => (format === 'cjs' ? { js: ES_MODULE_MARK } : {}),
   // devalue ships only ESM, which `require` cannot load before Node 20.19. So CommonJS alone gets a copy.
   noExternal: ['devalue'],
+  // Splitting leaves imports of nothing. No chunk has side effects, so esbuild would warn each user of them.
+  async onSuccess() {
+    for (const name of readdirSync('dist').filter((file) => file.endsWith('.js'))) {
+      const code = readFileSync(`dist/${name}`, 'utf8');
+      writeFileSync(`dist/${name}`, code.replace(/^import '\.\/chunk-\w+\.js';\n/gm, ''));
+    }
+  },
   esbuildOptions(options, { format }) {
     if (format === 'esm') options.external = ['devalue'];
   },
