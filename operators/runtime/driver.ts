@@ -12,6 +12,11 @@ import type { Gate, Member, Surroundings } from './surroundings';
 /** A clock that was set back by no more than this is ridden out, as when it is being adjusted. */
 const CLOCK_TOLERANCE = 1000;
 
+// No step is under way or waiting; one is under way, or the driver has closed; some wait.
+const FREE = 0;
+const STEPPING = 1;
+const WAITING = 2;
+
 const doNothing = () => {};
 
 /** Counts drivers, which are made from last to first. Of those that wait for a reader, the last must go on first. */
@@ -32,9 +37,10 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
   private readonly scheduler: SchedulerLike;
   private readonly gate: Gate | undefined = undefined;
   private readonly rank = created++;
-  /** It is free if no step is under way or waiting. */
-  private isFree = false;
-  private isStepping = false;
+  private readonly processing = this.timers.processing;
+  private mode = WAITING;
+  /** Whether the present step has read the clock, or left work, and so cannot just end. */
+  private hasLooseEnds = false;
   private isSubmitted = false;
   /** Steps that wait, as those do that the output feeds back. The first `done` have run. */
   private backlog: (() => void)[] = [];
@@ -56,7 +62,10 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
     super();
     const { gate } = surroundings;
     destination.add(this);
-    this.add(() => (this.isFree = false));
+    this.add(() => {
+      this.mode = STEPPING;
+      this.hasLooseEnds = true;
+    });
     this.id = id;
     this.scheduler = scheduler;
     this.observers = surroundings;
@@ -68,25 +77,22 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
     if (this.operator.layout && gate?.join(this)) this.gate = gate;
     this.enqueue(() => {
       this.operator.start?.();
-      if (this.timers.processing.size) this.onAlarm();
+      if (this.processing.size) this.onAlarm();
     });
   }
 
   get isReady(): boolean {
-    return this.isFree && (this.gate === undefined || this.gate.isOpen);
+    return this.mode === FREE && (this.gate === undefined || this.gate.isOpen);
   }
 
   beginStep(): void {
-    this.isFree = false;
-    this.isStepping = true;
-    if (this.timers.processing.size) this.catchUp();
+    this.mode = STEPPING;
+    if (this.processing.size) this.catchUp();
   }
 
   endStep(): void {
-    this.isStepping = false;
-    this.planAlarm();
-    if (this.backlog.length || this.isSuspended) this.workOff();
-    else this.isFree = !this.closed;
+    if (this.hasLooseEnds || this.processing.size) this.tieLooseEnds();
+    else this.mode = FREE;
   }
 
   receive(port: Port, isElement: boolean, step: () => void): void {
@@ -98,7 +104,7 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
 
   step(work: () => void): void {
     this.enqueue(() => {
-      if (this.timers.processing.size) this.catchUp();
+      if (this.processing.size) this.catchUp();
       work();
     });
   }
@@ -121,6 +127,7 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
     this.rest.unshift(work);
     if (this.isSuspended) return;
     this.isSuspended = true;
+    this.hasLooseEnds = true;
     this.surroundings.backpressure!.whenIdle(this.rank, () => {
       const resume = () => {
         this.isSuspended = false;
@@ -139,6 +146,7 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
   now(): number {
     if (!this.clockIsRead) {
       this.clockIsRead = true;
+      this.hasLooseEnds = true;
       this.clock.read();
       if (this.clockError) this.operator.onClockError?.(this.clockError);
     }
@@ -155,7 +163,7 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
   }
 
   catchUp(): void {
-    const { processing } = this.timers;
+    const { processing } = this;
     const limit = this.now() - 1;
     if (limit > processing.runThrough || processing.earliest <= limit) processing.advanceTo(limit);
   }
@@ -185,13 +193,21 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
     sink?.(element);
   }
 
+  private tieLooseEnds(): void {
+    if (this.closed) return;
+    this.hasLooseEnds = false;
+    this.planAlarm();
+    this.mode = this.backlog.length || this.isSuspended ? WAITING : FREE;
+    if (this.mode === WAITING) this.workOff();
+  }
+
   private onAlarm(): void {
     this.plannedFor = NaN;
-    this.timers.processing.advanceTo(this.now() - 1, doNothing);
+    this.processing.advanceTo(this.now() - 1, doNothing);
   }
 
   private planAlarm(): void {
-    const { earliest } = this.timers.processing;
+    const { earliest } = this.processing;
     this.clockIsRead = false;
     if (earliest === this.plannedFor || this.isSuspended || this.closed) return;
     this.plannedFor = earliest;
@@ -202,7 +218,8 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
     const { gate } = this;
     if (this.closed) return;
     this.backlog.push(step);
-    this.isFree = false;
+    this.hasLooseEnds = true;
+    if (this.mode === FREE) this.mode = WAITING;
     if (!gate || gate.isOpen) return this.workOff();
     if (this.isSubmitted) return;
     this.isSubmitted = true;
@@ -213,12 +230,11 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
   }
 
   private workOff(): void {
-    if (this.isStepping) return;
-    this.isStepping = true;
+    if (this.mode === STEPPING) return;
+    this.mode = STEPPING;
     try {
       withAmbient(this.surroundings, () => this.runWaitingSteps());
-      this.isStepping = false;
-      this.isFree = !this.isSuspended && !this.closed;
+      if (!this.closed) this.mode = this.isSuspended ? WAITING : FREE;
     } catch (error) {
       this.fail(error);
     }

@@ -46,7 +46,8 @@ export class Port extends Subscription implements Link {
     if (!this.isDirect || !owner.isReady) return this.defer(input);
     try {
       owner.beginStep();
-      this.deliver(input);
+      if (kindOf(input)) this.deliver(input);
+      else owner.operator.plain(this.index, input);
       owner.endStep();
     } catch (error) {
       owner.fail(error);

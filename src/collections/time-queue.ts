@@ -9,18 +9,15 @@ export interface Queued {
 export class TimeQueue<T extends Queued> {
   /** In no order. */
   readonly items: T[] = [];
+  size = 0;
   // The heap holds slots and times, not items, so that sifting stays within dense arrays of numbers.
   private readonly heap: number[] = [];
   private readonly times: number[] = [];
   /** Each slot's place in the heap. */
   private readonly places: number[] = [];
 
-  get size(): number {
-    return this.items.length;
-  }
-
   get earliest(): number {
-    return this.times.length ? this.times[0] : Infinity;
+    return this.size ? this.times[0] : Infinity;
   }
 
   /** The earliest item of a queue that is not empty. */
@@ -35,7 +32,7 @@ export class TimeQueue<T extends Queued> {
   /** Adds the item, or moves it. */
   set(item: T, time: number): void {
     if (item.slot < 0) {
-      item.slot = this.items.length;
+      item.slot = this.size++;
       this.items.push(item);
       this.places.push(item.slot);
     }
@@ -59,6 +56,7 @@ export class TimeQueue<T extends Queued> {
       last.slot = slot;
     }
     item.slot = -1;
+    this.size--;
     // Optimised `pop` keeps an array's capacity; setting the length gives it back.
     if (items.length % 4096 === 4095) for (const array of [items, heap, times, places]) array.length += 0;
   }

@@ -55,24 +55,18 @@ export class EventTime<T> implements Operator {
     try {
       raw = settings.timestampOf(value);
     } catch (error) {
-      if (!context.observers.onInvalid) throw error;
-      return context.observers.onInvalid({ value, timestamp: undefined, reason: `${error}` });
+      return this.setAside(value, error);
     }
     const time = readTimestamp(raw, settings.perSecond, settings.zone);
     if (typeof time === 'string') return this.refuse(value, raw, time);
-    if (settings.maxAhead < Infinity && time > context.now() - context.clockError + settings.maxAhead) {
+    if (settings.maxAhead < Infinity && this.isTooFarAhead(time)) {
       return this.refuse(value, raw, 'is over maxAhead past the clock: check unit');
     }
     if (time > this.latest) this.latest = time;
 
     let mark = time - settings.outOfOrder - 1;
-    if (settings.watermarkOf)
-      mark = Math.max(mark, watermark(settings.watermarkOf(value, time) ?? mark).timestamp);
-    if (this.hasSources) {
-      const partition = settings.partitionOf?.(value);
-      frontier.hear(keyId(partition), partition, mark);
-      mark = frontier.least;
-    }
+    if (settings.watermarkOf) mark = this.announcedBy(value, time, mark);
+    if (this.hasSources) mark = this.hear(value, mark);
     context.output.element(value, time);
     if (mark > frontier.emitted + settings.interval) frontier.advanceTo(mark);
     if (this.hasSources) frontier.resume();
@@ -114,6 +108,27 @@ export class EventTime<T> implements Operator {
       const changedKind = partitioned !== !!settings.partitionOf;
       if (changedKind || !this.hasSources || (wasListed && !listedNow.has(id))) frontier.forget(id);
     }
+  }
+
+  private isTooFarAhead(time: number): boolean {
+    return time > this.context.now() - this.context.clockError + this.settings.maxAhead;
+  }
+
+  private announcedBy(value: T, time: number, mark: number): number {
+    return Math.max(mark, watermark(this.settings.watermarkOf!(value, time) ?? mark).timestamp);
+  }
+
+  /** Notes the watermark of the value's partition, and gives the least of all. */
+  private hear(value: T, mark: number): number {
+    const partition = this.settings.partitionOf?.(value);
+    this.frontier.hear(keyId(partition), partition, mark);
+    return this.frontier.least;
+  }
+
+  private setAside(value: T, error: unknown): void {
+    const { onInvalid } = this.context.observers;
+    if (!onInvalid) throw error;
+    onInvalid({ value, timestamp: undefined, reason: `${error}` });
   }
 
   private refuse(value: T, timestamp: unknown, problem: string): void {

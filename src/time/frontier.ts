@@ -111,7 +111,8 @@ export class Frontier {
       source.watermark = watermark;
       this.byWatermark.set(source, watermark);
     }
-    this.highest = Math.max(this.highest, watermark, this.emitted);
+    if (watermark > this.highest) this.highest = watermark;
+    if (this.emitted > this.highest) this.highest = this.emitted;
     source.idleAt = this.heardAt + this.settings.idleAfter;
     listening?.waitUntil(source.idleAt);
     this.table?.changed(source);

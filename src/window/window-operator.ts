@@ -1,5 +1,5 @@
 import { show } from '../model/checks';
-import { keyId } from '../model/keys';
+import { keyId, type KeyId } from '../model/keys';
 import { checkWindowsPerElement } from '../model/limits';
 import type { Flush } from '../model/notifications';
 import type { Context, Operator, OperatorStatus } from '../runtime/operator';
@@ -67,14 +67,9 @@ export class WindowOperator implements Operator {
     const id = keyId(key);
     const time = firing.time.kind === 'event' ? timestamp : this.processingTime();
     firing.tally.countElement(time);
-    let taken = false;
-    if (strategy) {
-      taken = strategy.add(id, key, value, timestamp, time);
-    } else {
-      const windows = stage.assigner.assignWindows(value, time);
-      checkWindowsPerElement(windows.length);
-      for (const window of windows) taken = addToWindow(firing, window, id, key, value, timestamp) || taken;
-    }
+    const taken = strategy
+      ? strategy.add(id, key, value, timestamp, time)
+      : this.addToPanes(id, key, value, timestamp, time);
     if (!taken) return this.reportIfLate(key, value, timestamp, time);
     for (let i = 0; i < this.takers.length; i++) this.takers[i].onTaken!(id, key, time);
   }
@@ -136,6 +131,16 @@ export class WindowOperator implements Operator {
   status(): OperatorStatus {
     const { time, tally } = this.firing;
     return { ...tally.counts, latest: tally.latest, watermark: time.watermark };
+  }
+
+  private addToPanes(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
+    const windows = this.stage.assigner.assignWindows(value, time);
+    let taken = false;
+    checkWindowsPerElement(windows.length);
+    for (let i = 0; i < windows.length; i++) {
+      if (addToWindow(this.firing, windows[i], id, key, value, timestamp)) taken = true;
+    }
+    return taken;
   }
 
   /** The clock, but never a time in a window that has ended. */

@@ -79,29 +79,11 @@ class Disjoint implements Strategy {
   }
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
-    const { firing } = this;
-    const { aggregator } = firing.contents;
-    let slice = this.recent;
-    if (!slice || time < slice.window.start || time >= slice.window.end) {
-      const window = this.windowAfter(time);
-      if (time < window.start) return false;
-      if (window.end - 1 <= firing.time.endedThrough)
-        return addToWindow(firing, window, id, key, value, timestamp);
-      slice = this.sliceOf(window);
-    }
-    const { keys, partials } = slice;
-    let index = keys.find(id);
-    if (index === undefined) {
-      // After a flush or an early result, a key's window may be a pane.
-      const pane = firing.panes.find(id, slice.window);
-      if (pane) {
-        addToPane(firing, pane, value, timestamp);
-        return true;
-      }
-      index = this.addKey(slice, id, key);
-    }
-    partials[index] = aggregator.add(partials[index], value, timestamp, firing.tally.arrival);
-    if (this.table?.generation) this.report(this.table, slice, index);
+    const slice = this.recent;
+    const index =
+      slice && time >= slice.window.start && time < slice.window.end ? slice.keys.find(id) : undefined;
+    if (index === undefined) return this.addSlowly(id, key, value, timestamp, time);
+    this.addAt(slice!, index, value, timestamp);
     return true;
   }
 
@@ -129,6 +111,30 @@ class Disjoint implements Strategy {
     for (const slice of this.byEnd.values()) {
       for (let index = 0; index < slice.partials.length; index++) yield { slice, index };
     }
+  }
+
+  /** For another window than the last element's, or a key that is new in it. */
+  private addSlowly(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
+    const { firing, recent } = this;
+    const isRecent = recent && time >= recent.window.start && time < recent.window.end;
+    const window = isRecent ? recent.window : this.windowAfter(time);
+    if (time < window.start) return false;
+    if (window.end - 1 <= firing.time.endedThrough)
+      return addToWindow(firing, window, id, key, value, timestamp);
+    const slice = isRecent ? recent : this.sliceOf(window);
+    const index = isRecent ? undefined : slice.keys.find(id);
+    // After a flush or an early result, a key's window may be a pane.
+    const pane = index === undefined ? firing.panes.find(id, window) : undefined;
+    if (pane) addToPane(firing, pane, value, timestamp);
+    else this.addAt(slice, index ?? this.addKey(slice, id, key), value, timestamp);
+    return true;
+  }
+
+  private addAt(slice: Slice, index: number, value: unknown, timestamp: number): void {
+    const { contents, tally } = this.firing;
+    const { partials } = slice;
+    partials[index] = contents.aggregator.add(partials[index], value, timestamp, tally.arrival);
+    if (this.table?.generation) this.report(this.table, slice, index);
   }
 
   private addKey(slice: Slice, id: KeyId, key: unknown): number {
