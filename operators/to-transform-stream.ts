@@ -47,7 +47,13 @@ export function toTransformStream<T, R>(
   let closed = false;
   // With no queue of its own, the readable asks only for results that are read, so an error overtakes none.
   const readable = new ReadableStream<R>(
-    { start: (controller) => void (reading = controller), pull: () => pump.request(), cancel: release },
+    {
+      start(controller) {
+        reading = controller;
+      },
+      pull: () => pump.request(),
+      cancel: release,
+    },
     { highWaterMark: 0 },
   );
   const writable = new WritableStream<T>({
@@ -57,7 +63,13 @@ export function toTransformStream<T, R>(
       onAbort(controller.signal, (reason) => pending?.reject(reason));
     },
     write: (value) => until((taken) => pump.offer(value, taken)),
-    close: () => until((taken) => pump.end(() => ((closed = true), taken()))),
+    close: () =>
+      until((taken) =>
+        pump.end(() => {
+          closed = true;
+          taken();
+        }),
+      ),
     abort: fail,
   });
   stopListening = onAbort(signal, fail);

@@ -32,5 +32,11 @@ export function openReader<T>(source: PullSource<T>): Reader<T> {
   }
   const iterator =
     Symbol.asyncIterator in object ? object[Symbol.asyncIterator]() : object[Symbol.iterator]();
-  return { read: () => iterator.next(), release: () => (object.destroy?.(), iterator.return?.()) };
+  return {
+    read: () => iterator.next(),
+    release() {
+      object.destroy?.();
+      return iterator.return?.();
+    },
+  };
 }

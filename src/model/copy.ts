@@ -5,7 +5,10 @@ export function copyData<T>(value: T, copies?: Map<unknown, unknown>): T {
   if (typeof value !== 'object' || value === null) return value;
   const seen = copies ?? new Map<unknown, unknown>();
   if (seen.has(value)) return seen.get(value) as T;
-  const remember = <C>(copy: C): C => (seen.set(value, copy), copy);
+  function remember<C>(copy: C): C {
+    seen.set(value, copy);
+    return copy;
+  }
   const tag = tagOf(value);
 
   if (Array.isArray(value) || isPlainObject(value)) {

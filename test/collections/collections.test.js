@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { byOrder } from '../../src/collections/by-order';
+import { List } from '../../src/collections/list';
 import { TimeQueue } from '../../src/collections/time-queue';
 import { TreeTable } from '../../src/collections/tree-table';
 import { int, property } from '../support.js';
@@ -26,6 +27,20 @@ it('TimeQueue gives its items by time, then by order, through moves and deletion
     }
     expect([queue.items, queue.earliest]).toEqual([[], Infinity]);
   }));
+
+it('List behaves as an array does', () =>
+  property(
+    fc.array(fc.tuple(fc.boolean(), fc.oneof(fc.constant(0), int(0, 99))), { size: 'max', maxLength: 300 }),
+    (steps) => {
+      const [list, array] = [new List(), []];
+      steps.forEach(([inserts, place], item) => {
+        const index = place % (array.length + 1);
+        if (inserts || index === array.length) (list.insert(index, item), array.splice(index, 0, item));
+        else (list.remove(index), array.splice(index, 1));
+      });
+      expect([list.toArray(), list.length, list.get(0)]).toEqual([array, array.length, array[0]]);
+    },
+  ));
 
 it('TreeTable finds the first window at or after any bounds', () =>
   property(fc.array(fc.tuple(int(0, 30), int(-1, 31)), { size: 'max', maxLength: 200 }), (steps) => {

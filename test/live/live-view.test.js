@@ -188,6 +188,25 @@ describe('liveView', () => {
     expect(log.map(({ rows }) => rows.length)).toEqual([600, 600]);
   });
 
+  it('fills the rows of each key seen, until keepKeysFor has passed', () => {
+    const stage = [byKey(w.tumbling(10)), w.withEmptyWindows({ keepKeysFor: 10 }), count];
+    const views = viewsOf('x:a@15 +1 W35 +1 W45 +1', ...stage, w.liveView({ every: 1, keep: 10 }));
+    expect(views.map(({ rows }) => rows.map(text))).toEqual([
+      [],
+      ['x [0,10) 0 true', 'x [10,20) 1 true'],
+      ['x [20,30) 0 false'],
+      [],
+    ]);
+  });
+
+  it('shows calendar days, and closes them on completion', () => {
+    const views = viewsOf('a@1h b@25h |', w.windowAll(w.calendar('day')), count, w.liveView({ keep: '2d' }));
+    expect(views.at(-1).rows.map(({ window, value, open }) => [window.start, value, open])).toEqual([
+      [0, 1, false],
+      [86_400_000, 1, false],
+    ]);
+  });
+
   it('applies a merge that a late element causes', () => {
     const stage = [
       w.windowAll(w.session(10)),

@@ -78,7 +78,7 @@ export class KeyLedger implements RunHooks {
 
   /** Gives every window to the general path. */
   handOverAll(): void {
-    for (const run of [...this.windows.runs]) {
+    for (const run of this.windows.all()) {
       for (let end = run.first; end <= run.last; end += this.step) {
         const window = this.grid.windowAfter(end - 1);
         this.firing.adopt(this.take(run, window, this.slices.aggregate(window)));
@@ -88,7 +88,7 @@ export class KeyLedger implements RunHooks {
 
   /** Shows the unshown windows one by one, as `showings` runs. */
   planFlush(keep: boolean, showings: Timers): void {
-    for (const run of this.windows.runs) {
+    for (const run of this.windows.all()) {
       if (run.fill !== 'unshown') continue;
       const cursor = {
         slot: -1,
@@ -105,7 +105,7 @@ export class KeyLedger implements RunHooks {
 
   save(): SavedRun[] {
     const { processing } = this.firing.context.timers;
-    return this.windows.runs.map((run) => {
+    return this.windows.all().map((run) => {
       const due = run.slot < 0 ? null : processing.timeOf(run);
       return [run.first, run.last, run.order, run.firing, run.fill, due];
     });

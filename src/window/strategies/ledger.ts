@@ -71,7 +71,7 @@ export class Ledger {
   takeUnshown(): KeyLedger[] {
     const { changed } = this;
     this.changed = new Set();
-    return [...changed].filter(({ windows }) => windows.runs.some(({ fill }) => fill === 'unshown'));
+    return [...changed].filter(({ windows }) => windows.all().some(({ fill }) => fill === 'unshown'));
   }
 
   planFlush(ledgers: KeyLedger[], keep: boolean, showings: Timers): void {

@@ -89,7 +89,7 @@ class Overlapping implements Strategy, Task {
     this.keepLedger();
     const unshown = this.ledger.takeUnshown();
     // A slice cannot be empty for one window and full for the next, so such a key goes to the general path.
-    const isMixed = ({ windows }: KeyLedger) => !keep && windows.runs.some(({ fill }) => fill === 'shown');
+    const isMixed = ({ windows }: KeyLedger) => !keep && windows.all().some(({ fill }) => fill === 'shown');
     const mixed = unshown.filter(isMixed);
     if (mixed.reduce((count, { windows }) => count + windows.size, 0) > MAX_HANDED_OVER) {
       throw new RangeError(

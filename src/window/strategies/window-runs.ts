@@ -1,3 +1,4 @@
+import { List } from '../../collections/list';
 import type { Task } from '../../runtime/timers';
 
 /** Whether windows hold elements that no result has shown, only shown ones, or none. */
@@ -28,7 +29,7 @@ export interface RunHooks {
 
 /** One key's open windows, as runs in the order of their ends. It costs the same at any overlap. */
 export class WindowRuns {
-  readonly runs: Run[] = [];
+  private readonly runs = new List<Run>();
   /** How many windows they stand for. */
   size = 0;
   /** How many runs have no unshown element. */
@@ -36,34 +37,42 @@ export class WindowRuns {
 
   constructor(private readonly hooks: RunHooks) {}
 
+  all(): Run[] {
+    return this.runs.toArray();
+  }
+
   /** Notes an element in the windows that end from `first` to `last`. */
   cover(first: number, last: number): void {
     const { runs, hooks } = this;
     const { step } = hooks;
-    if (!this.settled && runs.length && this.size === this.sizeOf(runs[0].first, runs.at(-1)!.last)) {
+    if (
+      !this.settled &&
+      runs.length &&
+      this.size === this.sizeOf(runs.get(0).first, runs.get(runs.length - 1).last)
+    ) {
       // With no gap and nothing shown, only the two edges can change.
-      const from = runs[0].first;
-      const to = runs.at(-1)!.last;
+      const from = runs.get(0).first;
+      const to = runs.get(runs.length - 1).last;
       if (first < from) this.insert(0, hooks.open(first, Math.min(last, from - step)));
       if (last > to) this.insert(runs.length, hooks.open(Math.max(first, to + step), last));
       return;
     }
-    for (let index = this.indexOf(first), end = first; end <= last; end = runs[index++].last + step) {
-      const run: Run | undefined = runs[index];
+    for (let index = this.indexOf(first), end = first; end <= last; end = runs.get(index++).last + step) {
+      const run: Run | undefined = runs.get(index);
       if (!run || run.first > end) {
         this.insert(index, hooks.open(end, Math.min(last, (run?.first ?? Infinity) - step)));
       } else if (run.fill !== 'unshown') {
         if (run.first < end) this.split(index++, end);
-        if (runs[index].last > last) this.split(index, last + step);
-        this.setFill(runs[index], 'unshown');
-        hooks.onUnshown(runs[index]);
+        if (runs.get(index).last > last) this.split(index, last + step);
+        this.setFill(runs.get(index), 'unshown');
+        hooks.onUnshown(runs.get(index));
       }
     }
   }
 
   /** The run with the window that ends at `end`. */
   find(end: number): Run | undefined {
-    const run = this.runs[this.indexOf(end)];
+    const run = this.runs.get(this.indexOf(end));
     return run?.first <= end ? run : undefined;
   }
 
@@ -74,7 +83,7 @@ export class WindowRuns {
   }
 
   insert(index: number, run: Run): void {
-    this.runs.splice(index, 0, run);
+    this.runs.insert(index, run);
     this.size += this.sizeOf(run.first, run.last);
     if (run.fill !== 'unshown') this.settled++;
   }
@@ -87,7 +96,7 @@ export class WindowRuns {
       run.first += this.hooks.step;
       return false;
     }
-    this.runs.splice(this.indexOf(run.last), 1);
+    this.runs.remove(this.indexOf(run.last));
     if (run.fill !== 'unshown') this.settled--;
     return true;
   }
@@ -104,7 +113,7 @@ export class WindowRuns {
   /** Makes the windows from `end` on a run of their own. */
   private split(index: number, end: number): void {
     const { step } = this.hooks;
-    const run = this.runs[index];
+    const run = this.runs.get(index);
     const later = this.hooks.copy(run);
     later.first = end;
     later.order = this.orderOf(run, end);
@@ -119,7 +128,7 @@ export class WindowRuns {
     let high = this.runs.length;
     while (low < high) {
       const middle = (low + high) >>> 1;
-      if (this.runs[middle].last < end) low = middle + 1;
+      if (this.runs.get(middle).last < end) low = middle + 1;
       else high = middle;
     }
     return low;
