@@ -29,6 +29,12 @@ export function prepareRow(row: Row, aggregator: AnyAggregator | undefined): Row
   return row;
 }
 
+/** How many levels of a prepared row's contents are arrays that nothing else refers to. */
+export function wrappersOf(aggregator: AnyAggregator | undefined): number {
+  if (aggregator?.trees) return aggregator.trees.length ? 3 : 2;
+  return aggregator?.fields ? 1 : 0;
+}
+
 /** The way back from saved contents, if there is anything to do. A record's fields are found by name. */
 export function contentsReader(
   aggregator: AnyAggregator | undefined,
@@ -52,6 +58,8 @@ function canBeSaved(key: unknown): boolean {
 }
 
 function flatten(tree: ElementTree): FlatTree {
+  // Many keys hold one element each, and the general way would cost more than it took to add that.
+  if (tree && !tree.rest && 'value' in tree) return [[tree.value], [tree.timestamp], [tree.arrival]];
   const elements = listElements(tree);
   return [
     elements.map(({ value }) => value),
@@ -61,8 +69,9 @@ function flatten(tree: ElementTree): FlatTree {
 }
 
 function toTree([values, timestamps, arrivals]: FlatTree): ElementTree {
-  return values.reduce<ElementTree>(
-    (rest, value, i) => ({ value, timestamp: timestamps[i], arrival: arrivals[i], rest }),
-    undefined,
-  );
+  let tree: ElementTree;
+  for (let i = 0; i < values.length; i++) {
+    tree = { value: values[i], timestamp: timestamps[i], arrival: arrivals[i], rest: tree };
+  }
+  return tree;
 }

@@ -41,7 +41,7 @@ export class Snapshots {
   }
 
   private takeWhole(section: SectionState): Snapshot {
-    const lines = this.write(section, (table) => table.writeWhole());
+    const lines = this.write(section, (table) => table.writeWhole(this.storeTakesChanges));
     const pieces = this.seal('', lines);
     pieces.unshift(`${MAGIC} ${FORMAT} ${this.checksum}`);
     this.storedLength = lengthOf(pieces);

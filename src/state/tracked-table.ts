@@ -1,8 +1,9 @@
 import { CheckpointError } from './checkpoint-error';
 import { isTooLong, writeChunk } from './format/lines';
-import { prepareRow } from './rows';
+import { prepareRow, wrappersOf } from './rows';
 import type { Row } from './saved';
 import type { Table, TableSource } from './state';
+import { Weights } from './weights';
 
 /** A chunk aims at this length. Its objects then stay in the processor's cache while they are written. */
 const CHUNK_LENGTH = 100_000;
@@ -12,8 +13,8 @@ const REMOVALS_PER_CHUNK = 100_000;
 /** Writes a table whole, or only what has changed since it was last written. */
 export class TrackedTable<Item = unknown> implements Table<Item> {
   generation = 0;
-  /** About how long a whole save of it would be, as of the last write. */
-  wholeLength = 0;
+  /** Only kept for a store that takes changes. */
+  private weights: Weights | undefined = undefined;
   private sizeAtWrite = 0;
   private generations = 0;
   private readonly changes = new Map<number, Item>();
@@ -49,10 +50,16 @@ export class TrackedTable<Item = unknown> implements Table<Item> {
     return this.changes.size + this.removals.length;
   }
 
-  writeWhole(): string[] {
+  /** About how long a whole save of it would be, as of the last write. */
+  get wholeLength(): number {
+    return this.weights?.lengthFor(this.sizeAtWrite) ?? 0;
+  }
+
+  writeWhole(changesMayFollow: boolean): string[] {
+    this.weights = changesMayFollow ? new Weights() : undefined;
     const lines = this.write(this.source.items());
     this.sizeAtWrite = this.source.size();
-    this.wholeLength = lengthOf(lines);
+    this.weights?.calibrate(lengthOf(lines));
     return lines;
   }
 
@@ -62,31 +69,31 @@ export class TrackedTable<Item = unknown> implements Table<Item> {
     for (let from = 0; from < removals.length; from += REMOVALS_PER_CHUNK) {
       lines.push(writeChunk({ ids: [], rows: [], removed: removals.slice(from, from + REMOVALS_PER_CHUNK) }));
     }
-    const changedLines = this.write(changes.values());
-    // A few rows take more room each than many do, so they may lower the estimate for a row, and never raise it.
-    const perRow = this.wholeLength / (this.sizeAtWrite || 1);
+    for (const id of removals) this.weights?.forget(id);
     this.sizeAtWrite = this.source.size();
-    this.wholeLength =
-      (this.sizeAtWrite - changes.size) * perRow + Math.min(changes.size * perRow, lengthOf(changedLines));
-    return lines.concat(changedLines);
+    return lines.concat(this.write(changes.values()));
   }
 
   private write(items: Iterable<Item>): string[] {
-    const { source } = this;
+    const { source, weights } = this;
+    const wrappers = wrappersOf(source.aggregator);
     const lines: string[] = [];
     let ids: number[] = [];
     let rows: Row[] = [];
     let most = 16;
     for (const item of items) {
-      ids.push(source.idOf(item));
-      rows.push(prepareRow(source.toRow(item) as Row, source.aggregator));
+      const id = source.idOf(item);
+      const row = prepareRow(source.toRow(item) as Row, source.aggregator);
+      weights?.note(id, row);
+      ids.push(id);
+      rows.push(row);
       if (rows.length < most) continue;
-      lines.push(...writeRows(ids, rows));
+      lines.push(...writeRows(ids, rows, wrappers));
       most = Math.min(MAX_CHUNK_ROWS, 4 * most, Math.ceil((most * CHUNK_LENGTH) / lines.at(-1)!.length));
       ids = [];
       rows = [];
     }
-    if (rows.length) lines.push(...writeRows(ids, rows));
+    if (rows.length) lines.push(...writeRows(ids, rows, wrappers));
     return lines;
   }
 }
@@ -95,12 +102,12 @@ export function lengthOf(texts: readonly string[]): number {
   return texts.reduce((length, text) => length + text.length, 0);
 }
 
-function writeRows(ids: number[], rows: Row[]): string[] {
+function writeRows(ids: number[], rows: Row[], wrappers: number): string[] {
   try {
-    return [writeChunk({ ids, rows, removed: [] })];
+    return [writeChunk({ ids, rows, removed: [] }, wrappers)];
   } catch (cause) {
     if (!isTooLong(cause)) throw cause;
-    if (rows.length > 1) return rows.flatMap((row, index) => writeRows([ids[index]], [row]));
+    if (rows.length > 1) return rows.flatMap((row, index) => writeRows([ids[index]], [row], wrappers));
     const problem = 'One window or key holds more than the longest string can, so it cannot be saved';
     throw new CheckpointError('tooLarge', `${problem}: aggregate its elements, or use shorter windows`, {
       cause,

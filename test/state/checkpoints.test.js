@@ -5,8 +5,6 @@ import {
   EMPTY,
   filter,
   groupBy,
-  ignoreElements,
-  merge,
   lastValueFrom,
   mergeMap,
   of,
@@ -19,7 +17,7 @@ import {
   toArray,
 } from 'rxjs';
 import * as w from 'rxjs-windowing';
-import { describe, expect, it, vi } from 'vitest';
+import { afterAll, describe, expect, it, vi } from 'vitest';
 import {
   anyEarlyTimeout,
   anyEvictor,
@@ -44,10 +42,13 @@ import {
   runSteps,
   valueOf,
 } from '../support.js';
-import { checkpointRun, logStore, runAndSave } from './support.js';
+import { checkpointRun, logStore, padded, runAndSave } from './support.js';
 
 const counting = pipe(w.windowAll(w.tumbling(10)), w.aggregateWindow(w.countOf()));
 const tick = () => new Promise((resolve) => setTimeout(resolve));
+
+/** How often a store that takes changes was restored from, by what it had been given last. */
+const restores = { whole: 0, changes: 0 };
 
 /** Every other cut run also saves after each few steps, to a store that takes changes, so those are what is restored. */
 function expectSameWhenCut(build, steps, cuts) {
@@ -60,6 +61,7 @@ function expectSameWhenCut(build, steps, cuts) {
   for (const cut of cuts.map((n) => n % (steps.length + 1)).sort((a, b) => a - b)) {
     const { scheduler } = runAndSave(padded(build), withSaves(steps.slice(from, (from = cut))), options);
     Object.assign(options, { clock: scheduler.frame, skew: scheduler.now() - scheduler.frame });
+    if (takesChanges) restores[options.store.writes.at(-1).kind]++;
   }
   const last = checkpointRun(padded(build), options);
   steps.slice(from).forEach(last.feed);
@@ -67,19 +69,9 @@ function expectSameWhenCut(build, steps, cuts) {
   expect(options.log).toEqual(whole);
 }
 
-/** Small state is always saved whole. This adds a stage whose state is large and never changes. */
-const padded = (build) => (tools) => (source) => {
-  const ballast = Array.from({ length: 40 }, (_, key) => `${key}`.padEnd(key ? 1 : 20_000));
-  const idle = merge(ballast, source.pipe(ignoreElements()));
-  const keeping = pipe(
-    w.keyedWindow(itself, w.globalWindow(), { id: 'ballast' }),
-    w.aggregateWindow(w.countOf()),
-  );
-  return merge(build(tools)(source), keeping(idle));
-};
-
 describe('a run that is cut and restored gives the same results', () => {
   const anyCuts = fc.array(int(0, 70), { minLength: 1, maxLength: 3 });
+  afterAll(() => expect(restores.changes).toBeGreaterThanOrEqual(restores.whole));
 
   it('for any window, trigger, evictor and function, through chained stages', () =>
     property(

@@ -102,6 +102,23 @@ describe('a store that takes changes', () => {
     expect(store.text.length).toBeLessThan(2000);
   });
 
+  it.each([
+    ['long texts', [{ text: 'x'.repeat(500_000) }]],
+    ['many elements', Array.from({ length: 20_000 }, (_, id) => ({ id, text: `element ${id}` }))],
+  ])('shrinks when a few rows with %s go away', (_, elements) => {
+    const build = () => byKey(w.tumbling(10));
+    const store = logStore();
+    const { feed } = checkpointRun(build, { store });
+    const small = Array.from({ length: 2000 }, (_, key) => element(key, 15));
+    small.forEach(feed);
+    for (const key of ['a', 'b']) for (const fields of elements) feed(w.stamped({ key, ...fields }, 1));
+    ['save', element(1, 15), 'save', w.watermark(9), 'save'].forEach(feed);
+    const fresh = w.memoryStore();
+    runAndSave(build, small, { store: fresh });
+    expect(store.writes[1].kind).toBe('changes');
+    expect(store.text.length).toBeLessThan(3 * fresh.load().length);
+  });
+
   const { store, feed } = filled(300);
   const lengths = [store.text.length];
   for (const key of ['é', 'key-1']) {

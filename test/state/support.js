@@ -1,4 +1,4 @@
-import { Subject } from 'rxjs';
+import { ignoreElements, merge, pipe, Subject } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { onTestFinished, vi } from 'vitest';
 import { withChangeLog } from '../../src/state/change-log';
@@ -19,6 +19,17 @@ export function logStore() {
     append: write('changes', () => store.text),
   });
 }
+
+/** Small state is always saved whole. This adds a stage whose state is large and never changes. */
+export const padded = (build) => (tools) => (source) => {
+  const ballast = Array.from({ length: 100 }, (_, key) => `${key}`.padEnd(key ? 1 : 20_000));
+  const idle = merge(ballast, source.pipe(ignoreElements()));
+  const keeping = pipe(
+    w.keyedWindow((key) => key, w.globalWindow(), { id: 'ballast' }),
+    w.aggregateWindow(w.countOf()),
+  );
+  return merge(build(tools)(source), keeping(idle));
+};
 
 /** A checkpointed pipeline on a virtual clock. The step `'save'` asks for a save. */
 export function checkpointRun(build, { log, clock, skew, ...options }) {

@@ -58,9 +58,10 @@ export function writeValue(value: unknown): string {
   return toJson(() => new ColumnWriter().write([value]));
 }
 
-export function writeChunk({ ids, rows, removed }: Chunk): string {
+/** See `ColumnWriter.write` for `wrappers`, which is about the rows' `contents`. */
+export function writeChunk({ ids, rows, removed }: Chunk, wrappers = 0): string {
   const writer = new ColumnWriter();
-  return toJson((): ChunkLine => [ids.length, writeIds(ids), writer.writeFields(rows), removed]);
+  return toJson((): ChunkLine => [ids.length, writeIds(ids), writer.writeRows(rows, wrappers), removed]);
 }
 
 export function readChunk(line: string): Chunk {
@@ -68,7 +69,7 @@ export function readChunk(line: string): Chunk {
   const reader = new ColumnReader();
   let id = 0;
   const ids = (reader.read(steps, count) as number[]).map((step) => (id += step));
-  return { ids, rows: reader.readFields(rows, count), removed };
+  return { ids, rows: reader.readRows(rows, count), removed };
 }
 
 /** As steps from one to the next, which are mostly small. */

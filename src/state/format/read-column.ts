@@ -38,11 +38,17 @@ export class ColumnReader {
     return inOrder();
   }
 
-  /** The counterpart of `writeFields`. */
-  readFields(column: Column, count: number): Row[] {
-    const { values, fill } = this.draft(column, count);
-    fill!();
-    return values as Row[];
+  /** The counterpart of `writeRows`. Rows get no numbers. */
+  readRows(column: Column, count: number): Row[] {
+    const { fields, columns } = column as Extract<Containers, { fields: string[] }>;
+    const lists = columns.map((list) => this.read(list, count));
+    // A copy is the fastest way to make a row, and it brings along the fields that are the same in all.
+    const template = Object.fromEntries(fields.map((field, index) => [field, lists[index][0]]));
+    const rows = times<Row>(count, () => ({ ...template }));
+    fields.forEach((field, index) => {
+      if (!('same' in columns[index])) setField(rows, field, lists[index]);
+    });
+    return rows;
   }
 
   private draft(column: Column, count: number): Draft {
@@ -62,17 +68,13 @@ export class ColumnReader {
     if ('devalue' in column) return { values: parse(column.devalue) as unknown[] };
     if ('flat' in column) return { values: [column.flat] };
     if ('fields' in column) {
-      // Each field is the object's own before it is set, so one named `__proto__` stays data.
-      const template = Object.fromEntries(column.fields.map((name) => [name, undefined]));
-      const objects = times<Row>(count, () =>
-        column.bare ? Object.assign(Object.create(null), template) : { ...template },
-      );
-      return { values: objects, fill: () => this.fillPlaces(objects, column.fields, column.columns) };
+      const objects = blankObjects(column.fields, count);
+      if (column.bare) for (const object of objects) Object.setPrototypeOf(object, null);
+      return { values: objects, fill: () => this.fillFields(objects, column.fields, column.columns) };
     }
     if ('tuples' in column) {
-      const template = column.tuples.map(() => undefined);
-      const arrays = times(count, () => template.slice());
-      return { values: arrays, fill: () => this.fillPlaces(arrays, [...template.keys()], column.tuples) };
+      const arrays = times(count, () => new Array<unknown>(column.tuples.length));
+      return { values: arrays, fill: () => this.fillTuples(arrays, column.tuples) };
     }
     if ('maps' in column) {
       const maps = times(count, () => new Map<unknown, unknown>());
@@ -104,14 +106,26 @@ export class ColumnReader {
     return { values: arrays, fill };
   }
 
-  private fillPlaces(objects: object[], places: (string | number)[], columns: Column[]): void {
-    places.forEach((place, index) => {
-      const values = this.read(columns[index], objects.length);
-      for (let i = 0; i < objects.length; i++) {
-        if (values[i] !== undefined) (objects[i] as Row)[place] = values[i];
-      }
+  private fillTuples(arrays: unknown[][], columns: Column[]): void {
+    columns.forEach((column, place) => {
+      const values = this.read(column, arrays.length);
+      for (let i = 0; i < arrays.length; i++) arrays[i][place] = values[i];
     });
   }
+
+  private fillFields(objects: Row[], fields: string[], columns: Column[]): void {
+    fields.forEach((field, index) => setField(objects, field, this.read(columns[index], objects.length)));
+  }
+}
+
+function setField(objects: Row[], field: string, values: unknown[]): void {
+  for (let i = 0; i < objects.length; i++) objects[i][field] = values[i];
+}
+
+/** Each field is the object's own before it is set, so one named `__proto__` stays data. */
+function blankObjects(fields: string[], count: number): Row[] {
+  const template = Object.fromEntries(fields.map((name) => [name, undefined]));
+  return times(count, () => ({ ...template }));
 }
 
 function times<T>(count: number, create: () => T): T[] {

@@ -33,7 +33,7 @@ export function readFormat2(firstChecksum: string, lines: string[]): SavedCheckp
     let bytes = JSON.stringify(stage.traits).length;
     for (const [name, version, size] of stage.tables) {
       const [whole, ...changes] = linesOf(name);
-      tables.set(name, { version, size, batches: () => applyChanges(whole, changes.flat()) });
+      tables.set(name, { version, size, batches: () => counted(applyChanges(whole, changes.flat()), size) });
       for (const line of linesOf(name).flat()) bytes += line.length;
     }
     return { ...stage, tables, bytes };
@@ -66,6 +66,16 @@ function isTorn(line: string, tab: number, checksum: string | undefined, previou
   // It may also be a whole line whose tab is damaged or missing.
   const ending = line.slice(-CHECKSUM_LENGTH);
   return [0, 1].every((tabs) => checksumAfter(previous, line.slice(0, -CHECKSUM_LENGTH - tabs)) !== ending);
+}
+
+/** Changes that do not add up would lose rows, or bring back some that had gone. */
+function* counted(batches: Iterable<Row[]>, size: number): Iterable<Row[]> {
+  let count = 0;
+  for (const rows of batches) {
+    count += rows.length;
+    yield rows;
+  }
+  if (count !== size) throw damaged(`is damaged: a table has ${count} rows in place of ${size}`);
 }
 
 /** A changed row keeps its place, and new ones follow in their order. */

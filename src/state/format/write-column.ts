@@ -4,74 +4,89 @@ import { unsavable } from '../checkpoint-error';
 import type { Row } from '../saved';
 import type { Column } from './column';
 
-/** Values of one kind, and the way to write them. */
-interface Group {
-  readonly values: unknown[];
-  write(values: never[]): Column;
-}
-
 /** Arrays of one length up to this are written by position, as their places tend to differ in kind. */
 const MAX_TUPLE = 16;
 
 /** Writes the columns of one line. Objects are numbered as they are met, and only written the first time. */
 export class ColumnWriter {
+  /** Every object so far, in lists that are in the order of their numbers. */
+  private readonly numbered: object[][] = [];
   private readonly met = new Set<object>();
-  /** Only made once an object has come twice, as it costs more than the set. */
-  private numbers: Map<object, number> | undefined = undefined;
+  /** Only filled once an object has come twice, as it costs more than the set. */
+  private readonly numbers = new Map<object, number>();
+  private nextNumber = 0;
 
-  write(values: unknown[]): Column {
-    const first = values[0];
-    if (values.length > 1 && Object(first) !== first && values.every((value) => Object.is(value, first))) {
-      return { same: this.write([first]) };
+  /**
+   * `wrappers` says that so many levels of the values are arrays which nothing else refers to. To look for an object
+   * among the earlier ones costs more than to write it, and these are spared that.
+   */
+  write(values: unknown[], wrappers = 0): Column {
+    if (wrappers && values.length && values.every(Array.isArray)) {
+      this.numbered.push(values);
+      return this.writeArrays(values, wrappers - 1);
     }
-    if (values.every(isJsonNumber)) return writeNumbers(values as number[]);
-    return values.every(isJson) ? values : this.writeByKind(values);
+    if (isOnePrimitive(values)) return { same: this.write([values[0]]) };
+    return asDistances(values) ?? (areJson(values) ? values : this.writeByKind(values));
   }
 
-  /** For objects that all have the fields of the first, in its order. */
-  writeFields(objects: Row[]): Column {
-    const fields = Object.keys(objects[0] ?? {});
-    const lists = fields.map(() => new Array<unknown>(objects.length));
-    for (let index = 0; index < objects.length; index++) {
-      const object = objects[index];
-      let field = 0;
-      for (const name in object) if (field < fields.length) lists[field++][index] = object[name];
+  /** A table's rows. A field that is `undefined` in all of them is left out. */
+  writeRows(rows: Row[], wrappersOfContents: number): Column {
+    const fields: string[] = [];
+    const columns: Column[] = [];
+    for (const [name, values] of byField(rows)) {
+      if (values.every((value) => value === undefined)) continue;
+      fields.push(name);
+      columns.push(this.write(values, name === 'contents' ? wrappersOfContents : 0));
     }
-    return { fields, columns: lists.map((list) => this.write(list)) };
+    return { fields, columns };
   }
 
   private writeByKind(values: unknown[]): Column {
-    const groups: Group[] = [];
-    const byKind = new Map<string, number>();
-    const kinds: number[] = [];
-    const shapes = new Shapes();
-    let lastKind = '';
-    let group = -1;
-    for (const value of values) {
-      const isObject = typeof value === 'object' && value !== null;
-      const kind = !isObject ? kindOfPrimitive(value) : this.meet(value) ? shapes.kindOf(value) : 'earlier';
-      if (kind !== lastKind) {
-        lastKind = kind;
-        group = byKind.get(kind) ?? groups.push({ values: [], write: this.writerOf(kind) }) - 1;
-        byKind.set(kind, group);
-      }
-      groups[group].values.push(value);
-      kinds.push(group);
-    }
-    const columns = groups.map(({ values, write }) => write(values as never[]));
-    return columns.length === 1 ? columns[0] : { kinds, groups: columns };
+    const kinds = this.kindsOf(values);
+    if (kinds.length === 1) return this.writerOf(kinds[0])(values as never[]);
+    const groups = new Map<string, { index: number; members: unknown[] }>();
+    const indexes = kinds.map((kind, place) => {
+      let group = groups.get(kind);
+      if (!group) groups.set(kind, (group = { index: groups.size, members: [] }));
+      group.members.push(values[place]);
+      return group.index;
+    });
+    const columns = Array.from(groups, ([kind, { members }]) => this.writerOf(kind)(members as never[]));
+    return { kinds: indexes, groups: columns };
   }
 
-  /** False if the object has been met before. */
-  private meet(object: object): boolean {
+  /** The kind of each value, or just one if all have the same. It numbers the objects that are new. */
+  private kindsOf(values: unknown[]): string[] {
     const { met } = this;
-    const before = met.size;
-    if (met.add(object).size === before) return false;
-    this.numbers?.set(object, before);
-    return true;
+    const shapes = new Shapes();
+    const newObjects: object[] = [];
+    const kinds: string[] = [];
+    for (let place = 0; place < values.length; place++) {
+      const value = values[place];
+      let kind = 'earlier';
+      if (typeof value !== 'object' || value === null) {
+        kind = kindOfPrimitive(value);
+      } else if (met.size < met.add(value).size) {
+        newObjects.push(value);
+        kind = shapes.kindOf(value);
+      }
+      if (kinds.length === 1 && kind === kinds[0]) continue;
+      while (kinds.length < place) kinds.push(kinds[0]);
+      kinds.push(kind);
+    }
+    this.numbered.push(newObjects);
+    return kinds;
   }
 
-  private writerOf(kind: string): Group['write'] {
+  private numbersOf(objects: object[]): unknown[] {
+    const { numbers } = this;
+    for (const list of this.numbered.splice(0)) {
+      for (const object of list) numbers.set(object, this.nextNumber++);
+    }
+    return objects.map((object) => numbers.get(object));
+  }
+
+  private writerOf(kind: string): (values: never[]) => Column {
     switch (kind) {
       case 'json':
         return (values) => values;
@@ -82,23 +97,23 @@ export class ColumnWriter {
       case 'undefined':
         return () => ({ undefined: true });
       case 'earlier':
-        return (objects: object[]) => {
-          const numbers = (this.numbers ??= new Map([...this.met].map((object, number) => [object, number])));
-          return { earlier: objects.map((object) => numbers.get(object)) };
-        };
+        return (objects: object[]) => ({ earlier: this.numbersOf(objects) });
       case 'Array':
-        return (arrays: unknown[][]) => this.writeArrays(arrays);
+        return (arrays: unknown[][]) => this.writeArrays(arrays, 0);
       case 'Set':
         return (sets: Set<unknown>[]) => ({
           sets: this.write(sets.map(({ size }) => size)),
-          items: this.write(concatenate(sets)),
+          items: this.write(contentsOf(sets).values),
         });
       case 'Map':
-        return (maps: Map<unknown, unknown>[]) => ({
-          maps: this.write(maps.map(({ size }) => size)),
-          keys: this.write(concatenate(maps.map((map) => map.keys()))),
-          values: this.write(concatenate(maps.map((map) => map.values()))),
-        });
+        return (maps: Map<unknown, unknown>[]) => {
+          const { keys, values } = contentsOf(maps);
+          return {
+            maps: this.write(maps.map(({ size }) => size)),
+            keys: this.write(keys),
+            values: this.write(values),
+          };
+        };
       case 'other':
         return writeOthers;
       default:
@@ -108,23 +123,29 @@ export class ColumnWriter {
           const isBare = !Object.getPrototypeOf(objects[0]);
           if (objects.length === 1 && !isBare && Object.values(objects[0]).every(isJson))
             return { flat: objects[0] };
-          const column = this.writeFields(objects);
+          const lists = byField(objects);
+          const column = {
+            fields: lists.map(([name]) => name),
+            columns: lists.map(([, list]) => this.write(list)),
+          };
           return isBare ? { ...column, bare: true } : column;
         };
     }
   }
 
-  private writeArrays(arrays: unknown[][]): Column {
-    const { length } = arrays[0];
-    if (arrays.length > 1 && length <= MAX_TUPLE && arrays.every((array) => array.length === length)) {
-      return {
-        tuples: Array.from({ length }, (_, place) => this.write(arrays.map((array) => array[place]))),
-      };
+  private writeArrays(arrays: unknown[][], wrappers: number): Column {
+    const lengths = arrays.map((array) => array.length);
+    if (isOnePrimitive(lengths) && lengths[0] <= MAX_TUPLE) {
+      const tuples: Column[] = [];
+      for (let place = 0; place < lengths[0]; place++) {
+        const items = arrays.map((array) => array[place]);
+        tuples.push(this.write(items, wrappers));
+      }
+      return { tuples };
     }
-    return {
-      lengths: this.write(arrays.map((array) => array.length)),
-      items: this.write(concatenate(arrays)),
-    };
+    const items: unknown[] = [];
+    for (const array of arrays) for (let place = 0; place < array.length; place++) items.push(array[place]);
+    return { lengths: this.write(lengths), items: this.write(items, wrappers) };
   }
 }
 
@@ -138,6 +159,7 @@ class Shapes {
     if (Array.isArray(object)) return 'Array';
     const prototype: unknown = Object.getPrototypeOf(object);
     if (prototype === Map.prototype) return 'Map';
+    if (prototype === Set.prototype) return 'Set';
     if (prototype === this.prototype && this.hasSameFields(object)) return this.kind;
     if (!isPlainObject(object)) return ['Map', 'Set'].find((tag) => tag === tagOf(object)) ?? 'other';
     this.fields = Object.keys(object);
@@ -153,12 +175,34 @@ class Shapes {
   }
 }
 
-function isJsonNumber(value: unknown): boolean {
-  return typeof value === 'number' && isFinite(value) && !Object.is(value, -0);
+/** Each field with its values, for objects that all have the fields of the first, in its order. */
+function byField(objects: Row[]): [name: string, values: unknown[]][] {
+  const names = Object.keys(objects[0] ?? {});
+  const lists = names.map(() => new Array<unknown>(objects.length).fill(undefined));
+  for (let index = 0; index < objects.length; index++) {
+    const object = objects[index];
+    let field = 0;
+    for (const name in object) if (field < names.length) lists[field++][index] = object[name];
+  }
+  return names.map((name, field) => [name, lists[field]]);
+}
+
+/** Whether there are several values, and all are the same one, which is no object. */
+function isOnePrimitive(values: unknown[]): boolean {
+  const first = values[0];
+  if (values.length < 2 || Object(first) === first) return false;
+  for (let i = 1; i < values.length; i++) if (values[i] !== first) return false;
+  return first !== 0 || values.every((zero) => 1 / (zero as number) === 1 / first);
 }
 
 function isJson(value: unknown): boolean {
-  return typeof value === 'string' || typeof value === 'boolean' || value === null || isJsonNumber(value);
+  if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0);
+  return typeof value === 'string' || typeof value === 'boolean' || value === null;
+}
+
+function areJson(values: unknown[]): boolean {
+  for (let i = 0; i < values.length; i++) if (!isJson(values[i])) return false;
+  return true;
 }
 
 function kindOfPrimitive(value: unknown): string {
@@ -167,17 +211,32 @@ function kindOfPrimitive(value: unknown): string {
 }
 
 /** Times are written as distances from the first, which are shorter, and far faster to write and read. */
-function writeNumbers(numbers: number[]): Column {
-  const base = numbers[0];
-  const isTime = (number: number) => Number.isInteger(number) && Math.abs(number) < 2 ** 52;
-  if (numbers.length < 4 || Math.abs(base) < 1000 || !numbers.every(isTime)) return numbers;
-  return { base, plus: numbers.map((number) => number - base) };
+function asDistances(values: unknown[]): Column | undefined {
+  const base = values[0];
+  if (values.length < 4 || typeof base !== 'number' || Math.abs(base) < 1000) return;
+  const plus: number[] = [];
+  for (let i = 0; i < values.length; i++) {
+    const time = values[i] as number;
+    if (!Number.isInteger(time) || Math.abs(time) >= 2 ** 52 || Object.is(time, -0)) return;
+    const distance = time - base;
+    // The same number, but as a small integer, which the engine writes faster.
+    plus.push(distance === (distance | 0) ? distance | 0 : distance);
+  }
+  return { base, plus };
 }
 
-function concatenate(lists: Iterable<unknown>[]): unknown[] {
-  const all: unknown[] = [];
-  for (const list of lists) for (const item of list) all.push(item);
-  return all;
+function contentsOf(collections: (Map<unknown, unknown> | Set<unknown>)[]): {
+  keys: unknown[];
+  values: unknown[];
+} {
+  const keys: unknown[] = [];
+  const values: unknown[] = [];
+  function take(value: unknown, key: unknown): void {
+    keys.push(key);
+    values.push(value);
+  }
+  for (const collection of collections) collection.forEach(take);
+  return { keys, values };
 }
 
 /** Dates, typed arrays and the like. It is also what refuses all that is no plain data. */
