@@ -2,10 +2,11 @@ import { from, type ObservableInput, type OperatorFunction } from 'rxjs';
 import { flush, type Flush } from '../src/model/notifications';
 import { checkReleasedOptions } from '../src/model/option-names';
 import { drive } from './runtime/drive';
+import { watchFlush, watchPlace } from './runtime/flush-watch';
 
 /**
  * Sends a flush down the stream, synchronously, whenever `notifier` emits. Put it before the window stage.
- * Each window with unshown elements then fires, and is emptied unless `keep` is set.
+ * Each window with elements that no result has included then fires, and is emptied unless `keep` is set.
  *
  * ```text
  * in        a     b
@@ -23,12 +24,13 @@ export function flushOn<T>(
   checkReleasedOptions('flushOn', options, ['keep']);
   const notifier$ = from(notifier);
   return (source) =>
-    drive([source], (context) => {
+    drive([watchPlace(source)], (context) => {
       const { output } = context;
+      const sendFlush = () => output.flush(flush({ keep: options.keep }));
       return {
         start() {
           const subscription = notifier$.subscribe({
-            next: () => context.step(() => output.flush(flush({ keep: options.keep }))),
+            next: () => context.step(() => watchFlush(context, sendFlush)),
             error: (error) => context.step(() => context.fail(error)),
           });
           context.add(() => subscription.unsubscribe());
