@@ -1,6 +1,6 @@
 import { toMillis, type Duration } from '../src/model/duration';
 import { shapeOf } from '../src/window/strategy';
-import { setting, type AnySetting } from './runtime/stage';
+import { setting, type AnySetting, type ElementsResult } from './runtime/stage';
 
 /**
  * Keeps event-time windows for this long after their end, so that late elements correct the result.
@@ -15,7 +15,7 @@ import { setting, type AnySetting } from './runtime/stage';
  */
 export function allowedLateness(lateness: Duration): AnySetting {
   const millis = toMillis(lateness, 'allowedLateness', 0);
-  return setting('allowedLateness', ({ assigner }) => {
+  return setting<ElementsResult>('allowedLateness', ({ assigner }) => {
     if (millis && shapeOf(assigner)?.refusesLateness) {
       throw new TypeError(
         'allowedLateness cannot follow a session with maxDuration or endsWith, since a late element could move ' +

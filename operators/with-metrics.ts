@@ -2,7 +2,7 @@ import { checkOptions } from '../src/model/checks';
 import { toMillis, type Duration } from '../src/model/duration';
 import { metricsExtension, type WindowMetrics } from '../src/window/metrics';
 import { toCallback, type Sink } from '../src/model/sink';
-import { setting, withExtension, type AnySetting } from './runtime/stage';
+import { setting, withExtension, type AnySetting, type ElementsResult } from './runtime/stage';
 
 /**
  * Reports the stage's counts to `sink` after each watermark and on completion. With `every` it reports by the clock
@@ -20,5 +20,5 @@ export function withMetrics(sink: Sink<WindowMetrics>, options: { every?: Durati
   checkOptions(options, ['every']);
   const every = options.every === undefined ? undefined : toMillis(options.every, 'every', 1);
   const extension = metricsExtension(toCallback(sink, 'The sink of withMetrics'), every);
-  return setting('withMetrics', (stage) => withExtension(stage, extension));
+  return setting<ElementsResult>('withMetrics', (stage) => withExtension(stage, extension));
 }

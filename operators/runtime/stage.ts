@@ -14,8 +14,13 @@ export type ElementsResult = WindowResult<unknown, unknown[]>;
 
 export type ElementOf<R extends ElementsResult> = R['value'][number];
 
-/** A setting that fits any stage. */
-export type AnySetting = <R extends ElementsResult>(source: Observable<Timed<R>>) => Observable<Timed<R>>;
+/**
+ * A setting that fits any stage. No stream has the second type of `source`. TypeScript quotes it when a setting comes
+ * too late, in place of a long comparison of results. A conditional type would refuse users' generic functions.
+ */
+export type AnySetting = <R extends ElementsResult>(
+  source: Observable<Timed<R>> | Observable<'Put this setting right after keyedWindow or windowAll'>,
+) => Observable<Timed<R>>;
 
 /**
  * TypeScript waits for the operators before a call in a `pipe()` only if one of its overloads returns a plain

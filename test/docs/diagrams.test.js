@@ -24,7 +24,7 @@ it.each(drawn)('$diagram is what its script draws (npm run diagrams)', async ({ 
 
 it('has a diagram for each operator, and none that no page shows', () => {
   const names = drawn.map(({ diagram }) => basename(diagram));
-  const adapters = ['iterate', 'toTransformStream'];
+  const adapters = ['iterate', 'runJob', 'toTransformStream'];
   const operators = readdirSync('operators')
     .map((file) => basename(file, '.ts'))
     .filter((file) => {
