@@ -65,6 +65,10 @@ export class Saver {
     return !!this.writer?.isBusy;
   }
 
+  get hasChangesWaiting(): boolean {
+    return !!this.writer?.hasChangesWaiting;
+  }
+
   /** Whether the save that is wanted may start now, as far as the store goes. */
   maySave(isLast: boolean): boolean {
     const isUrgent = (isLast || this.wanted === 'asked') && !this.settings.savesInStep;

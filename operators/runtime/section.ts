@@ -1,39 +1,22 @@
 import { throwError, type Observable, type Subscriber } from 'rxjs';
 import { ambientSlot, withAmbient } from '../../src/model/ambient';
-import { isPromiseLike } from '../../src/model/checks';
-import { warnOnce } from '../../src/model/warn';
-import { changeLogOf } from '../../src/state/change-log';
 import { CheckpointError } from '../../src/state/checkpoint-error';
 import type { PositionOf } from '../../src/state/cursor';
-import { loadCheckpoint } from '../../src/state/load';
-import type { Difference, MismatchPolicy, RestoreReport } from '../../src/state/matching';
 import type { SavedCheckpoint, SectionState } from '../../src/state/saved';
 import { StageState } from '../../src/state/stage-state';
-import type { SourcePosition } from '../../src/state/store';
-import { afterSaves, holdLoads } from '../../src/state/turns';
 import { Listener } from './listener';
 import { Members } from './members';
 import { Outbox } from './outbox';
-import { Saver, type SaveSettings } from './saver';
+import { Saver } from './saver';
 import { SectionInput, type InputOwner } from './section-input';
+import { SectionInputs } from './section-inputs';
+import type { SectionSettings } from './section-settings';
 import { Steps } from './steps';
-import { isDownstreamOfInput } from './strays';
+import { StoreLease } from './store-lease';
+import { Strays } from './strays';
 import { surroundingsOf, type Gate, type Member, type Surroundings } from './surroundings';
 
-export interface SectionSettings extends SaveSettings {
-  readonly onEnd: 'finish' | 'pause';
-  readonly onMismatch: MismatchPolicy;
-  readonly saveOnUnsubscribe?: boolean;
-  readonly onRestore?: (report: RestoreReport) => void;
-  /** The state of whoever runs the section. It is taken with each snapshot. */
-  ownState?(): Pick<SectionState, 'positions' | 'extra'>;
-  /** What of that state does not fit. It counts as a mismatch. */
-  ownDifference?(saved: SavedCheckpoint): Difference | undefined;
-  /** Called after the restore, and before any step. Steps wait for a promise that it returns. */
-  onLoaded?(saved: SavedCheckpoint | undefined, discarded: boolean): void | PromiseLike<void>;
-  /** An element came to a stage, or to the output, from outside any step. If this throws, the section fails. */
-  onStray?(stray: { fromInput: boolean; atOutput: boolean; whileSubscribing: boolean }): void;
-}
+export type { SectionSettings };
 
 const SUBSCRIBES_LATER =
   'A checkpoint cannot hold a stage that subscribes later, as in groupBy, mergeMap, retry or subscribeOn. ' +
@@ -63,21 +46,16 @@ export class Section<R> implements Gate, InputOwner {
   isTaking = true;
 
   private readonly inner: Surroundings;
-  private readonly inputs: SectionInput[] = [];
+  private readonly inputs = new SectionInputs();
+  private readonly lease: StoreLease;
+  private readonly strays: Strays;
   private readonly pipeline: Listener<R>;
   private readonly outbox: Outbox<R>;
   private readonly saver: Saver;
   private phase: 'subscribing' | 'running' | 'ending' | 'leaving' | 'stopped' = 'subscribing';
-  private isLoading = false;
-  private hasLoaded = false;
-  private isFinished = false;
   /** Requests for a save that still wait among the steps. */
   private requests = 0;
   private waitsForReader = false;
-  /** The inputs' subscribers. An asynchronous operator lets go of its own before it has emitted all. */
-  private fed: object[] = [];
-  private readonly seenStrays = new Set<object>();
-  private releaseLoads: (() => void) | undefined = undefined;
   private onClosed: (() => void) | undefined = undefined;
   private completes = false;
 
@@ -91,6 +69,7 @@ export class Section<R> implements Gate, InputOwner {
     this.inner = { ...this.outer, gate: this, isShared: false };
     this.steps.ambient = this.inner;
     this.closed = new Promise((resolve) => (this.onClosed = resolve));
+    this.lease = new StoreLease(settings.store);
     const deliver = (result: R) => output.next(result);
     this.outbox = new Outbox(
       this.outer.backpressure,
@@ -106,8 +85,9 @@ export class Section<R> implements Gate, InputOwner {
     this.pipeline = new Listener<R>(this.inner, {
       next: (result) => this.onOutput(result),
       error: (error) => this.fail(error),
-      complete: () => this.steps.submit(() => this.onPipelineEnd()),
+      complete: () => this.onPipelineComplete(),
     });
+    this.strays = new Strays(this.pipeline);
   }
 
   get isOpen(): boolean {
@@ -121,7 +101,7 @@ export class Section<R> implements Gate, InputOwner {
   /** Call it before `start`. */
   addInput<T>(name: string, positionOf?: PositionOf): SectionInput<T> {
     const input = new SectionInput<T>(this, name, positionOf);
-    this.inputs.push(input as SectionInput);
+    this.inputs.all.push(input as SectionInput);
     return input;
   }
 
@@ -130,8 +110,8 @@ export class Section<R> implements Gate, InputOwner {
     this.output.add(() => this.leave());
     try {
       this.pipeline.listenTo(build);
-      this.fed = this.inputs.flatMap(({ inlet }) => inlet.subscribers);
-      if (!this.fed.length && !this.pipeline.closed) throw new TypeError(SUBSCRIBES_LATER);
+      this.strays.subscribers = this.inputs.subscribers;
+      if (!this.strays.subscribers.length && !this.pipeline.closed) throw new TypeError(SUBSCRIBES_LATER);
     } catch (error) {
       return this.fail(error);
     }
@@ -142,11 +122,11 @@ export class Section<R> implements Gate, InputOwner {
 
   /** Saves the state as it is after the input so far, even if the output is unsubscribed from meanwhile. */
   requestSave(): void {
-    if (this.phase !== 'running') return;
+    if (!this.maySaveAgain) return;
     this.requests++;
     this.steps.submit(() => {
       this.requests--;
-      this.saver.wanted = 'asked';
+      if (this.maySaveAgain) this.saver.wanted = 'asked';
     });
   }
 
@@ -189,25 +169,22 @@ export class Section<R> implements Gate, InputOwner {
   noteStray(port: object): void {
     if (this.phase !== 'running' && this.phase !== 'subscribing') return;
     if (this.steps.isHeld) this.noteChange();
-    if (this.seenStrays.has(port)) return;
-    const whileSubscribing = this.phase === 'subscribing';
-    const fromInput = isDownstreamOfInput(port, this.fed, this.pipeline);
-    if (!whileSubscribing) this.seenStrays.add(port);
+    const stray = this.strays.note(port, this.phase === 'subscribing');
     try {
-      this.settings.onStray?.({ fromInput, atOutput: port === this.pipeline, whileSubscribing });
+      if (stray) this.settings.onStray?.(stray);
     } catch (error) {
       this.fail(error);
     }
   }
 
   onAdmit(): void {
-    if (this.isFinished) this.reopen();
+    if (this.inputs.isFinished) this.inputs.reopen();
     this.saver.schedule.noteChange();
   }
 
   onInputEnd(): boolean {
     if (this.settings.onEnd === 'finish') return true;
-    if (this.inputs.every(({ hasEnded }) => hasEnded)) this.beginEnding(true);
+    if (this.inputs.allHaveEnded) this.beginEnding(true);
     return false;
   }
 
@@ -221,40 +198,21 @@ export class Section<R> implements Gate, InputOwner {
   }
 
   private load(): void {
-    const { store } = this.settings;
     const resumeInput = this.outer.puller?.pauseInput();
-    const begin = () => {
-      this.isLoading = false;
-      resumeInput?.();
-      this.steps.release();
-      this.wake();
-    };
-    const fail = (error: unknown) => {
-      this.isLoading = false;
-      if (this.phase !== 'stopped') this.fail(error);
-      resumeInput?.();
-      this.wake();
-    };
-    const attempt = () => {
-      if (this.phase === 'stopped') return begin();
-      // A section that is leaving saves after this load, so it must not wait for itself.
-      if (this.phase === 'leaving') this.holdLoads();
-      let outcome;
-      this.isLoading = true;
-      this.hasLoaded = true;
-      try {
-        const loaded = store && withAmbient(undefined, () => loadCheckpoint(store, 'load'));
-        outcome = isPromiseLike<SavedCheckpoint | undefined>(loaded)
-          ? loaded.then((saved) => this.restore(saved))
-          : this.restore(loaded);
-      } catch (error) {
-        return fail(error);
-      }
-      if (isPromiseLike(outcome)) outcome.then(begin, fail);
-      else begin();
-    };
-    if (store) afterSaves(store, attempt);
-    else attempt();
+    this.lease.load({
+      isWanted: () => this.phase !== 'stopped',
+      restore: (saved) => this.restore(saved),
+      onDone: () => {
+        resumeInput?.();
+        this.steps.release();
+        this.wake();
+      },
+      onFailure: (error) => {
+        if (this.phase !== 'stopped') this.fail(error);
+        resumeInput?.();
+        this.wake();
+      },
+    });
   }
 
   private restore(loaded: SavedCheckpoint | undefined): void | PromiseLike<void> {
@@ -262,12 +220,7 @@ export class Section<R> implements Gate, InputOwner {
     const difference = loaded && this.settings.ownDifference?.(loaded);
     const { discarded, ...report } = this.members.restore(loaded, this.settings.onMismatch, difference);
     const saved = discarded ? undefined : loaded;
-    for (const { cursor, name } of this.inputs) {
-      if (!cursor) continue;
-      cursor.position = saved?.positions[name] as SourcePosition | undefined;
-      cursor.leadingFlushes = saved?.leadingFlushes?.[name] ?? 0;
-    }
-    this.isFinished = !!saved?.finished;
+    this.inputs.restore(saved);
     this.settings.onRestore?.(report);
     const opening = this.settings.onLoaded?.(loaded, discarded);
     const { undelivered } = saved ?? {};
@@ -279,27 +232,11 @@ export class Section<R> implements Gate, InputOwner {
   }
 
   private sectionState(): SectionState {
-    const cursors = this.inputs.filter(({ cursor }) => cursor?.position !== undefined);
-    const byInput = <V>(pick: (input: SectionInput) => V) =>
-      Object.fromEntries(cursors.map((input) => [input.name, pick(input)]));
     return {
-      positions: byInput(({ cursor }) => cursor!.position),
-      ...(cursors.some(({ cursor }) => cursor!.leadingFlushes) && {
-        leadingFlushes: byInput(({ cursor }) => cursor!.leadingFlushes),
-      }),
-      ...(this.isFinished && { finished: true }),
+      ...this.inputs.save(),
       ...(this.outbox.size > 0 && { undelivered: this.outbox.save() }),
       ...this.settings.ownState?.(),
     };
-  }
-
-  private reopen(): void {
-    this.isFinished = false;
-    if (!this.inputs.some(({ cursor }) => cursor?.position !== undefined)) return;
-    warnOnce(
-      'A checkpointed run goes on after one that had finished, and had so closed its last windows early. ' +
-        "They now come again with only the new elements. For a source that grows, set onEnd: 'pause'",
-    );
   }
 
   private noteChange(): void {
@@ -316,11 +253,16 @@ export class Section<R> implements Gate, InputOwner {
     this.fail(new CheckpointError('tooLarge', `${problem}. The checkpoint before it was left as it is`));
   }
 
-  private onPipelineEnd(): void {
+  private onPipelineComplete(): void {
+    // Asked now, as an input's end may be among the steps that wait.
+    const followsInput = this.inputs.someHaveEnded;
+    this.steps.submit(() => this.onPipelineEnd(followsInput));
+  }
+
+  private onPipelineEnd(followsInput: boolean): void {
     // A pipeline that ended itself, as with `take`, stopped in the middle of a step.
-    const inputEnded = this.inputs.every(({ hasEnded, inlet }) => hasEnded || !inlet.subscribers.length);
-    const saves = inputEnded && this.inputs.some(({ hasEnded }) => hasEnded);
-    this.isFinished = saves;
+    const saves = followsInput && !this.inputs.areAwaited;
+    this.inputs.isFinished = saves;
     if (!saves && this.phase === 'leaving') this.stop();
     this.beginEnding(saves);
   }
@@ -337,18 +279,31 @@ export class Section<R> implements Gate, InputOwner {
   private leave(): void {
     const { saver } = this;
     if (this.phase === 'stopped') return;
-    const mayHaveChanged =
-      saver.schedule.hasChanges || !this.outbox.isSettled || this.steps.hasInputWaiting();
-    const mustSave =
-      this.requests > 0 || saver.wanted === 'asked' || (this.settings.saveOnUnsubscribe && mayHaveChanged);
+    const mustSave = this.owesSave();
     this.outbox.close();
-    if (!mustSave) return this.stop();
+    // Changes that wait behind another save are lost if that fails, and must then be saved anew.
+    if (!mustSave && !saver.hasChangesWaiting) return this.stop();
     this.phase = 'leaving';
     this.isTaking = false;
-    saver.wanted = 'asked';
+    saver.wanted = mustSave ? 'asked' : undefined;
+    saver.schedule.reset();
     this.outer.backpressure?.unfinished.add(this.closed);
-    if (this.hasLoaded) this.holdLoads();
+    this.lease.holdLaterLoads();
     this.wake();
+  }
+
+  private owesSave(): boolean {
+    const { saver } = this;
+    if (!this.maySaveAgain) return false;
+    if (this.requests > 0 || saver.wanted === 'asked') return true;
+    const mayHaveChanged =
+      saver.schedule.hasChanges || !this.outbox.isSettled || this.steps.hasInputWaiting();
+    return !!this.settings.saveOnUnsubscribe && mayHaveChanged;
+  }
+
+  /** False once the last snapshot has been taken, or the pipeline has ended in a state that is not whole. */
+  private get maySaveAgain(): boolean {
+    return this.phase === 'running' || (this.phase === 'ending' && !!this.saver.wanted);
   }
 
   private wake(): void {
@@ -368,14 +323,14 @@ export class Section<R> implements Gate, InputOwner {
     const { saver, members, outbox } = this;
     const isLast = this.phase !== 'running';
     if (members.areSuspended || (isLast && !this.steps.areDone)) return;
+    // The pipeline has ended, and a step that waits will tell whether its state is whole.
+    if (!isLast && this.pipeline.closed) return;
     if (this.phase === 'ending' && members.areWorking) return;
     // A snapshot counts the results before it as delivered, so it must not be taken while a crash could still lose them.
     if (this.phase !== 'leaving' && !outbox.isSettled) return this.waitForReader();
-    if (saver.maySave(isLast)) {
-      // What a timer did after the last snapshot would be done again by the next run.
-      if (isLast) this.pipeline.unsubscribe();
-      saver.save();
-    }
+    // What a timer did after the last snapshot would be done again by the next run.
+    if (isLast) this.pipeline.unsubscribe();
+    if (saver.maySave(isLast)) saver.save();
     if (!isLast || this.phase === 'stopped' || saver.wanted || saver.isWriting) return;
     this.completes = this.phase === 'ending';
     this.stop();
@@ -390,11 +345,6 @@ export class Section<R> implements Gate, InputOwner {
     });
   }
 
-  private holdLoads(): void {
-    const { store } = this.settings;
-    this.releaseLoads ??= store && holdLoads(store);
-  }
-
   private stop(): void {
     if (this.phase === 'stopped') return;
     this.phase = 'stopped';
@@ -403,30 +353,20 @@ export class Section<R> implements Gate, InputOwner {
     this.outbox.close();
     this.pipeline.unsubscribe();
     this.steps.finish();
-    if (!this.isLoading) this.outer.backpressure?.unfinished.add(this.closed);
-    if (this.release) this.holdLoads();
+    if (!this.lease.isLoading) this.outer.backpressure?.unfinished.add(this.closed);
+    if (this.lease.isClaimed) this.lease.holdLaterLoads();
     this.closeIfDone();
   }
 
-  private get release(): (() => void | PromiseLike<void>) | undefined {
-    const log = this.hasLoaded ? this.settings.store && changeLogOf(this.settings.store) : undefined;
-    return log?.release?.bind(log);
-  }
-
   private closeIfDone(): void {
-    const { onClosed, release } = this;
-    if (!onClosed || this.saver.isWriting || (this.isLoading && release)) return;
+    const { onClosed, lease } = this;
+    if (!onClosed || this.saver.isWriting || (lease.isLoading && lease.isClaimed)) return;
     this.onClosed = undefined;
     this.saver.schedule.reset();
-    const done = () => {
-      this.releaseLoads?.();
+    lease.release(() => {
       this.outer.backpressure?.unfinished.delete(this.closed);
       onClosed();
       if (this.completes) withAmbient(this.outer, () => this.output.complete());
-    };
-    // A store that cannot be released has still saved.
-    const releasing = release?.();
-    if (isPromiseLike(releasing)) releasing.then(done, done);
-    else done();
+    });
   }
 }

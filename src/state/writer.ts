@@ -36,6 +36,11 @@ export class Writer {
     return this.running > 0;
   }
 
+  /** Whether a snapshot waits that is of no use unless the running one is saved. */
+  get hasChangesWaiting(): boolean {
+    return !!this.waiting && !this.waiting.isWhole;
+  }
+
   write(snapshot: Snapshot): void {
     const { waiting } = this;
     if (!this.isBusy || takesOverlappingSaves(this.store)) this.start(snapshot);
@@ -74,7 +79,7 @@ export class Writer {
   }
 
   private reportFailure(error: unknown, snapshot: Snapshot): void {
-    const othersLost = !!this.waiting && !this.waiting.isWhole;
+    const othersLost = this.hasChangesWaiting;
     if (othersLost) this.waiting = undefined;
     this.hooks.onFailure(error, snapshot, othersLost);
   }

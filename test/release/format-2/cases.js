@@ -37,12 +37,12 @@ function newCases(w) {
       return stage(w.sliding(20, 10), fields, scheduler);
     },
   };
-    const liveView = ({ scheduler }) =>
-      pipe(
-        stage(w.tumbling(10), sum, scheduler),
-        w.liveView({ keep: 30, every: 1 }),
-        map(({ rows }) => rows.map(({ key, window, value }) => [key, window.start, value])),
-      );
+  const liveView = ({ scheduler }) =>
+    pipe(
+      stage(w.tumbling(10), sum, scheduler),
+      w.liveView({ keep: 30, every: 1 }),
+      map(({ rows }) => rows.map(({ key, window, value }) => [key, window.start, value])),
+    );
   const asOfJoin = ({ scheduler, second }) =>
     w.asOfJoin(second, { leftKey: keyOf, rightKey: keyOf, scheduler });
   return [
