@@ -11,7 +11,7 @@ const forbidImports = (files, ignores, group) => ({
 });
 
 export default defineConfig(
-  { ignores: ['**/dist/', '.cache/', 'test/fixtures/'] },
+  { ignores: ['**/dist/', '.cache/', 'reference/', 'test/fixtures/'] },
   js.configs.recommended,
   { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
   { files: ['**/*.js'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },

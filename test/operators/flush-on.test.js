@@ -6,11 +6,12 @@ afterEach(() => vi.restoreAllMocks());
 async function warningsOf(run) {
   vi.resetModules();
   const [rx, w] = [await import('rxjs'), await import('rxjs-windowing')];
+  const { sendInBatches } = await import('rxjs-windowing/browser');
   const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
   const [source, notifier] = [new rx.Subject(), new rx.Subject()];
   const stage = () => w.windowAll(w.batch({ size: 5 }));
   const seen = [];
-  const operators = run({ rx, w, stage, flush: w.flushOn(notifier) });
+  const operators = run({ rx, w, sendInBatches, stage, flush: w.flushOn(notifier) });
   const subscription = source.pipe(...operators).subscribe((output) => seen.push(output));
   source.next('a');
   notifier.next();
@@ -61,6 +62,10 @@ describe('flushOn elsewhere', () => {
         branch.pipe(stage()).subscribe();
         return [stage(), flush, rx.tap(branch), w.values()];
       },
+    ],
+    [
+      'before sendInBatches',
+      ({ w, sendInBatches, stage, flush }) => [stage(), w.values(), flush, sendInBatches(async () => {})],
     ],
     ['with a stage as its notifier', ({ rx, w, stage }) => [w.flushOn(rx.of(1).pipe(stage()))]],
   ])('is quiet %s', async (_, run) => expect((await warningsOf(run)).warnings).toEqual([]));
