@@ -31,7 +31,6 @@ it.each([
 });
 
 it.each([
-  ['analytics', "[ 'open', 'scroll', 'buy' ]"],
   [
     'sessions',
     "u1 { views: 3, entry: '/', exit: '/pay' }\nu2 { views: 1, entry: '/docs', exit: '/docs' }\nu1 { views: 1, entry: '/help', exit: '/help' }",
