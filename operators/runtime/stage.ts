@@ -2,7 +2,7 @@ import type { Observable, OperatorFunction } from 'rxjs';
 import { WindowOperator } from '../../src/window/window-operator';
 import type { CreateExtension, ExtendedStage } from '../../src/window/extension';
 import { checkStage } from '../../src/window/stage';
-import type { Timed } from '../../src/model/notifications';
+import type { Timed, Watermark } from '../../src/model/notifications';
 import type { WindowResult } from '../../src/model/window';
 import type { Context, Operator } from '../../src/runtime/operator';
 import type { EmptyWindowsSettings } from '../../src/window/empty-windows';
@@ -14,12 +14,17 @@ export type ElementsResult = WindowResult<unknown, unknown[]>;
 
 export type ElementOf<R extends ElementsResult> = R['value'][number];
 
+/** No value has this type. It is a kind of watermark so that `identity` can stand in for a setting. */
+interface Misplaced extends Watermark {
+  'Put this setting right after keyedWindow or windowAll': never;
+}
+
 /**
  * A setting that fits any stage. No stream has the second type of `source`. TypeScript quotes it when a setting comes
  * too late, in place of a long comparison of results. A conditional type would refuse users' generic functions.
  */
 export type AnySetting = <R extends ElementsResult>(
-  source: Observable<Timed<R>> | Observable<'Put this setting right after keyedWindow or windowAll'>,
+  source: Observable<Timed<R>> | Observable<Misplaced>,
 ) => Observable<Timed<R>>;
 
 /**

@@ -18,3 +18,9 @@ it("lets a user's generic function apply a setting", () => {
     source.pipe(w.allowedLateness(5));
   expectTypeOf(lenient(lists$)).toEqualTypeOf(lists$);
 });
+
+it('lets `identity` take the place of a setting', () => {
+  let setting = w.allowedLateness(5);
+  if (!isLenient) setting = identity;
+  expectTypeOf(lists$.pipe(setting)).toEqualTypeOf(lists$);
+});
