@@ -39,6 +39,8 @@ async function launchFirefox() {
     timeout: 90_000,
     extraPrefsFirefox: {
       'network.dns.disabled': true,
+      // Otherwise Firefox stops a closing tab's listeners at a random point, as docs/streams.md warns.
+      'dom.abort_script_on_child_shutdown': false,
       // In kB for all sites, which leaves each its least: 10 MB.
       'dom.quotaManager.temporaryStorage.fixedLimit': 51_200,
     },
