@@ -1,5 +1,6 @@
 import type { Operator } from '../../../src/runtime/operator';
 import { hintsFor, type Symptoms } from '../../runtime/job/hints';
+import { holderAmong } from '../../runtime/job/holder';
 import type { Route } from '../../runtime/job/route';
 import { finiteOrAbsent, type StageStatus } from '../../runtime/job/status';
 import type { SectionInput } from '../../runtime/section-input';
@@ -61,18 +62,13 @@ export function diagnose(lanes: readonly Lane[], stages: StageStatus[], waits: S
   }));
 
   const timed = lanes.filter((lane) => watermarkOf(lane) !== undefined);
-  const waitedFor = timed.filter(({ route }) => route.isWaitedFor);
-  const [holder] = (waitedFor.length ? waitedFor : timed).sort(
-    (a, b) => watermarkOf(a)! - watermarkOf(b)! || 0,
-  );
-  const within = holder?.route.timeStatus()?.heldBackBy;
-  const inner = within && 'partition' in within ? within : undefined;
-  const heldBackBy = holder && { source: holder.source.name, ...(inner && { partition: inner.partition }) };
+  const byWatermark = (a: Lane, b: Lane) => watermarkOf(a)! - watermarkOf(b)! || 0;
+  const { heldBackBy, partition } = holderAmong(timed, byWatermark, ({ source }) => source.name);
   const hints = hintsFor({
     now: Date.now(),
     sources,
     heldBackBy,
-    partitionBehindBy: inner?.behindBy,
+    partitionBehindBy: partition?.behindBy,
     stages,
     waits,
   });

@@ -1,4 +1,5 @@
 import { hintsFor, type Symptoms } from './hints';
+import { holderAmong } from './holder';
 import type { Lane, Lanes } from './lanes';
 import { finiteOrAbsent, type JobStatus, type StageStatus } from './status';
 
@@ -15,13 +16,7 @@ export function diagnose(
       { ...lane.input.status(), watermark: finiteOrAbsent(lanes.watermarkOf(lane)) },
     ]),
   );
-  const holder = holderOf(lanes);
-  const within = holder?.route.timeStatus()?.heldBackBy;
-  const partition = within && 'partition' in within ? within : undefined;
-  const heldBackBy = holder && {
-    source: holder.input.name,
-    ...(partition && { partition: partition.partition }),
-  };
+  const { heldBackBy, partition } = holderOf(lanes);
   const sharingEventTime = partition ? [] : lanes.sharing.map(({ input }) => input.name);
   const hints = hintsFor({
     now,
@@ -36,11 +31,10 @@ export function diagnose(
 }
 
 /** Of the sources that have event time and have not been let go, the one whose watermark is the least. */
-function holderOf(lanes: Lanes): Lane | undefined {
+function holderOf(lanes: Lanes) {
   const timed = lanes.all.filter((lane) => !lane.input.isFinal && lanes.watermarkOf(lane) !== undefined);
-  const waitedFor = timed.filter(({ route }) => route.isWaitedFor);
   const isSilent = ({ input }: Lane) => Number(input.waitingSince !== undefined);
   const byWatermark = (a: Lane, b: Lane) =>
     lanes.watermarkOf(a)! - lanes.watermarkOf(b)! || isSilent(b) - isSilent(a);
-  return (waitedFor.length ? waitedFor : timed).sort(byWatermark)[0];
+  return holderAmong(timed, byWatermark, ({ input }) => input.name);
 }
