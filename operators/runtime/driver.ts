@@ -39,7 +39,7 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
   private readonly rank = created++;
   private readonly processing = this.timers.processing;
   private mode = WAITING;
-  /** Whether the present step has read the clock, or left work, and so cannot just end. */
+  /** Whether the present step has left work, and so cannot just end. */
   private hasLooseEnds = false;
   private isSubmitted = false;
   /** Steps that wait, as those do that the output feeds back. The first `done` have run. */
@@ -91,7 +91,8 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
   }
 
   endStep(): void {
-    if (this.hasLooseEnds || this.processing.size) this.tieLooseEnds();
+    this.clockIsRead = false;
+    if (this.hasLooseEnds || this.processing.earliest !== this.plannedFor) this.tieLooseEnds();
     else this.mode = FREE;
   }
 
@@ -144,12 +145,7 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
   }
 
   now(): number {
-    if (!this.clockIsRead) {
-      this.clockIsRead = true;
-      this.hasLooseEnds = true;
-      this.clock.read();
-      if (this.clockError) this.operator.onClockError?.(this.clockError);
-    }
+    if (!this.clockIsRead) this.readClock();
     return this.clock.time;
   }
 
@@ -164,7 +160,8 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
 
   catchUp(): void {
     const { processing } = this;
-    const limit = this.now() - 1;
+    if (!this.clockIsRead) this.readClock();
+    const limit = this.clock.time - 1;
     if (limit > processing.runThrough || processing.earliest <= limit) processing.advanceTo(limit);
   }
 
@@ -191,6 +188,16 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
   late<Late extends LateElement<unknown, unknown>>(element: Late, sink?: (element: Late) => void): void {
     this.observers.onLate?.(element);
     sink?.(element);
+  }
+
+  private readClock(): void {
+    this.clockIsRead = true;
+    this.clock.read();
+    if (this.clock.lead > CLOCK_TOLERANCE) this.reportClockError();
+  }
+
+  private reportClockError(): void {
+    this.operator.onClockError?.(this.clockError);
   }
 
   private tieLooseEnds(): void {

@@ -10,15 +10,13 @@ export class TimeQueue<T extends Queued> {
   /** In no order. */
   readonly items: T[] = [];
   size = 0;
+  /** `Infinity` while the queue is empty. */
+  earliest = Infinity;
   // The heap holds slots and times, not items, so that sifting stays within dense arrays of numbers.
   private readonly heap: number[] = [];
   private readonly times: number[] = [];
   /** Each slot's place in the heap. */
   private readonly places: number[] = [];
-
-  get earliest(): number {
-    return this.size ? this.times[0] : Infinity;
-  }
 
   /** The earliest item of a queue that is not empty. */
   get first(): T {
@@ -37,6 +35,7 @@ export class TimeQueue<T extends Queued> {
       this.places.push(item.slot);
     }
     this.sift(item.slot, time, this.places[item.slot]);
+    this.earliest = this.times[0];
   }
 
   delete(item: T): void {
@@ -57,6 +56,7 @@ export class TimeQueue<T extends Queued> {
     }
     item.slot = -1;
     this.size--;
+    this.earliest = this.size ? times[0] : Infinity;
     // Optimised `pop` keeps an array's capacity; setting the length gives it back.
     if (items.length % 4096 === 4095) for (const array of [items, heap, times, places]) array.length += 0;
   }

@@ -137,7 +137,8 @@ export class LiveStage extends WindowOperator {
       time.timers.set(this.decay, nextChange - (time.kind === 'event' ? 0 : 1));
     else time.timers.delete(this.decay);
     if (!view) return;
-    this.lastEmitted = this.clock.read();
+    this.clock.read();
+    this.lastEmitted = this.clock.time;
     this.context.output.element(view, 0);
   }
 

@@ -14,9 +14,11 @@ let identityCount = 0;
 /** Primitives compare as in a `Map`; arrays, plain objects, dates and bytes by content; the rest by identity. */
 export function keyId(key: unknown): KeyId {
   // Encoded keys start with NUL, so a string that does too is encoded as well.
-  if (typeof key === 'string')
-    return key.charCodeAt(0) === 0 || key.length > LONG_TEXT ? encodedId(key) : key;
-  if (typeof key !== 'object' || key === null) return key;
+  if (typeof key === 'string' && key.length <= LONG_TEXT && key.charCodeAt(0) !== 0) return key;
+  return typeof key === 'string' || (typeof key === 'object' && key !== null) ? contentId(key) : key;
+}
+
+function contentId(key: string | object): KeyId {
   return Array.isArray(key) ? (cachedId(key) ?? cacheId(key, encodedId(key))) : encodedId(key);
 }
 

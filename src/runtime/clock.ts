@@ -50,15 +50,9 @@ export class Clock {
     private readonly onAlarm: () => void,
   ) {}
 
-  read(): number {
-    if (this.skips > 0) {
-      this.skips--;
-      return this.time;
-    }
-    const elapsed = this.update(this.time);
-    if (elapsed > (this.inBurst ? 1 : 0)) this.repeats = 0;
-    else if (++this.repeats > BURST_AFTER) this.skipReadings();
-    return this.time;
+  /** Brings `time` up to date. It returns nothing, as a time is too large a number to return without an allocation. */
+  read(): void {
+    if (--this.skips < 0) this.readSource();
   }
 
   /** An alarm that is set for earlier stays: to wake for nothing is cheaper than to move it at each element. */
@@ -93,6 +87,13 @@ export class Clock {
   stop(): void {
     this.wakeAt(Infinity);
     this.burstEnd?.unsubscribe();
+  }
+
+  private readSource(): void {
+    const elapsed = this.update(this.time);
+    this.skips = 0;
+    if (elapsed > (this.inBurst ? 1 : 0)) this.repeats = 0;
+    else if (++this.repeats > BURST_AFTER) this.skipReadings();
   }
 
   /** Reads the source, given that the time is at least `earliest`, and tells how much has passed. */

@@ -4,7 +4,7 @@ import { stamped, watermark, type Flush } from '../model/notifications';
 import type { Context, Operator, OperatorStatus } from '../runtime/operator';
 import type { EventTimeSettings } from './event-time-options';
 import { Frontier } from './frontier';
-import { readTimestamp } from './timestamp';
+import { isInRange, readTimestamp } from './timestamp';
 
 /** Stamps values, and works out their watermarks. */
 export class EventTime<T> implements Operator {
@@ -12,6 +12,8 @@ export class EventTime<T> implements Operator {
   readonly layout = { traits: { operator: 'eventTime' }, progressOnly: true };
   private readonly frontier: Frontier;
   private readonly hasSources: boolean;
+  /** Whether the options have nothing to say about a timestamp that is a number in range. */
+  private readonly takesMillis: boolean;
   private latest = -Infinity;
   /** The partitions that were listed when the state was saved. Format 1 does not say. */
   private listedBefore: unknown[] | undefined = [];
@@ -27,6 +29,7 @@ export class EventTime<T> implements Operator {
     const onAdvance = (time: number) => context.output.watermark(time);
     this.frontier = new Frontier(context, { idleAfter, followsClock: true, onAdvance });
     this.hasSources = !!partitionOf || idleAfter < Infinity;
+    this.takesMillis = settings.perSecond === 1000 && settings.maxAhead === Infinity;
     context.state?.cell(
       'partitions',
       () => ({ listed: partitions as unknown[] | undefined, partitioned: !!partitionOf }),
@@ -49,27 +52,15 @@ export class EventTime<T> implements Operator {
   }
 
   plain(_port: number, input: unknown): void {
-    const { settings, context, frontier } = this;
     const value = input as T;
     let raw;
     try {
-      raw = settings.timestampOf(value);
+      raw = this.settings.timestampOf(value);
     } catch (error) {
       return this.setAside(value, error);
     }
-    const time = readTimestamp(raw, settings.perSecond, settings.zone);
-    if (typeof time === 'string') return this.refuse(value, raw, time);
-    if (settings.maxAhead < Infinity && this.isTooFarAhead(time)) {
-      return this.refuse(value, raw, 'is over maxAhead past the clock: check unit');
-    }
-    if (time > this.latest) this.latest = time;
-
-    let mark = time - settings.outOfOrder - 1;
-    if (settings.watermarkOf) mark = this.announcedBy(value, time, mark);
-    if (this.hasSources) mark = this.hear(value, mark);
-    context.output.element(value, time);
-    if (mark > frontier.emitted + settings.interval) frontier.advanceTo(mark);
-    if (this.hasSources) frontier.resume();
+    if (this.takesMillis && isInRange(raw)) this.passOn(value, Math.floor(raw));
+    else this.readAndPassOn(value, raw);
   }
 
   watermark(_port: number, time: number): void {
@@ -110,6 +101,31 @@ export class EventTime<T> implements Operator {
     }
   }
 
+  private readAndPassOn(value: T, raw: unknown): void {
+    const { perSecond, zone, maxAhead } = this.settings;
+    const time = readTimestamp(raw, perSecond, zone);
+    if (typeof time === 'string') return this.refuse(value, raw, time);
+    if (maxAhead < Infinity && this.isTooFarAhead(time)) {
+      return this.refuse(value, raw, 'is over maxAhead past the clock: check unit');
+    }
+    this.passOn(value, time);
+  }
+
+  private passOn(value: T, time: number): void {
+    const { settings, frontier } = this;
+    if (time > this.latest) this.latest = time;
+    let mark = time - settings.outOfOrder - 1;
+    if (settings.watermarkOf) mark = this.announcedBy(value, time, mark);
+    if (this.hasSources) {
+      if (settings.partitionOf) this.hearPartition(value, mark);
+      else frontier.hear(undefined, undefined, mark);
+      mark = frontier.least;
+    }
+    this.context.output.element(value, time);
+    if (mark > frontier.emitted + settings.interval) frontier.advanceTo(mark);
+    frontier.resume();
+  }
+
   private isTooFarAhead(time: number): boolean {
     return time > this.context.now() - this.context.clockError + this.settings.maxAhead;
   }
@@ -118,11 +134,9 @@ export class EventTime<T> implements Operator {
     return Math.max(mark, watermark(this.settings.watermarkOf!(value, time) ?? mark).timestamp);
   }
 
-  /** Notes the watermark of the value's partition, and gives the least of all. */
-  private hear(value: T, mark: number): number {
-    const partition = this.settings.partitionOf?.(value);
+  private hearPartition(value: T, mark: number): void {
+    const partition = this.settings.partitionOf!(value);
     this.frontier.hear(keyId(partition), partition, mark);
-    return this.frontier.least;
   }
 
   private setAside(value: T, error: unknown): void {

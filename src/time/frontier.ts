@@ -102,25 +102,16 @@ export class Frontier {
   /** A source has spoken. Call `resume` when what it said has been passed on. */
   hear(id: KeyId, key: unknown, watermark: number): void {
     const { listening, recent } = this;
-    if (listening) this.heardAt = listening.hear();
-    const known = recent && recent.id === id ? recent : this.sources.get(id);
-    const source = known ?? this.add(id, key, watermark, Infinity);
-    this.recent = source;
-    source.key = key;
-    if (watermark > source.watermark) {
-      source.watermark = watermark;
-      this.byWatermark.set(source, watermark);
-    }
-    if (watermark > this.highest) this.highest = watermark;
-    if (this.emitted > this.highest) this.highest = this.emitted;
-    source.idleAt = this.heardAt + this.settings.idleAfter;
-    listening?.waitUntil(source.idleAt);
-    this.table?.changed(source);
+    listening?.hear();
+    // In a burst, most elements come from the last source, in the same millisecond, and raise no watermark.
+    const isRepeat = recent !== undefined && recent.id === id && watermark <= recent.watermark;
+    if (!isRepeat || (listening && listening.time !== this.heardAt)) this.note(id, key, watermark);
   }
 
   resume(): void {
-    this.listening?.resume();
-    if (this.listening && !this.sources.size) this.plan();
+    if (!this.listening) return;
+    this.listening.resume();
+    if (!this.byWatermark.size) this.plan();
   }
 
   forget(id: KeyId): void {
@@ -136,12 +127,32 @@ export class Frontier {
   advanceTo(watermark: number): void {
     if (!(watermark > this.emitted)) return;
     this.emitted = watermark;
+    // The next element must raise `highest` to it, and so is no repeat.
+    if (watermark > this.highest) this.recent = undefined;
     this.settings.onAdvance(watermark);
   }
 
   /** Passes on the least watermark. With all sources silent the one that got furthest counts. */
   advance(): void {
     this.advanceTo(this.sources.size ? this.least : this.highest);
+  }
+
+  private note(id: KeyId, key: unknown, watermark: number): void {
+    const { listening, recent } = this;
+    if (listening) this.heardAt = listening.time;
+    const known = recent && recent.id === id ? recent : this.sources.get(id);
+    const source = known ?? this.add(id, key, watermark, Infinity);
+    this.recent = source;
+    source.key = key;
+    if (watermark > source.watermark) {
+      source.watermark = watermark;
+      this.byWatermark.set(source, watermark);
+    }
+    if (watermark > this.highest) this.highest = watermark;
+    if (this.emitted > this.highest) this.highest = this.emitted;
+    source.idleAt = this.heardAt + this.settings.idleAfter;
+    listening?.waitUntil(source.idleAt);
+    this.table?.changed(source);
   }
 
   private add(id: KeyId, key: unknown, watermark: number, idleBy: number): Source {

@@ -24,11 +24,10 @@ export class Listening {
     this.clock = context.newClock(() => this.onAlarm());
   }
 
-  /** Input has come. Gives the time. */
-  hear(): number {
+  /** Input has come. */
+  hear(): void {
     this.excusesStall = true;
     this.update(true);
-    return this.time;
   }
 
   /** The time since `hear` was spent on that input. */
@@ -52,9 +51,13 @@ export class Listening {
 
   /** Brings `time` up to date. */
   update(wasListening: boolean): void {
+    this.clock.read();
+    if (this.clock.time !== this.reading) this.countElapsed(wasListening);
+  }
+
+  private countElapsed(wasListening: boolean): void {
     const { clock } = this;
-    const reading = clock.read();
-    if (reading === this.reading) return;
+    const reading = clock.time;
     const excluded = clock.unwatched + (this.context.puller?.heldFor() ?? 0);
     const elapsed = reading - this.reading - (excluded - this.excluded);
     const counts = wasListening && elapsed > 0 && !(this.excusesStall && clock.hasStalled());

@@ -25,10 +25,14 @@ const MAX_TEXT = 100;
 // The range of `Date`, less the room that zone look-ups need.
 const MAX_TIME = 8.6e15;
 
+export function isInRange(time: unknown): time is number {
+  return typeof time === 'number' && Math.abs(time) <= MAX_TIME;
+}
+
 /** Whole milliseconds, or else the reason why not. */
 export function readTimestamp(raw: unknown, perSecond: number, zone?: Zone): number | string {
   const time = typeof raw === 'number' && perSecond === 1000 ? Math.floor(raw) : read(raw, perSecond, zone);
-  if (typeof time === 'string' || Math.abs(time) <= MAX_TIME) return time;
+  if (typeof time === 'string' || isInRange(time)) return time;
   if (isFinite(time)) return 'is out of range: check unit';
   // A message shows an object by its JSON, which may well look like a time.
   return Object(raw) === raw ? 'is not a time: it is an object with no valid instant' : UNKNOWN_FORM;

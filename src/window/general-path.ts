@@ -1,8 +1,25 @@
 import type { KeyId } from '../model/keys';
+import { checkWindowsPerElement } from '../model/limits';
 import type { TimeWindow } from '../model/window';
 import type { Firing } from './firing';
 import { mergeSessions } from './merging';
 import { EMPTY, Pane } from './pane';
+
+/** For a stage with no strategy: every window is a pane. */
+export class GeneralPath {
+  constructor(private readonly firing: Firing) {}
+
+  /** False if no window took the element. */
+  add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
+    const windows = this.firing.stage.assigner.assignWindows(value, time);
+    let taken = false;
+    checkWindowsPerElement(windows.length);
+    for (let i = 0; i < windows.length; i++) {
+      if (addToWindow(this.firing, windows[i], id, key, value, timestamp)) taken = true;
+    }
+    return taken;
+  }
+}
 
 /** Adds an element to the pane of one of its windows, and asks the trigger. False if the window has expired. */
 export function addToWindow(

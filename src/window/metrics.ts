@@ -66,7 +66,10 @@ export function metricsExtension(sink: (metrics: WindowMetrics) => void, every?:
   return (firing, strategy) => {
     const report = () => sink(metricsOf(firing, strategy));
     if (every === undefined) return { onWatermark: report, onEnd: report };
-    const plan = () => clock.wakeAt(clock.read() + every);
+    const plan = () => {
+      clock.read();
+      clock.wakeAt(clock.time + every);
+    };
     const clock = firing.context.newClock(() => {
       plan();
       report();

@@ -1,6 +1,5 @@
 import { show } from '../model/checks';
 import { keyId, type KeyId } from '../model/keys';
-import { checkWindowsPerElement } from '../model/limits';
 import type { Flush } from '../model/notifications';
 import type { Context, Operator, OperatorStatus } from '../runtime/operator';
 import { Timers } from '../runtime/timers';
@@ -9,7 +8,7 @@ import { nameOf } from '../triggers/trigger';
 import { stageActivity } from './activity';
 import type { ExtendedStage, Extension } from './extension';
 import { Firing } from './firing';
-import { addToWindow } from './general-path';
+import { GeneralPath } from './general-path';
 import { declareState } from './saved-panes';
 import { shapeOf, type Strategy } from './strategy';
 
@@ -18,6 +17,9 @@ export class WindowOperator implements Operator {
   readonly layout: Layout;
   readonly firing: Firing;
   readonly strategy: Strategy | undefined;
+  /** Where elements go: the strategy, or else the general path. */
+  private readonly windows: Pick<Strategy, 'add'>;
+  private readonly isInEventTime: boolean;
   private readonly extensions: Extension[];
   /** Those that look at each element. */
   private readonly takers: Extension[];
@@ -33,6 +35,8 @@ export class WindowOperator implements Operator {
     stageActivity.starts++;
     if (context.state) declareState(context.state, firing, (trigger) => (this.triggerBefore = trigger));
     this.strategy = shapeOf(assigner)?.strategyFor(firing);
+    this.windows = this.strategy ?? new GeneralPath(firing);
+    this.isInEventTime = firing.time.kind === 'event';
     this.extensions = stage.extensions.map((create) => create(firing, this.strategy));
     this.takers = this.extensions.filter((extension) => extension.onTaken);
     const traits = {
@@ -62,16 +66,12 @@ export class WindowOperator implements Operator {
   }
 
   element(_port: number, value: unknown, timestamp: number): void {
-    const { stage, firing, strategy } = this;
-    const key = stage.keyOf(value);
+    const key = this.stage.keyOf(value);
     const id = keyId(key);
-    const time = firing.time.kind === 'event' ? timestamp : this.processingTime();
-    firing.tally.countElement(time);
-    const taken = strategy
-      ? strategy.add(id, key, value, timestamp, time)
-      : this.addToPanes(id, key, value, timestamp, time);
-    if (!taken) return this.reportIfLate(key, value, timestamp, time);
-    for (let i = 0; i < this.takers.length; i++) this.takers[i].onTaken!(id, key, time);
+    const time = this.isInEventTime ? timestamp : this.processingTime();
+    this.firing.tally.countElement(time);
+    if (!this.windows.add(id, key, value, timestamp, time)) this.reportIfLate(key, value, timestamp, time);
+    else if (this.takers.length) this.reportTaken(id, key, time);
   }
 
   plain(port: number, value: unknown): void {
@@ -133,14 +133,8 @@ export class WindowOperator implements Operator {
     return { ...tally.counts, latest: tally.latest, watermark: time.watermark };
   }
 
-  private addToPanes(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
-    const windows = this.stage.assigner.assignWindows(value, time);
-    let taken = false;
-    checkWindowsPerElement(windows.length);
-    for (let i = 0; i < windows.length; i++) {
-      if (addToWindow(this.firing, windows[i], id, key, value, timestamp)) taken = true;
-    }
-    return taken;
+  private reportTaken(id: KeyId, key: unknown, time: number): void {
+    for (const extension of this.takers) extension.onTaken!(id, key, time);
   }
 
   /** The clock, but never a time in a window that has ended. */
