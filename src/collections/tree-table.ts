@@ -28,17 +28,9 @@ export class TreeTable<T extends TreeNode<T>> {
 
   /** The key's first node at or after this place. It becomes the root, so it has a `right` only if another follows. */
   seek(id: KeyId, major: number, minor: number): T | undefined {
-    const old = this.roots.get(id);
-    if (!old || !compare(major, minor, old)) return old;
-    let root = splay(old, major, minor);
-    if (root.right && compare(major, minor, root) > 0) {
-      const next = splay(root.right, major, minor);
-      root.right = undefined;
-      next.left = root;
-      root = next;
-    }
-    if (root !== old) this.roots.set(id, root);
-    return compare(major, minor, root) > 0 ? undefined : root;
+    const root = this.roots.get(id);
+    if (root === undefined || (root.major === major && root.minor === minor)) return root;
+    return this.seekBelow(root, major, minor);
   }
 
   last(id: KeyId): T | undefined {
@@ -85,6 +77,18 @@ export class TreeTable<T extends TreeNode<T>> {
       if (right) nodes.push(right);
     }
     return nodes;
+  }
+
+  private seekBelow(old: T, major: number, minor: number): T | undefined {
+    let root = splay(old, major, minor);
+    if (root.right && compare(major, minor, root) > 0) {
+      const next = splay(root.right, major, minor);
+      root.right = undefined;
+      next.left = root;
+      root = next;
+    }
+    if (root !== old) this.roots.set(root.id, root);
+    return compare(major, minor, root) > 0 ? undefined : root;
   }
 }
 

@@ -2,12 +2,15 @@ import { check, isPromiseLike } from '../model/checks';
 
 /** What a user's callback returned. A promise would otherwise count as true, or as a key of its own. */
 export function synchronous<T>(result: T, callback: string): T {
-  if (typeof result === 'object' && isPromiseLike(result)) {
-    // The error below is the one to see, and a later rejection would end the process.
-    result.then(undefined, () => {});
-    refuseAsync(callback);
-  }
+  if (typeof result === 'object') refusePromise(result, callback);
   return result;
+}
+
+function refusePromise(result: unknown, callback: string): void {
+  if (!isPromiseLike(result)) return;
+  // The error below is the one to see, and a later rejection would end the process.
+  result.then(undefined, () => {});
+  refuseAsync(callback);
 }
 
 export function checkOutputs(outputs: unknown, callback: string): asserts outputs is Iterable<unknown> {

@@ -71,7 +71,7 @@ export class CallContext implements KeyedContext {
 
   readonly setTimer = (kind: TimeKind, time: number): void => {
     this.checkTimer(kind, time);
-    if (!this.hasOnTimer) throw new TypeError('onTimer must be given to keyedProcess, since it sets a timer');
+    if (!this.hasOnTimer) refuseTimer();
     // A timer that always sets the next would otherwise never let time end.
     const hasEnded = this.ended || (kind === 'event' && this.watermark === Infinity);
     if (hasEnded) return;
@@ -90,7 +90,8 @@ export class CallContext implements KeyedContext {
   };
 
   private finishDeletion(): void {
-    if (this.deletedKind) this.timers.delete(this.id, this.deletedKind, this.deletedTime);
+    if (this.deletedKind === undefined) return;
+    this.timers.delete(this.id, this.deletedKind, this.deletedTime);
     this.deletedKind = undefined;
   }
 
@@ -101,7 +102,14 @@ export class CallContext implements KeyedContext {
   }
 
   private checkOpen(): void {
-    if (!this.isOpen)
-      throw new TypeError('The context of keyedProcess is valid only during the call that it is passed to');
+    if (!this.isOpen) refuseClosed();
   }
+}
+
+function refuseTimer(): never {
+  throw new TypeError('onTimer must be given to keyedProcess, since it sets a timer');
+}
+
+function refuseClosed(): never {
+  throw new TypeError('The context of keyedProcess is valid only during the call that it is passed to');
 }

@@ -54,7 +54,8 @@ export class KeyedProcess extends KeyedOperator {
     // An element comes before the watermark that it raises, so it may find state that has outlived its time.
     const isAlive = entry && time < entry.deadline;
     this.open(id, key, timestamp, isAlive ? entry.value : undefined);
-    this.emitAll(onElement(value, this.call), 'onElement', timestamp);
+    const outputs = onElement(value, this.call);
+    if (outputs !== undefined) this.emitAll(outputs, 'onElement', timestamp);
     const deadline = isAlive && entry.deadline < Infinity ? Math.max(entry.deadline, time + ttl) : time + ttl;
     this.close(entry, id, key, kind, deadline);
   }

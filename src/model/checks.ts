@@ -10,7 +10,11 @@ export function show(value: unknown): string {
 
 /** Throws unless `ok`, naming what was checked, what it should be and what it is. */
 export function check(ok: unknown, name: string, expected: string, value: unknown): asserts ok {
-  if (!ok) throw new RangeError(`${name} must be ${expected}, but is ${show(value)}`);
+  if (!ok) refuse(name, expected, value);
+}
+
+function refuse(name: string, expected: string, value: unknown): never {
+  throw new RangeError(`${name} must be ${expected}, but is ${show(value)}`);
 }
 
 export function checkFunction(value: unknown, name: string): void {
