@@ -1,3 +1,4 @@
+import { withOwned } from '../model/owned';
 import type { Aggregator, NeedsElements } from './aggregator';
 
 /** A value with its rank: the greatest score leads, and of equal scores the least arrival. */
@@ -23,7 +24,7 @@ export function leaderOf<T, V>(
   add: (leader: Leader<V>, value: T, timestamp: number, arrival?: number) => Leader<V>,
   newerWins = false,
 ): Aggregator<T, Leader<V>, V> & NeedsElements {
-  return {
+  const aggregator: Aggregator<T, Leader<V>, V> & NeedsElements = {
     name,
     commutative: true,
     needsElements: true,
@@ -35,6 +36,7 @@ export function leaderOf<T, V>(
         : leader,
     getResult: (leader) => leader?.value as V,
   };
+  return withOwned(aggregator, 1);
 }
 
 export function beats(score: number, arrival: number, leader: Leader<unknown>, newerWins = false): boolean {

@@ -1,4 +1,5 @@
 import { check } from '../model/checks';
+import { withOwned } from '../model/owned';
 import type { Aggregator, NeedsElements } from './aggregator';
 import { numberSelector, type MaybeNumber, type OrMissing } from './numbers';
 
@@ -41,7 +42,7 @@ export function quantileOf<T, N extends MaybeNumber = number>(
 ): Aggregator<T, Histogram, OrMissing<number, N>> & NeedsElements {
   const numberOf = numberSelector(select, 'quantileOf');
   check(typeof q === 'number' && q >= 0 && q <= 1, 'q', 'from 0 to 1, such as 0.95', q);
-  return {
+  const aggregator: Aggregator<T, Histogram, number> & NeedsElements = {
     name: `quantileOf(${q})`,
     commutative: true,
     needsElements: true,
@@ -58,6 +59,7 @@ export function quantileOf<T, N extends MaybeNumber = number>(
     },
     getResult: (histogram) => (histogram.count ? quantile(histogram, q) : undefined) as number,
   };
+  return withOwned(aggregator, 2);
 }
 
 function raise(histogram: Histogram, bucket: number, count: number): void {

@@ -1,4 +1,5 @@
 import { checkCount } from '../model/checks';
+import { withOwned } from '../model/owned';
 import type { Aggregator, NeedsElements } from './aggregator';
 import { beats, leaderOf, replace, type Ranked } from './leader';
 import { numberSelector, type MaybeNumber, type OrMissing } from './numbers';
@@ -22,7 +23,7 @@ export function topK<T>(k: number, scoreOf: (value: T) => MaybeNumber): Aggregat
   const best = (entries: Ranked<T>[]) => [...entries].sort(byRank).slice(0, k);
   // Sorting only at twice the size makes an element cost O(log k), amortised.
   const trim = (entries: Ranked<T>[]) => (entries.length >= 2 * k ? best(entries) : entries);
-  return {
+  const aggregator: Aggregator<T, Ranked<T>[], T[]> = {
     name: `topK(${k})`,
     commutative: true,
     createAccumulator: () => [],
@@ -37,6 +38,7 @@ export function topK<T>(k: number, scoreOf: (value: T) => MaybeNumber): Aggregat
     },
     getResult: (entries) => best(entries).map(({ value }) => value),
   };
+  return withOwned(aggregator, 2);
 }
 
 function bestBy<T>(name: string, scoreOf: (value: T) => MaybeNumber, sign: 1 | -1) {

@@ -1,13 +1,19 @@
 import type { AnyAggregator } from '../aggregators/aggregator';
-import { listElements, type ElementTree } from '../aggregators/elements';
+import { listElements, type ElementTree, type KeptElement } from '../aggregators/elements';
 import { show } from '../model/checks';
 import { isPortable, keyId } from '../model/keys';
+import { ownedBy, type Owned } from '../model/owned';
 import { nameOf } from '../triggers/trigger';
 import { unsavable } from './checkpoint-error';
 import type { Row, StageOutline } from './saved';
 
-/** A tree of elements is saved flat, as it is as deep as it is long. */
 type FlatTree = [values: unknown[], timestamps: number[], arrivals: number[]];
+
+/** A tree of elements is as deep as it is long, so all but its newest element are saved flat. All may be. */
+type SavedTree = undefined | FlatTree | (KeptElement & { rest: FlatTree | undefined });
+
+/** The newest element's fields, of which only `rest` holds objects of ours. */
+const OWNED_IN_TREE: Owned = [0, 0, 0, 2];
 
 type Convert = (contents: unknown) => unknown;
 
@@ -29,10 +35,12 @@ export function prepareRow(row: Row, aggregator: AnyAggregator | undefined): Row
   return row;
 }
 
-/** How many levels of a prepared row's contents are arrays that nothing else refers to. */
-export function wrappersOf(aggregator: AnyAggregator | undefined): number {
-  if (aggregator?.trees) return aggregator.trees.length ? 3 : 2;
-  return aggregator?.fields ? 1 : 0;
+/** Of a prepared row. */
+export function ownedInContents(aggregator: AnyAggregator | undefined): Owned {
+  if (!aggregator) return 0;
+  if (aggregator.trees)
+    return aggregator.trees.length ? aggregator.trees.map(() => OWNED_IN_TREE) : OWNED_IN_TREE;
+  return aggregator.fields ? Object.values(aggregator.fields).map(ownedBy) : ownedBy(aggregator);
 }
 
 /** The way back from saved contents, if there is anything to do. A record's fields are found by name. */
@@ -42,8 +50,8 @@ export function contentsReader(
 ): Convert | undefined {
   const { trees, fields } = aggregator ?? {};
   if (trees?.length)
-    return (flat) => Object.fromEntries(trees.map((name, i) => [name, toTree((flat as FlatTree[])[i])]));
-  if (trees) return (flat) => toTree(flat as FlatTree);
+    return (sides) => Object.fromEntries(trees.map((name, i) => [name, toTree((sides as SavedTree[])[i])]));
+  if (trees) return (tree) => toTree(tree as SavedTree);
   if (!fields || !saved.fields || nameOf(aggregator!) === saved.traits.function) return;
   const sources = Object.entries(fields).map(([name, part]) => ({
     part,
@@ -57,18 +65,25 @@ function canBeSaved(key: unknown): boolean {
   return key === undefined || typeof key === 'string' || typeof key === 'number' || isPortable(keyId(key));
 }
 
-function flatten(tree: ElementTree): FlatTree {
-  // Many keys hold one element each, and the general way would cost more than it took to add that.
-  if (tree && !tree.rest && 'value' in tree) return [[tree.value], [tree.timestamp], [tree.arrival]];
+function flatten(tree: ElementTree): SavedTree {
+  if (!tree || (!tree.rest && 'value' in tree)) return tree as SavedTree;
   const elements = listElements(tree);
-  return [
-    elements.map(({ value }) => value),
-    elements.map(({ timestamp }) => timestamp),
-    elements.map(({ arrival }) => arrival),
+  const { value, timestamp, arrival } = elements.pop()!;
+  const rest: FlatTree = [
+    elements.map((element) => element.value),
+    elements.map((element) => element.timestamp),
+    elements.map((element) => element.arrival),
   ];
+  return { value, timestamp, arrival, rest };
 }
 
-function toTree([values, timestamps, arrivals]: FlatTree): ElementTree {
+function toTree(saved: SavedTree): ElementTree {
+  if (!saved || Array.isArray(saved)) return saved && unflatten(saved);
+  const { value, timestamp, arrival, rest } = saved;
+  return { value, timestamp, arrival, rest: rest && unflatten(rest) };
+}
+
+function unflatten([values, timestamps, arrivals]: FlatTree): ElementTree {
   let tree: ElementTree;
   for (let i = 0; i < values.length; i++) {
     tree = { value: values[i], timestamp: timestamps[i], arrival: arrivals[i], rest: tree };

@@ -1,4 +1,5 @@
 import type { AnyAggregator } from '../aggregators/aggregator';
+import type { Owned } from '../model/owned';
 
 /**
  * What an operator tells a checkpoint about its state. The state itself stays in the operator, in whatever form is
@@ -11,12 +12,16 @@ export interface State {
   table<Item, Saved extends object>(name: string, source: TableSource<Item, Saved>): Table<Item>;
 }
 
+export type OwnedFields = Readonly<Record<string, Owned>>;
+
 /** The way from an operator's items to rows of plain data, and back. */
 export interface TableSource<Item, Saved> {
   /** Raise it when rows change meaning, so that older code refuses them. Default 1. */
   readonly version?: number;
   /** Says that the rows' `contents` are accumulators of this aggregator, so that they can follow a change of it. */
   readonly aggregator?: AnyAggregator;
+  /** Of the rows' other fields. */
+  readonly owned?: OwnedFields;
   size(): number;
   items(): Iterable<Item>;
   /** A number that no other item of this table has had in this subscription. */

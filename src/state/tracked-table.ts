@@ -1,8 +1,8 @@
 import { CheckpointError } from './checkpoint-error';
 import { isTooLong, writeChunk } from './format/lines';
-import { prepareRow, wrappersOf } from './rows';
+import { ownedInContents, prepareRow } from './rows';
 import type { Row } from './saved';
-import type { Table, TableSource } from './state';
+import type { OwnedFields, Table, TableSource } from './state';
 import { Weights } from './weights';
 
 /** A chunk aims at this length. Its objects then stay in the processor's cache while they are written. */
@@ -76,7 +76,7 @@ export class TrackedTable<Item = unknown> implements Table<Item> {
 
   private write(items: Iterable<Item>): string[] {
     const { source, weights } = this;
-    const wrappers = wrappersOf(source.aggregator);
+    const owned = { ...source.owned, contents: ownedInContents(source.aggregator) };
     const lines: string[] = [];
     let ids: number[] = [];
     let rows: Row[] = [];
@@ -88,12 +88,12 @@ export class TrackedTable<Item = unknown> implements Table<Item> {
       ids.push(id);
       rows.push(row);
       if (rows.length < most) continue;
-      lines.push(...writeRows(ids, rows, wrappers));
+      lines.push(...writeRows(ids, rows, owned));
       most = Math.min(MAX_CHUNK_ROWS, 4 * most, Math.ceil((most * CHUNK_LENGTH) / lines.at(-1)!.length));
       ids = [];
       rows = [];
     }
-    if (rows.length) lines.push(...writeRows(ids, rows, wrappers));
+    if (rows.length) lines.push(...writeRows(ids, rows, owned));
     return lines;
   }
 }
@@ -102,12 +102,12 @@ export function lengthOf(texts: readonly string[]): number {
   return texts.reduce((length, text) => length + text.length, 0);
 }
 
-function writeRows(ids: number[], rows: Row[], wrappers: number): string[] {
+function writeRows(ids: number[], rows: Row[], owned: OwnedFields): string[] {
   try {
-    return [writeChunk({ ids, rows, removed: [] }, wrappers)];
+    return [writeChunk({ ids, rows, removed: [] }, owned)];
   } catch (cause) {
     if (!isTooLong(cause)) throw cause;
-    if (rows.length > 1) return rows.flatMap((row, index) => writeRows([ids[index]], [row], wrappers));
+    if (rows.length > 1) return rows.flatMap((row, index) => writeRows([ids[index]], [row], owned));
     const problem = 'One window or key holds more than the longest string can, so it cannot be saved';
     throw new CheckpointError('tooLarge', `${problem}: aggregate its elements, or use shorter windows`, {
       cause,

@@ -1,9 +1,10 @@
 import { checkOptions } from '../model/checks';
+import { withOwned } from '../model/owned';
 import type { TimeKind, TimeWindow } from '../model/window';
 import { countTrigger } from './count';
 import { habitsOf, withHabits } from './habits';
 import { neverTrigger } from './never';
-import type { PartsState, WholeContext } from './part-context';
+import { OWNED_IN_PARTS, type PartsState, type WholeContext } from './part-context';
 import { askAll, either, hooksOfAll, toParts } from './parts';
 import {
   checkTrigger,
@@ -84,7 +85,7 @@ export function afterWatermark<T = unknown>(
     },
   };
   const { restsWhileUnshown, wait, onGrow } = habitsOf(early);
-  return withHabits(trigger, {
+  return withHabits(withOwned(trigger, OWNED_IN_PARTS), {
     restsWhileUnshown,
     wait,
     firesAtEnd: true,

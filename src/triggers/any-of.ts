@@ -1,6 +1,7 @@
 import { check } from '../model/checks';
+import { withOwned } from '../model/owned';
 import type { TimeKind, TimeWindow } from '../model/window';
-import type { PartsState, WholeContext } from './part-context';
+import { OWNED_IN_PARTS, type PartsState, type WholeContext } from './part-context';
 import { askAll, either, hooksOfAll, toParts } from './parts';
 import { checkTrigger, fires, nameOf, type Trigger, type TriggerResult } from './trigger';
 
@@ -47,5 +48,5 @@ export function anyOf<T = unknown>(...triggers: Trigger<NoInfer<T>>[]): Trigger<
     onProcessingTime: (time, window, context) => onTimer('processing', time, window, context),
     onFlush: (keep, window, context) => askAll(parts, (part) => part.onFlush(keep, window, context)),
   };
-  return trigger;
+  return withOwned(trigger, OWNED_IN_PARTS);
 }

@@ -1,3 +1,4 @@
+import type { Owned } from '../model/owned';
 import type { TimeKind } from '../model/window';
 import type { TriggerContext } from './trigger';
 
@@ -6,6 +7,9 @@ export interface PartsState {
   states: unknown[];
   timers: OwnedTimer[];
 }
+
+/** All of it but the parts' own states. */
+export const OWNED_IN_PARTS: Owned = [1, 2];
 
 type OwnedTimer = [part: number, kind: TimeKind, time: number];
 

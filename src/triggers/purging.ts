@@ -1,10 +1,11 @@
+import { ownedBy, withOwned } from '../model/owned';
 import { boundHooks, checkTrigger, nameOf, type Trigger, type TriggerResult } from './trigger';
 
 /** Empties the window whenever `trigger` fires, so that each element is in one result. */
 export function purging<T = unknown>(trigger: Trigger<T>): Trigger<T> {
   checkTrigger(trigger, 'trigger');
   const { beforeElement, onEventTime, onProcessingTime } = trigger;
-  return {
+  const purger: Trigger<T> = {
     ...boundHooks(trigger),
     name: `purging(${nameOf(trigger)})`,
     beforeElement:
@@ -16,6 +17,7 @@ export function purging<T = unknown>(trigger: Trigger<T>): Trigger<T> {
     onEventTime: onEventTime && ((...args) => purgeIfFired(onEventTime.apply(trigger, args))),
     onProcessingTime: onProcessingTime && ((...args) => purgeIfFired(onProcessingTime.apply(trigger, args))),
   };
+  return withOwned(purger, ownedBy(trigger));
 }
 
 function purgeIfFired(result: TriggerResult): TriggerResult {

@@ -1,5 +1,6 @@
 import { keyId } from '../model/keys';
-import type { TimeKind } from '../model/window';
+import { ownedBy } from '../model/owned';
+import type { TimeKind, TimeWindow } from '../model/window';
 import type { State } from '../state/state';
 import { nameOf } from '../triggers/trigger';
 import type { Firing } from './firing';
@@ -34,8 +35,11 @@ export function declareState(state: State, firing: Firing, onRestore: (trigger: 
     },
   );
 
+  // Rows that follow each other mostly have the same window, and then share it, as they did before.
+  let window: TimeWindow = { start: NaN, end: NaN };
   panes.table = state.table('panes', {
     aggregator: firing.contents.aggregator,
+    owned: { triggerState: ownedBy(firing.trigger), shownAs: 2, timers: 2 },
     size: () => panes.count,
     items: () => panes.nodes(),
     idOf: ({ serial }) => serial,
@@ -62,10 +66,11 @@ export function declareState(state: State, firing: Firing, onRestore: (trigger: 
     }),
     restore(row) {
       const { key, start, end, windowState, latest, shownAs, isSealed } = row;
+      if (window.start !== start || window.end !== end) window = { start, end };
       const pane = new Pane(
         keyId(key),
         key,
-        { start, end },
+        window,
         row.order,
         row.empty ? EMPTY : row.contents,
         row.unshown,

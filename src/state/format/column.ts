@@ -7,6 +7,9 @@ export type Column = unknown[] | Primitives | Containers | Mixed;
 type Primitives =
   | { same: Column }
   | { base: number; plus: number[] }
+  | { base: number; steps: number[] }
+  /** A list that came earlier, by its number, as when the key is also a field of the element. */
+  | { again: number }
   | { numbers: string[] }
   | { bigints: string[] }
   | { undefined: true };

@@ -1,7 +1,8 @@
 import { hashText } from '../../model/hash';
 import type { Row, SectionState, StageOutline } from '../saved';
+import type { OwnedFields } from '../state';
 import type { Column } from './column';
-import { ColumnReader } from './read-column';
+import { addUp, ColumnReader, readNumbers } from './read-column';
 import { cannotBeSaved, ColumnWriter } from './write-column';
 
 /*
@@ -58,18 +59,15 @@ export function writeValue(value: unknown): string {
   return toJson(() => new ColumnWriter().write([value]));
 }
 
-/** See `ColumnWriter.write` for `wrappers`, which is about the rows' `contents`. */
-export function writeChunk({ ids, rows, removed }: Chunk, wrappers = 0): string {
+export function writeChunk({ ids, rows, removed }: Chunk, owned: OwnedFields = {}): string {
   const writer = new ColumnWriter();
-  return toJson((): ChunkLine => [ids.length, writeIds(ids), writer.writeRows(rows, wrappers), removed]);
+  return toJson((): ChunkLine => [ids.length, writeIds(ids), writer.writeRows(rows, owned), removed]);
 }
 
 export function readChunk(line: string): Chunk {
   const [count, steps, rows, removed] = JSON.parse(line) as ChunkLine;
-  const reader = new ColumnReader();
-  let id = 0;
-  const ids = (reader.read(steps, count) as number[]).map((step) => (id += step));
-  return { ids, rows: reader.readRows(rows, count), removed };
+  const ids = addUp(readNumbers(steps, count), 0);
+  return { ids, rows: new ColumnReader().readRows(rows, count), removed };
 }
 
 /** As steps from one to the next, which are mostly small. */

@@ -13,11 +13,14 @@ interface Draft {
 /** Reads the columns of one line, in the order in which they were written. */
 export class ColumnReader {
   private readonly objects: unknown[] = [];
+  private readonly lists: unknown[][] = [];
 
   read(column: Column, count: number): unknown[] {
-    if (Array.isArray(column)) return column;
+    if (Array.isArray(column)) return this.numberList(column);
     if ('same' in column) return new Array<unknown>(count).fill(this.read(column.same, 1)[0]);
-    if ('base' in column) return column.plus.map((distance) => column.base + distance);
+    if ('steps' in column) return this.numberList(addUp(column.steps, column.base));
+    if ('plus' in column) return this.numberList(column.plus.map((distance) => column.base + distance));
+    if ('again' in column) return this.lists[column.again];
 
     if (!('kinds' in column)) {
       const { values, areNew, fill } = this.draft(column, count);
@@ -51,6 +54,11 @@ export class ColumnReader {
     return rows;
   }
 
+  private numberList(list: unknown[]): unknown[] {
+    this.lists.push(list);
+    return list;
+  }
+
   private draft(column: Column, count: number): Draft {
     if (Array.isArray(column)) return { values: column };
     if ('numbers' in column) return { values: column.numbers.map(Number) };
@@ -79,7 +87,7 @@ export class ColumnReader {
     if ('maps' in column) {
       const maps = times(count, () => new Map<unknown, unknown>());
       const fill = () => {
-        const sizes = this.read(column.maps, count) as number[];
+        const sizes = readNumbers(column.maps, count);
         const keys = this.read(column.keys, sumOf(sizes));
         const values = this.read(column.values, keys.length);
         forEachItem(sizes, (owner, item) => maps[owner].set(keys[item], values[item]));
@@ -89,15 +97,14 @@ export class ColumnReader {
     if ('sets' in column) {
       const sets = times(count, () => new Set<unknown>());
       const fill = () => {
-        const sizes = this.read(column.sets, count) as number[];
+        const sizes = readNumbers(column.sets, count);
         const items = this.read(column.items, sumOf(sizes));
         forEachItem(sizes, (owner, item) => sets[owner].add(items[item]));
       };
       return { values: sets, fill };
     }
     const { lengths, items } = column as Extract<Containers, { lengths: Column }>;
-    // Lengths hold no object, so they may be read out of turn.
-    const sizes = this.read(lengths, count) as number[];
+    const sizes = readNumbers(lengths, count);
     const arrays = sizes.map((size) => new Array<unknown>(size));
     const fill = () => {
       const all = this.read(items, sumOf(sizes));
@@ -116,6 +123,18 @@ export class ColumnReader {
   private fillFields(objects: Row[], fields: string[], columns: Column[]): void {
     fields.forEach((field, index) => setField(objects, field, this.read(columns[index], objects.length)));
   }
+}
+
+/** Sizes and ids refer to nothing else in the line, and nothing refers to them. So they may be read out of turn. */
+export function readNumbers(column: Column, count: number): number[] {
+  return new ColumnReader().read(column, count) as number[];
+}
+
+export function addUp(steps: number[], base: number): number[] {
+  const sums: number[] = [];
+  let sum = base;
+  for (let i = 0; i < steps.length; i++) sums.push((sum += steps[i]));
+  return sums;
 }
 
 function setField(objects: Row[], field: string, values: unknown[]): void {

@@ -1,11 +1,17 @@
 import { DevalueError, stringify } from 'devalue';
 import { isPlainObject, tagOf } from '../../model/keys';
+import { ownedInside, type Owned } from '../../model/owned';
 import { unsavable } from '../checkpoint-error';
 import type { Row } from '../saved';
+import type { OwnedFields } from '../state';
 import type { Column } from './column';
+import { areEqual, asList, isJson, isOnePrimitive, writeSizes } from './write-primitives';
 
 /** Arrays of one length up to this are written by position, as their places tend to differ in kind. */
 const MAX_TUPLE = 16;
+
+/** A shorter list is written as it is, even if it has come before. */
+const MIN_LIST = 4;
 
 /** Writes the columns of one line. Objects are numbered as they are met, and only written the first time. */
 export class ColumnWriter {
@@ -15,35 +21,36 @@ export class ColumnWriter {
   /** Only filled once an object has come twice, as it costs more than the set. */
   private readonly numbers = new Map<object, number>();
   private nextNumber = 0;
+  /** The lists of primitives so far: how many, and the latest that begins with each value. */
+  private listCount = 0;
+  private readonly listsByFirst = new Map<unknown, { number: number; values: unknown[] }>();
 
-  /**
-   * `wrappers` says that so many levels of the values are arrays which nothing else refers to. To look for an object
-   * among the earlier ones costs more than to write it, and these are spared that.
-   */
-  write(values: unknown[], wrappers = 0): Column {
-    if (wrappers && values.length && values.every(Array.isArray)) {
-      this.numbered.push(values);
-      return this.writeArrays(values, wrappers - 1);
-    }
+  write(values: unknown[], owned: Owned = 0): Column {
     if (isOnePrimitive(values)) return { same: this.write([values[0]]) };
-    return asDistances(values) ?? (areJson(values) ? values : this.writeByKind(values));
+    const earlier = values.length < MIN_LIST ? undefined : this.listsByFirst.get(values[0]);
+    if (earlier && areEqual(earlier.values, values)) return { again: earlier.number };
+    const list = asList(values);
+    if (!list) return this.writeByKind(values, owned);
+    const number = this.listCount++;
+    if (values.length >= MIN_LIST) this.listsByFirst.set(values[0], { number, values });
+    return list;
   }
 
   /** A table's rows. A field that is `undefined` in all of them is left out. */
-  writeRows(rows: Row[], wrappersOfContents: number): Column {
+  writeRows(rows: Row[], owned: OwnedFields): Column {
     const fields: string[] = [];
     const columns: Column[] = [];
     for (const [name, values] of byField(rows)) {
       if (values.every((value) => value === undefined)) continue;
       fields.push(name);
-      columns.push(this.write(values, name === 'contents' ? wrappersOfContents : 0));
+      columns.push(this.write(values, owned[name]));
     }
     return { fields, columns };
   }
 
-  private writeByKind(values: unknown[]): Column {
-    const kinds = this.kindsOf(values);
-    if (kinds.length === 1) return this.writerOf(kinds[0])(values as never[]);
+  private writeByKind(values: unknown[], owned: Owned): Column {
+    const kinds = this.kindsOf(values, owned !== 0);
+    if (kinds.length === 1) return this.writerOf(kinds[0], owned)(values as never[]);
     const groups = new Map<string, { index: number; members: unknown[] }>();
     const indexes = kinds.map((kind, place) => {
       let group = groups.get(kind);
@@ -51,12 +58,14 @@ export class ColumnWriter {
       group.members.push(values[place]);
       return group.index;
     });
-    const columns = Array.from(groups, ([kind, { members }]) => this.writerOf(kind)(members as never[]));
+    const columns = Array.from(groups, ([kind, { members }]) =>
+      this.writerOf(kind, owned)(members as never[]),
+    );
     return { kinds: indexes, groups: columns };
   }
 
   /** The kind of each value, or just one if all have the same. It numbers the objects that are new. */
-  private kindsOf(values: unknown[]): string[] {
+  private kindsOf(values: unknown[], areOwned: boolean): string[] {
     const { met } = this;
     const shapes = new Shapes();
     const newObjects: object[] = [];
@@ -66,7 +75,7 @@ export class ColumnWriter {
       let kind = 'earlier';
       if (typeof value !== 'object' || value === null) {
         kind = kindOfPrimitive(value);
-      } else if (met.size < met.add(value).size) {
+      } else if (areOwned || met.size < met.add(value).size) {
         newObjects.push(value);
         kind = shapes.kindOf(value);
       }
@@ -86,7 +95,7 @@ export class ColumnWriter {
     return objects.map((object) => numbers.get(object));
   }
 
-  private writerOf(kind: string): (values: never[]) => Column {
+  private writerOf(kind: string, owned: Owned): (values: never[]) => Column {
     switch (kind) {
       case 'json':
         return (values) => values;
@@ -99,17 +108,17 @@ export class ColumnWriter {
       case 'earlier':
         return (objects: object[]) => ({ earlier: this.numbersOf(objects) });
       case 'Array':
-        return (arrays: unknown[][]) => this.writeArrays(arrays, 0);
+        return (arrays: unknown[][]) => this.writeArrays(arrays, owned);
       case 'Set':
         return (sets: Set<unknown>[]) => ({
-          sets: this.write(sets.map(({ size }) => size)),
+          sets: writeSizes(sets.map(({ size }) => size)),
           items: this.write(contentsOf(sets).values),
         });
       case 'Map':
         return (maps: Map<unknown, unknown>[]) => {
           const { keys, values } = contentsOf(maps);
           return {
-            maps: this.write(maps.map(({ size }) => size)),
+            maps: writeSizes(maps.map(({ size }) => size)),
             keys: this.write(keys),
             values: this.write(values),
           };
@@ -126,26 +135,26 @@ export class ColumnWriter {
           const lists = byField(objects);
           const column = {
             fields: lists.map(([name]) => name),
-            columns: lists.map(([, list]) => this.write(list)),
+            columns: lists.map(([, list], place) => this.write(list, ownedInside(owned, place))),
           };
           return isBare ? { ...column, bare: true } : column;
         };
     }
   }
 
-  private writeArrays(arrays: unknown[][], wrappers: number): Column {
+  private writeArrays(arrays: unknown[][], owned: Owned): Column {
     const lengths = arrays.map((array) => array.length);
     if (isOnePrimitive(lengths) && lengths[0] <= MAX_TUPLE) {
       const tuples: Column[] = [];
       for (let place = 0; place < lengths[0]; place++) {
         const items = arrays.map((array) => array[place]);
-        tuples.push(this.write(items, wrappers));
+        tuples.push(this.write(items, ownedInside(owned, place)));
       }
       return { tuples };
     }
     const items: unknown[] = [];
     for (const array of arrays) for (let place = 0; place < array.length; place++) items.push(array[place]);
-    return { lengths: this.write(lengths), items: this.write(items, wrappers) };
+    return { lengths: writeSizes(lengths), items: this.write(items, ownedInside(owned)) };
   }
 }
 
@@ -187,42 +196,9 @@ function byField(objects: Row[]): [name: string, values: unknown[]][] {
   return names.map((name, field) => [name, lists[field]]);
 }
 
-/** Whether there are several values, and all are the same one, which is no object. */
-function isOnePrimitive(values: unknown[]): boolean {
-  const first = values[0];
-  if (values.length < 2 || Object(first) === first) return false;
-  for (let i = 1; i < values.length; i++) if (values[i] !== first) return false;
-  return first !== 0 || values.every((zero) => 1 / (zero as number) === 1 / first);
-}
-
-function isJson(value: unknown): boolean {
-  if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0);
-  return typeof value === 'string' || typeof value === 'boolean' || value === null;
-}
-
-function areJson(values: unknown[]): boolean {
-  for (let i = 0; i < values.length; i++) if (!isJson(values[i])) return false;
-  return true;
-}
-
 function kindOfPrimitive(value: unknown): string {
   if (isJson(value)) return 'json';
   return typeof value === 'function' || typeof value === 'symbol' ? 'other' : typeof value;
-}
-
-/** Times are written as distances from the first, which are shorter, and far faster to write and read. */
-function asDistances(values: unknown[]): Column | undefined {
-  const base = values[0];
-  if (values.length < 4 || typeof base !== 'number' || Math.abs(base) < 1000) return;
-  const plus: number[] = [];
-  for (let i = 0; i < values.length; i++) {
-    const time = values[i] as number;
-    if (!Number.isInteger(time) || Math.abs(time) >= 2 ** 52 || Object.is(time, -0)) return;
-    const distance = time - base;
-    // The same number, but as a small integer, which the engine writes faster.
-    plus.push(distance === (distance | 0) ? distance | 0 : distance);
-  }
-  return { base, plus };
 }
 
 function contentsOf(collections: (Map<unknown, unknown> | Set<unknown>)[]): {

@@ -22,6 +22,7 @@ export class Ledger {
     slicesOf: (key: unknown) => KeySlices,
   ) {
     this.table = firing.context.state?.table('ledger', {
+      owned: { runs: 2 },
       size: () => this.saved.size,
       items: () => this.saved,
       idOf: ({ serial }) => serial,
