@@ -67,6 +67,7 @@ export const rows = {
       ),
   },
 
+  ...earlyRows('tumbling', w.tumbling('1m'), { ...workloads.tumbling, events: scaled(1_000_000) }),
   ...earlyRows('sliding', w.sliding('1m', '1s'), workloads.sliding),
   ...earlyRows('sessions', w.session('10s'), { ...workloads.sessions, events: scaled(1_000_000) }),
 };

@@ -39,9 +39,18 @@ const anySimpleTrigger = fc.oneof(
 
 export const anyAfterWatermark = code`afterWatermark({ early: ${anySimpleTrigger}, late: ${anySimpleTrigger} })`;
 
+/** Slow enough for a window to stay on its fast path for a while. */
+const anySlowTrigger = fc.oneof(
+  code`countTrigger(${int(2, 9)})`,
+  code`timeoutTrigger(${int(5, 30)})`,
+  code`continuousEventTimeTrigger(${int(5, 30)})`,
+  code`continuousProcessingTimeTrigger(${int(5, 30)})`,
+);
+
 /** The triggers that the fast paths take. */
-export const anyEarlyTimeout = fc.oneof(
-  code`afterWatermark({ early: timeoutTrigger(${int(1, 9)}), late: ${anySimpleTrigger} })`,
+export const anyPacedTrigger = fc.oneof(
+  anyAfterWatermark,
+  code`afterWatermark({ early: ${anySlowTrigger}, late: ${anySimpleTrigger} })`,
   code`afterWatermark({ late: ${anySimpleTrigger} })`,
 );
 

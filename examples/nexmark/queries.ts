@@ -52,6 +52,8 @@ export function highestBids(events$: Observable<SiteEvent>) {
 /** q8: the people who opened an auction in the same ten seconds in which they signed up. */
 export function newSellers(events$: Observable<SiteEvent>) {
   return events$.pipe(
+    // Bids are most of the events, and neither side wants them.
+    filter((event) => event.type !== 'bid'),
     // Both sides of the join read one subscription to the source.
     connect((shared$) => {
       const people$ = shared$.pipe(

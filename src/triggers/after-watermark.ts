@@ -4,6 +4,7 @@ import type { TimeKind, TimeWindow } from '../model/window';
 import { countTrigger } from './count';
 import { habitsOf, withHabits } from './habits';
 import { neverTrigger } from './never';
+import type { Pace } from './pace';
 import { OWNED_IN_PARTS, type PartsState, type WholeContext } from './part-context';
 import { askAll, either, hooksOfAll, toParts } from './parts';
 import {
@@ -16,8 +17,7 @@ import {
 } from './trigger';
 import { awaitEnd, hasEnded } from './window-end';
 
-// Places among the parts.
-const EARLY = 0;
+/** Its place among the parts. */
 const DEADLINES = 2;
 
 const onDeadline = (time: number, window: TimeWindow, context: TriggerContext): TriggerResult =>
@@ -84,24 +84,22 @@ export function afterWatermark<T = unknown>(
       return either('fire', answer);
     },
   };
-  const { restsWhileUnshown, wait, onGrow } = habitsOf(early);
+
+  function paceOfWhole(own: Pace): Pace {
+    function resume(progress: number, window: TimeWindow, context: TriggerContext): void {
+      earlyPart.resume(own, progress, window, context as WholeContext);
+      deadlinesPart.onElement(undefined as T, NaN, window, context as WholeContext);
+    }
+    return { ...own, resume };
+  }
+
+  const { restsWhileUnshown, pace, onGrow } = habitsOf(early);
   return withHabits(withOwned(trigger, OWNED_IN_PARTS), {
     restsWhileUnshown,
-    wait,
+    pace: typeof pace === 'object' ? paceOfWhole(pace) : pace,
     firesAtEnd: true,
     onGrow: onGrow && moveDeadline,
-    resumeWait,
   });
-}
-
-/** The state that an early `timeoutTrigger` would have left. */
-function resumeWait(due: number, window: TimeWindow, context: TriggerContext): void {
-  const timers: PartsState['timers'] = [
-    [EARLY, 'processing', due],
-    [DEADLINES, context.time, window.end - 1],
-  ];
-  context.state = { states: [due], timers };
-  context.setTimer('processing', due);
 }
 
 function moveDeadline(state: PartsState | undefined, last: number): void {

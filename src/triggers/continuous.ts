@@ -2,6 +2,7 @@ import { floorTo, toMillis, type Duration } from '../model/duration';
 import type { TimeKind, TimeWindow } from '../model/window';
 import { withHabits } from './habits';
 import { earliestOf } from './merging';
+import type { TimerPace } from './pace';
 import type { Trigger, TriggerContext, TriggerResult } from './trigger';
 import { awaitEnd } from './window-end';
 
@@ -39,16 +40,24 @@ function continuousTrigger(kind: TimeKind, interval: number): Trigger {
     context.setTimer(kind, context.state);
   }
 
+  const dueAfterElement = (time: number) => floorTo(time, interval) + interval;
+
+  /** The firings that an empty window owes, and too many of the clock's, are skipped. */
+  function dueAfterFiring(due: number, reached: number, isEmpty: boolean): number {
+    const skips = isEmpty || (kind === 'processing' && owesTooMany(due, reached));
+    return (skips ? floorTo(reached, interval, due) : due) + interval;
+  }
+
+  const owesTooMany = (due: number, reached: number) => (reached - due) / interval > MAX_FIRINGS_OWED[kind];
+
   function planAfter(time: number, window: TimeWindow, context: TriggerContext<Plan>): void {
     const reached = kind === 'event' ? context.watermark : context.now() - 1;
-    const owed = (notPastEnd(reached, window, context) - time) / interval;
+    const owedThrough = notPastEnd(reached, window, context);
     // At the end of the stream a window fires once, and no new timer runs.
-    const owesTooMany = owed > MAX_FIRINGS_OWED[kind] && reached < Infinity;
+    const isTooFar = kind === 'event' && reached < Infinity && owesTooMany(time, owedThrough);
 
-    if (context.isEmpty || (owesTooMany && kind === 'processing')) {
-      plan(floorTo(reached, interval, time) + interval, window, context);
-    } else if (!owesTooMany) {
-      plan(time + interval, window, context);
+    if (context.isEmpty || !isTooFar) {
+      plan(dueAfterFiring(time, owedThrough, context.isEmpty), window, context);
     } else if (typeof context.state === 'number') {
       plan(time + interval, window, context);
       context.state = { afterJump: time + interval };
@@ -75,7 +84,7 @@ function continuousTrigger(kind: TimeKind, interval: number): Trigger {
     onElement(_value, timestamp, window, context) {
       if (!awaitEnd(context.time, window, context)) return 'fire';
       if (context.state === undefined) {
-        plan(floorTo(kind === 'event' ? timestamp : context.now(), interval) + interval, window, context);
+        plan(dueAfterElement(kind === 'event' ? timestamp : context.now()), window, context);
       }
       return 'continue';
     },
@@ -85,7 +94,17 @@ function continuousTrigger(kind: TimeKind, interval: number): Trigger {
       if (plans.length) plan(earliestOf(plans.map(timeOf)), window, context);
     },
   };
-  return withHabits(trigger, { restsWhileUnshown: true });
+  const pace: TimerPace = {
+    by: kind,
+    dueAfterElement,
+    dueAfterFiring,
+    longestWindow: kind === 'event' ? interval * MAX_FIRINGS_OWED.event : Infinity,
+    resume(due, window, context) {
+      awaitEnd(context.time, window, context);
+      plan(due, window, context as TriggerContext<Plan>);
+    },
+  };
+  return withHabits(trigger, { restsWhileUnshown: true, pace });
 }
 
 function timeOf(plan: Plan): number {

@@ -1,5 +1,6 @@
 import { checkCount } from '../model/checks';
 import { withHabits } from './habits';
+import type { CountPace } from './pace';
 import type { Trigger } from './trigger';
 
 /** Fires at every `count` elements. A flush that empties the window starts the count again. */
@@ -20,5 +21,12 @@ export function countTrigger(count: number): Trigger {
       return 'fire';
     },
   };
-  return withHabits(trigger, { onGrow() {} });
+  const pace: CountPace = {
+    by: 'count',
+    count,
+    resume(seen, _window, context) {
+      context.state = seen || undefined;
+    },
+  };
+  return withHabits(trigger, { onGrow() {}, pace });
 }

@@ -1,3 +1,4 @@
+import type { Pace } from './pace';
 import type { Trigger, TriggerContext, TriggerResult } from './trigger';
 import type { TimeWindow } from '../model/window';
 
@@ -7,12 +8,10 @@ export interface Habits {
   readonly restsWhileUnshown?: boolean;
   /** Stands in for `onMerge` when an event-time session that has not ended only grows, to end at `last + 1`. */
   onGrow?(state: never, last: number): void;
-  /** Before a window's end it fires only this long after the first unshown element, or never with `Infinity`. */
-  readonly wait?: number;
+  /** Before a window's end it fires only at this pace. */
+  readonly pace?: Pace | 'never';
   /** It always fires at the end, and needs no state for that. */
   readonly firesAtEnd?: boolean;
-  /** Given with a finite `wait` and `firesAtEnd`: puts a window into the state of one whose wait ends at `due`. */
-  resumeWait?(due: number, window: TimeWindow, context: TriggerContext): void;
   /** Takes over the state of a trigger of another name, or gives `undefined` if it cannot. */
   succeeds?(name: string): ((window: TimeWindow, context: TriggerContext) => TriggerResult) | undefined;
 }

@@ -5,6 +5,6 @@ import type { Trigger } from './trigger';
 export function neverTrigger(): Trigger {
   return withHabits(
     { name: 'neverTrigger', onElement: () => 'continue', onFlush: () => 'continue', onMerge() {} },
-    { restsWhileUnshown: true, onGrow() {}, wait: Infinity },
+    { restsWhileUnshown: true, onGrow() {}, pace: 'never' },
   );
 }

@@ -1,4 +1,5 @@
 import type { TimeKind, TimeWindow } from '../model/window';
+import type { Pace } from './pace';
 import { PartContext, type PartsState, type WholeContext } from './part-context';
 import { checkResult, fires, purges, timerHook, type Trigger, type TriggerResult } from './trigger';
 
@@ -47,6 +48,11 @@ export class Part<T> {
   clear(window: TimeWindow, whole: WholeContext): void {
     if (!this.trigger.clear) return;
     this.trigger.clear(window, this.context.enter(whole));
+    this.context.leave();
+  }
+
+  resume(pace: Pace, progress: number, window: TimeWindow, whole: WholeContext): void {
+    pace.resume(progress, window, this.context.enter(whole));
     this.context.leave();
   }
 

@@ -1,16 +1,22 @@
 import { toMillis, type Duration } from '../model/duration';
 import { withHabits } from './habits';
 import { earliestOf } from './merging';
+import type { TimerPace } from './pace';
 import type { Trigger, TriggerContext } from './trigger';
 
 /** Fires `wait` by the clock after the first element that no result has shown. */
 export function timeoutTrigger(wait: Duration): Trigger {
   const millis = toMillis(wait, 'wait', 1);
+  const pace: TimerPace = {
+    by: 'processing',
+    // A processing timer runs once the clock is past its time.
+    dueAfterElement: (now) => now + millis - 1,
+    resume: (due, _window, context) => waitUntil(due, context as TriggerContext<number>),
+  };
   const trigger: Trigger<unknown, number> = {
     name: `timeoutTrigger(${millis})`,
     onElement(_value, _timestamp, _window, context) {
-      // A processing timer runs once the clock is past its time.
-      if (context.state === undefined) waitUntil(context.now() + millis - 1, context);
+      if (context.state === undefined) waitUntil(pace.dueAfterElement(context.now()), context);
       return 'continue';
     },
     onProcessingTime: (time, _window, context) =>
@@ -20,7 +26,7 @@ export function timeoutTrigger(wait: Duration): Trigger {
       if (times.length) waitUntil(earliestOf(times), context);
     },
   };
-  return withHabits(trigger, { restsWhileUnshown: true, onGrow() {}, wait: millis });
+  return withHabits(trigger, { restsWhileUnshown: true, onGrow() {}, pace });
 }
 
 function waitUntil(time: number, context: TriggerContext<number>): void {

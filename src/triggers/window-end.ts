@@ -1,5 +1,5 @@
 import type { TimeKind, TimeWindow } from '../model/window';
-import { withHabits } from './habits';
+import { withHabits, type Habits } from './habits';
 import { timerHook, type Trigger, type TriggerContext } from './trigger';
 
 /** Fires when the watermark reaches the window's end, and for each element after that. The default in event time. */
@@ -14,7 +14,7 @@ export function processingTimeTrigger(): Trigger {
 
 /** What a window has if nothing else is said. */
 export function defaultTrigger(kind: TimeKind): Trigger {
-  const habits = { restsWhileUnshown: true, onGrow() {}, wait: Infinity, firesAtEnd: true };
+  const habits: Habits = { restsWhileUnshown: true, onGrow() {}, pace: 'never', firesAtEnd: true };
   return withHabits(windowEndTrigger(kind), habits);
 }
 

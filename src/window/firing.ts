@@ -1,6 +1,8 @@
 import type { TimeKind } from '../model/window';
 import type { Context } from '../runtime/operator';
+import type { Timers } from '../runtime/timers';
 import { habitsOf, type Habits } from '../triggers/habits';
+import type { Pace } from '../triggers/pace';
 import { checkResult, fires, purges, timerHook, type Trigger, type TriggerResult } from '../triggers/trigger';
 import { defaultTrigger } from '../triggers/window-end';
 import { Contents } from './contents';
@@ -21,6 +23,10 @@ export class Firing {
   readonly panes: Panes;
   readonly trigger: Trigger;
   readonly habits: Habits;
+  /** Set if the trigger fires early, and tells when. */
+  readonly pace: Pace | undefined;
+  /** Set if that is by a timer. */
+  readonly earlyTimers: Timers | undefined;
   readonly paneContext: PaneContext;
 
   constructor(
@@ -33,6 +39,8 @@ export class Firing {
     this.panes = new Panes(this.time, this.tally, (pane, time) => this.onPaneDue(pane, time));
     this.trigger = stage.trigger ?? stage.assigner.defaultTrigger ?? defaultTrigger(this.time.kind);
     this.habits = habitsOf(this.trigger);
+    this.pace = this.habits.pace === 'never' ? undefined : this.habits.pace;
+    this.earlyTimers = this.pace && this.pace.by !== 'count' ? context.timers[this.pace.by] : undefined;
     this.paneContext = new PaneContext(context, this.time, (pane, kind, time) =>
       this.onTimer(pane, kind, time),
     );
@@ -40,12 +48,13 @@ export class Firing {
 
   /**
    * Takes a window from a strategy, as if its elements had come one by one. The trigger fires at its end,
-   * and early at `due`, if that is given and the window has not ended.
+   * and goes on from its `progress` towards an early result, if that is given and the window has not ended.
    */
-  adopt(pane: Pane, due?: number): void {
-    const { panes, time } = this;
-    // A pane that would fire and expire in its turn, with none to wait behind, need not be filed.
-    if (!panes.count && !time.lateness && pane.window.end - 1 <= time.reached) return this.fire(pane);
+  adopt(pane: Pane, progress?: number): void {
+    const { panes, time, pace } = this;
+    const hasEnded = pane.window.end - 1 <= time.reached;
+    // A pane that would fire and expire in its turn, with no pane or early result to wait behind, need not be filed.
+    if (hasEnded && !panes.count && !time.lateness && pace?.by !== 'event') return this.fire(pane);
     const filed = panes.find(pane.id, pane.window) ?? panes.file(pane);
     if (filed !== pane) {
       this.contents.fill(filed, pane.contents);
@@ -53,9 +62,7 @@ export class Firing {
     }
     filed.endTimer = true;
     panes.noteChange(filed);
-    if (due !== undefined && pane.window.end - 1 > time.reached) {
-      this.habits.resumeWait!(due, pane.window, this.paneContext.at(filed));
-    }
+    if (progress !== undefined && !hasEnded) pace!.resume(progress, pane.window, this.paneContext.at(filed));
   }
 
   /** Fires for a flush or the end of the stream, unless the trigger objects. False if the pane has been dropped. */

@@ -56,9 +56,9 @@ export function addToPane(firing: Firing, pane: Pane, value: unknown, timestamp:
     pane.extras ??= {};
     pane.extras.latest = Math.max(pane.extras.latest ?? timestamp, timestamp);
   }
-  // The timer at the end is missing after a merge, when the trigger must hear of the element to set it again.
-  const rests = pane.unshown > 1 && pane.endTimer && firing.habits.restsWhileUnshown;
+  const rests = firing.habits.restsWhileUnshown && pane.unshown > 1 && pane.isKnownToTrigger;
   if (rests && window.end - 1 > firing.time.endedThrough) return firing.panes.noteChange(pane);
+  pane.isKnownToTrigger = true;
   firing.applyTriggerResult(
     pane,
     firing.trigger.onElement(value, timestamp, window, firing.paneContext.at(pane)),

@@ -71,8 +71,8 @@ export class PaneContext implements TriggerContext {
       kind,
       time,
       slot: -1,
-      // Just before the pane's own expiry, should the two fall together.
-      order: pane.order - 0.5,
+      // Just before the pane's own expiry, should the two fall together. Other panes' orders may be fractions away.
+      order: pane.order - Math.max(pane.order, 1) * Number.EPSILON,
       run() {
         timers.delete(time);
         onTimer(pane, kind, time);
@@ -98,6 +98,7 @@ export class PaneContext implements TriggerContext {
     if (pane.hasTimers()) for (const { kind, time } of pane.timers()) this.deleteTimer(kind, time);
     pane.endTimer = false;
     pane.triggerState = undefined;
+    pane.isKnownToTrigger = false;
   }
 
   private isEnd(kind: TimeKind, time: number): boolean {

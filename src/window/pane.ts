@@ -38,6 +38,8 @@ export class Pane implements Task, TreeNode<Pane> {
   triggerState: unknown = undefined;
   /** Whether the trigger has a timer at `end - 1`: nearly all do, so it is a flag. */
   endTimer = false;
+  /** Whether the trigger has heard of an element since it was last reset, as a merge does. */
+  isKnownToTrigger = false;
   extras: PaneExtras | undefined = undefined;
 
   constructor(

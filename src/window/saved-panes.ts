@@ -16,6 +16,8 @@ export function declareState(state: State, firing: Firing, onRestore: (trigger: 
     () => ({
       watermark: time.watermark,
       endedThrough: time.endedThrough,
+      // Only trailing windows on the clock put it ahead between steps.
+      ...(time.timers.reached > time.endedThrough && { reached: time.timers.reached }),
       expiredThrough: time.expiredThrough,
       lateness: time.lateness,
       trigger: nameOf(firing.trigger),
@@ -26,6 +28,7 @@ export function declareState(state: State, firing: Firing, onRestore: (trigger: 
     (saved) => {
       time.watermark = saved.watermark;
       time.timers.resetTo(saved.endedThrough);
+      time.timers.reached = saved.reached ?? saved.endedThrough;
       if (time.lateness) time.droppedThrough = saved.expiredThrough;
       time.latenessBefore = saved.lateness;
       tally.sequence = saved.sequence;

@@ -2,6 +2,7 @@ import { lookBackOf, type Assigner } from '../assigners/assigner';
 import type { KeyId } from '../model/keys';
 import type { TimeWindow } from '../model/window';
 import type { Timers } from '../runtime/timers';
+import type { Pace } from '../triggers/pace';
 import type { Firing } from './firing';
 import type { Census } from './tally';
 
@@ -48,13 +49,19 @@ export function shapeOf(assigner: Assigner): Shape | undefined {
   return (assigner.assignWindows as { shape?: Shape }).shape ?? (lookBackOf(assigner) as Shape | undefined);
 }
 
-/** Whether nothing looks at a window before its end but a flush or, in event time, an early `timeoutTrigger`. */
-export function suitsStrategies({ habits, stage, time }: Firing): boolean {
-  const isPredictable = habits.wait === Infinity || (habits.wait !== undefined && time.kind === 'event');
+/** Whether nothing looks at a window before its end but a flush or, in event time, a trigger with a known pace. */
+export function suitsStrategies({ habits, pace, stage, time }: Firing): boolean {
+  const isPredictable = pace ? time.kind === 'event' : habits.pace === 'never';
   return !!habits.firesAtEnd && isPredictable && !stage.evictor;
 }
 
-/** When the early result is due for a window that gets an unshown element now, if it has early results. */
-export function earlyDue({ habits, context }: Firing): number | undefined {
-  return habits.wait === Infinity ? undefined : context.now() + habits.wait! - 1;
+/** Whether the timers of different windows may fall together. They run in the order in which the windows were opened. */
+export function needsOrders({ pace, stage, time }: Firing): boolean {
+  return !!pace || (!!stage.trigger && time.lateness > 0);
+}
+
+/** A window's progress towards an early result, if it had none and is about to get an element at `timestamp`. */
+export function firstProgress(pace: Pace, { context }: Firing, timestamp: number): number {
+  if (pace.by === 'count') return 0;
+  return pace.dueAfterElement(pace.by === 'event' ? timestamp : context.now());
 }

@@ -19,7 +19,7 @@ import {
 import * as w from 'rxjs-windowing';
 import { afterAll, describe, expect, it, vi } from 'vitest';
 import {
-  anyEarlyTimeout,
+  anyPacedTrigger,
   anyEvictor,
   anyFunction,
   anyGrid,
@@ -76,7 +76,7 @@ describe('a run that is cut and restored gives the same results', () => {
   it('for any window, trigger, evictor and function, through chained stages', () =>
     property(
       fc.oneof(anyGrid(), anySession(), anyOtherWindow),
-      fc.oneof(fc.constant(null), anyTrigger, anyEarlyTimeout),
+      fc.oneof(fc.constant(null), anyTrigger, anyPacedTrigger),
       fc.oneof(anyEvictor, fc.constant(), fc.constant()),
       anyLateness,
       anyFunction,
@@ -97,6 +97,32 @@ describe('a run that is cut and restored gives the same results', () => {
         expectSameWhenCut(build, steps, cuts);
       },
     ));
+
+  it('for early results on the fast paths', () => {
+    const inEventTime = fc.constant("'event'");
+    const anyWindow = fc.oneof(anyGrid(inEventTime), anySession(inEventTime));
+    property(
+      anyWindow,
+      anyPacedTrigger,
+      anyLateness,
+      anySteps(),
+      anyCuts,
+      (window, trigger, lateness, steps, cuts) => {
+        const build = ({ scheduler }) =>
+          pipe(byKey(make(window), { scheduler }), w.withTrigger(make(trigger)), w.allowedLateness(lateness));
+        expectSameWhenCut(build, steps, cuts);
+      },
+    );
+  });
+
+  it('for a trailing window on the clock that fires again in its own millisecond', () => {
+    const build = ({ scheduler }) =>
+      pipe(
+        byKey(w.trailing(1, { time: 'processing' }), { scheduler }),
+        w.withTrigger(w.continuousEventTimeTrigger(5)),
+      );
+    expectSameWhenCut(build, [w.stamped({ key: 'x' }, 0), w.watermark(5)], [1]);
+  });
 
   it('for folds, delta triggers and empty windows', () =>
     property(

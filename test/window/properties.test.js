@@ -4,7 +4,7 @@ import * as w from 'rxjs-windowing';
 import { describe, expect, it } from 'vitest';
 import {
   anyAfterWatermark,
-  anyEarlyTimeout,
+  anyPacedTrigger,
   anyFunction,
   anyGrid,
   anyLateness,
@@ -136,7 +136,7 @@ describe('fast paths', () => {
   it('cannot be told from it under early and late triggers either', () =>
     property(
       fc.oneof(anyGrid(), anyGrid(), anySession()),
-      fc.oneof(anyEarlyTimeout, anyAfterWatermark),
+      fc.oneof(anyPacedTrigger, anyPacedTrigger, anyTrigger),
       anyFunction,
       anyLateness,
       anySteps(),
@@ -149,6 +149,22 @@ describe('fast paths', () => {
         expect(run(make(window), make(trigger))).toEqual(run(general(make(window)), { ...make(trigger) }));
       },
     ));
+
+  it('fire a grown session at its end, though an early timer fell there and a flush took it', () => {
+    const sessions = w.session(valueOf, { time: 'processing' });
+    const trigger = w.withTrigger(w.afterWatermark({ early: w.timeoutTrigger(6) }));
+    const steps = [{ key: 'x', value: 1 }, { key: 'x', value: 6 }, w.flush({ keep: true }), { wait: 9 }];
+    const results = resultsIn(runSteps(stage(sessions, 0, trigger), steps));
+    expect(results.map(({ timing }) => timing)).toEqual(['early', 'onTime']);
+  });
+
+  it("keep the order of opening, when one window's last late result falls on the end of another", () => {
+    const trigger = w.withTrigger(w.afterWatermark({ late: w.timeoutTrigger(1) }));
+    const at = (time) => w.stamped({ key: 'x' }, time);
+    const steps = [w.watermark(7), at(8), at(3), w.watermark(14)];
+    const results = resultsIn(runSteps(stage(w.tumbling(1), 5, trigger), steps));
+    expect(results.map(({ window }) => window.start)).toEqual([8, 3]);
+  });
 
   it('hand a key with many open sessions to the general path', () =>
     property(fc.array(fc.tuple(int(0, 1), int(0, 200)), { minLength: 60, maxLength: 120 }), (pairs) => {
@@ -198,6 +214,25 @@ describe('fast paths', () => {
       expect(calls.add).toBe(times.length);
       expect(calls.merge / results.length).toBeLessThanOrEqual(5);
     }
+  });
+
+  it.each([
+    'countTrigger(150)',
+    'timeoutTrigger(150)',
+    'continuousEventTimeTrigger(150)',
+    'continuousProcessingTimeTrigger(150)',
+  ])('add once an element on sliding windows that fire early by %s', (early) => {
+    let adds = 0;
+    const steps = Array.from({ length: 2000 }, (_, time) => [
+      w.stamped({ key: 'k' }, time),
+      w.watermark(time),
+      { wait: 1 },
+    ]).flat();
+    const counting = w.aggregateWindow({ ...w.countOf(), add: (n) => (adds++, n + 1) });
+    const trigger = w.withTrigger(make(`afterWatermark({ early: ${early} })`));
+    const results = resultsIn(runSteps(stage(w.sliding(500, 10), 0, trigger, counting), steps));
+    expect(results.filter(({ timing }) => timing === 'early').length).toBeGreaterThan(400);
+    expect(adds).toBe(2000);
   });
 
   it('merge a few times an element on trailing windows with a trigger, for elements in order', () => {

@@ -6,7 +6,14 @@ import type { Table } from '../../state/state';
 import type { Firing } from '../firing';
 import { addToPane, addToWindow } from '../general-path';
 import { Pane } from '../pane';
-import { earlyDue, suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
+import {
+  firstProgress,
+  needsOrders,
+  suitsStrategies,
+  type Shape,
+  type Strategy,
+  type Visit,
+} from '../strategy';
 import type { Census } from '../tally';
 
 type WindowAfter = (time: number) => TimeWindow;
@@ -19,10 +26,11 @@ interface Slice extends Task {
   readonly partials: unknown[];
   /** For each key, the table's generation in which it was last reported as changed. */
   readonly reported: number[];
-  /** Only under an early trigger: for each key, the arrival of its first element, and when its early result is due. */
+  /** Only if orders are kept: for each key, the arrival of its first element. */
   readonly orders: number[];
-  readonly dues: number[];
-  /** Hands the slice over when the first of those is. */
+  /** Only under an early trigger. */
+  readonly progress: number[];
+  /** Hands the slice over when the first early result is due. */
   readonly early: Task;
 }
 
@@ -51,6 +59,9 @@ export function disjointShape(windowAfter: WindowAfter): Shape & { windowAfter: 
 class Disjoint implements Strategy {
   private readonly byEnd = new Map<number, Slice>();
   private readonly table: Table<Entry> | undefined;
+  /** So many elements bring an early result. */
+  private readonly earlyCount: number | undefined;
+  private readonly keepsOrders: boolean;
   private recent: Slice | undefined = undefined;
   private serial = 0;
 
@@ -58,6 +69,8 @@ class Disjoint implements Strategy {
     private readonly firing: Firing,
     private readonly windowAfter: WindowAfter,
   ) {
+    this.earlyCount = firing.pace?.by === 'count' ? firing.pace.count : undefined;
+    this.keepsOrders = needsOrders(firing);
     this.table = firing.context.state?.table('windows', {
       aggregator: firing.contents.aggregator,
       size: () => [...this.byEnd.values()].reduce((size, { partials }) => size + partials.length, 0),
@@ -68,12 +81,13 @@ class Disjoint implements Strategy {
         end: slice.window.end,
         contents: slice.partials[index],
         order: slice.orders.at(index),
-        due: slice.dues.at(index),
+        due: slice.progress.at(index),
       }),
       restore: ({ key, end, contents, order, due }) => {
         const slice = this.recent?.window.end === end ? this.recent : this.sliceOf(windowAfter(end - 1));
         slice.partials[slice.keys.add(keyId(key), key)] = contents;
-        if (due !== undefined) this.awaitEarly(slice, order!, due);
+        if (this.keepsOrders) slice.orders.push(order ?? ++firing.tally.sequence);
+        if (due !== undefined) this.awaitEarly(slice, due);
       },
     });
   }
@@ -90,7 +104,7 @@ class Disjoint implements Strategy {
   /** At the end of the stream, the early results that are owed must be among the timers. */
   prepareFor(time: number): void {
     if (time < Infinity) return;
-    for (const slice of this.byEnd.values()) if (slice.dues.length) this.handOver(slice);
+    for (const slice of this.byEnd.values()) if (slice.progress.length) this.handOver(slice);
   }
 
   flush(): void {
@@ -126,31 +140,46 @@ class Disjoint implements Strategy {
     // After a flush or an early result, a key's window may be a pane.
     const pane = index === undefined ? firing.panes.find(id, window) : undefined;
     if (pane) addToPane(firing, pane, value, timestamp);
-    else this.addAt(slice, index ?? this.addKey(slice, id, key), value, timestamp);
+    else this.addAt(slice, index ?? this.addKey(slice, id, key, timestamp), value, timestamp);
     return true;
   }
 
   private addAt(slice: Slice, index: number, value: unknown, timestamp: number): void {
+    if (this.earlyCount !== undefined && !this.countBeforeFiring(slice, index)) {
+      return this.addAsPane(slice, index, value, timestamp);
+    }
     const { contents, tally } = this.firing;
     const { partials } = slice;
     partials[index] = contents.aggregator.add(partials[index], value, timestamp, tally.arrival);
     if (this.table?.generation) this.report(this.table, slice, index);
   }
 
-  private addKey(slice: Slice, id: KeyId, key: unknown): number {
+  /** Counts an element, unless it is the one that brings an early result. */
+  private countBeforeFiring({ progress }: Slice, index: number): boolean {
+    if (progress[index] + 1 >= this.earlyCount!) return false;
+    progress[index]++;
+    return true;
+  }
+
+  private addAsPane(slice: Slice, index: number, value: unknown, timestamp: number): void {
+    this.handOver(slice);
+    addToPane(this.firing, this.firing.panes.find(slice.keys.ids[index], slice.window)!, value, timestamp);
+  }
+
+  private addKey(slice: Slice, id: KeyId, key: unknown, timestamp: number): number {
     const { firing } = this;
+    const { pace, tally } = firing;
     const index = slice.keys.add(id, key);
-    const due = earlyDue(firing);
     slice.partials.push(firing.contents.aggregator.createAccumulator());
-    firing.tally.census?.add(id, 1);
-    if (due !== undefined) this.awaitEarly(slice, firing.tally.arrival, due);
+    tally.census?.add(id, 1);
+    if (this.keepsOrders) slice.orders.push(tally.arrival);
+    if (pace) this.awaitEarly(slice, firstProgress(pace, firing, timestamp));
     return index;
   }
 
-  private awaitEarly(slice: Slice, order: number, due: number): void {
-    if (!slice.dues.length) this.firing.context.timers.processing.set(slice.early, due);
-    slice.orders.push(order);
-    slice.dues.push(due);
+  private awaitEarly(slice: Slice, progress: number): void {
+    this.firing.earlyTimers?.setIfEarlier(slice.early, progress);
+    slice.progress.push(progress);
   }
 
   private report(table: Table<Entry>, slice: Slice, index: number): void {
@@ -176,7 +205,7 @@ class Disjoint implements Strategy {
       partials: [],
       reported: [],
       orders: [],
-      dues: [],
+      progress: [],
       early: { slot: -1, order: -1, run },
       run,
     };
@@ -187,16 +216,16 @@ class Disjoint implements Strategy {
 
   private handOver(slice: Slice): void {
     const { firing } = this;
-    const { window, keys, partials, orders, dues } = slice;
+    const { window, keys, partials, orders, progress } = slice;
     this.byEnd.delete(window.end);
     this.recent = undefined;
     firing.time.timers.delete(slice);
-    firing.context.timers.processing.delete(slice.early);
+    firing.earlyTimers?.delete(slice.early);
     keys.ids.forEach((id, index) => {
       const order = orders.length ? orders[index] : ++firing.tally.sequence;
       this.table?.removed({ slice, index });
       firing.tally.census?.add(id, -1);
-      firing.adopt(new Pane(id, keys.keyAt(index), window, order, partials[index], 1), dues.at(index));
+      firing.adopt(new Pane(id, keys.keyAt(index), window, order, partials[index], 1), progress.at(index));
     });
   }
 }

@@ -1,20 +1,20 @@
 import type { TimeWindow } from '../../model/window';
 import type { Timers } from '../../runtime/timers';
+import type { CountPace, TimerPace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { EMPTY, Pane } from '../pane';
-import { earlyDue } from '../strategy';
+import { firstProgress, needsOrders } from '../strategy';
 import type { OverlappingGrid } from './grid';
 import type { KeySlices } from './key-slices';
 import { WindowRuns, type Fill, type Run, type RunHooks } from './window-runs';
 
-/** `due` is when its early result is. */
 export type SavedRun = [
   first: number,
   last: number,
   order: number,
   firing: number,
   fill: Fill,
-  due: number | null,
+  progress: number | null,
 ];
 
 /**
@@ -28,9 +28,10 @@ export class KeyLedger implements RunHooks {
   /** What `processWindow` has kept for windows that were shown early, by their end. */
   windowStates: Map<number, unknown> | undefined = undefined;
   /** Whether it knows more than the slices tell, and so must be saved. */
-  isNeeded = false;
-  /** The order of the windows that `cover` opens. */
+  isNeeded: boolean;
+  /** Of the element that `cover` is noting. */
   private openingOrder = 0;
+  private timestamp = NaN;
 
   constructor(
     private readonly firing: Firing,
@@ -39,16 +40,19 @@ export class KeyLedger implements RunHooks {
     readonly serial: number,
     private readonly onChange: (ledger: KeyLedger) => void,
   ) {
+    this.isNeeded = needsOrders(firing);
     this.step = grid.step;
     this.overlap = grid.overlap;
   }
 
   /** Notes an element in the windows that end from `first` to `last`. */
-  cover(first: number, last: number, order: number): void {
+  cover(first: number, last: number, order: number, timestamp: number): void {
     const before = this.windows.size;
     this.openingOrder = order;
+    this.timestamp = timestamp;
     this.windows.cover(first, last);
     this.firing.tally.census?.add(this.slices.id, this.windows.size - before);
+    if (this.firing.pace?.by === 'count') this.windows.forEachWithin(first, last, this.countElement);
     this.onChange(this);
   }
 
@@ -58,15 +62,16 @@ export class KeyLedger implements RunHooks {
     return run;
   }
 
-  copy({ first, last, order, firing, fill }: Run): Run {
-    return this.newRun(first, last, order, firing, fill);
+  copyFrom({ last, firing, fill, progress }: Run, first: number, order: number): Run {
+    const run = this.newRun(first, last, order, firing, fill);
+    this.setProgress(run, progress);
+    return run;
   }
 
   onUnshown(run: Run): void {
-    const due = earlyDue(this.firing);
-    if (due === undefined) return;
-    this.isNeeded = true;
-    this.firing.context.timers.processing.set(run, due);
+    const { pace } = this.firing;
+    if (pace && run.progress === undefined)
+      this.setProgress(run, firstProgress(pace, this.firing, this.timestamp));
   }
 
   /** Gives up the first window of a run, as a pane. */
@@ -81,7 +86,7 @@ export class KeyLedger implements RunHooks {
     for (const run of this.windows.all()) {
       for (let end = run.first; end <= run.last; end += this.step) {
         const window = this.grid.windowAfter(end - 1);
-        this.firing.adopt(this.take(run, window, this.slices.aggregate(window)));
+        this.firing.adopt(this.take(run, window, this.slices.aggregate(window)), run.progress);
       }
     }
   }
@@ -96,7 +101,7 @@ export class KeyLedger implements RunHooks {
         run: (end: number) => {
           this.show(run, end);
           if (end < run.last) showings.set(cursor, end + this.step);
-          else this.markShown(run, keep ? 'shown' : 'empty');
+          else this.markFlushed(run, keep);
         },
       };
       showings.set(cursor, run.first);
@@ -104,25 +109,53 @@ export class KeyLedger implements RunHooks {
   }
 
   save(): SavedRun[] {
-    const { processing } = this.firing.context.timers;
-    return this.windows.all().map((run) => {
-      const due = run.slot < 0 ? null : processing.timeOf(run);
-      return [run.first, run.last, run.order, run.firing, run.fill, due];
-    });
+    return this.windows
+      .all()
+      .map((run) => [run.first, run.last, run.order, run.firing, run.fill, run.progress ?? null]);
   }
 
   restore(runs: SavedRun[]): void {
     this.isNeeded = true;
-    runs.forEach(([first, last, order, firing, fill, due], index) => {
+    runs.forEach(([first, last, order, firing, fill, progress], index) => {
       const run = this.newRun(first, last, order, firing, fill);
       this.windows.insert(index, run);
-      if (due !== null) this.firing.context.timers.processing.set(run, due);
+      this.setProgress(run, progress ?? undefined);
     });
   }
 
   private newRun(first: number, last: number, order: number, firing: number, fill: Fill): Run {
-    const run: Run = { slot: -1, first, last, order, firing, fill, run: () => this.showEarly(run) };
+    const run: Run = {
+      slot: -1,
+      first,
+      last,
+      order,
+      firing,
+      fill,
+      progress: undefined,
+      run: () => this.onDue(run),
+    };
     return run;
+  }
+
+  private setProgress(run: Run, progress: number | undefined): void {
+    run.progress = progress;
+    if (progress === undefined) this.firing.earlyTimers?.delete(run);
+    else this.firing.earlyTimers?.set(run, progress);
+  }
+
+  private readonly countElement = (run: Run): void => {
+    run.progress = (run.progress! + 1) % (this.firing.pace as CountPace).count;
+    if (!run.progress) this.showEarly(run);
+  };
+
+  private onDue(run: Run): void {
+    const { context, time } = this.firing;
+    const pace = this.firing.pace as TimerPace;
+    this.showEarly(run);
+    if (time.finishing) return;
+    const reached = pace.by === 'event' ? time.watermark : context.now() - 1;
+    this.setProgress(run, pace.dueAfterFiring?.(run.progress!, reached, run.fill === 'empty'));
+    this.onChange(this);
   }
 
   private showEarly(run: Run): void {
@@ -131,7 +164,7 @@ export class KeyLedger implements RunHooks {
       // On finishing, a window fires at most once.
       if (this.firing.time.finishing) this.closeFirst(run);
     }
-    if (!this.firing.time.finishing) this.markShown(run, 'shown');
+    if (!this.firing.time.finishing && run.fill !== 'empty') this.markShown(run, 'shown');
   }
 
   private show(run: Run, end: number): void {
@@ -143,10 +176,16 @@ export class KeyLedger implements RunHooks {
     else (this.windowStates ??= new Map()).set(end, state);
   }
 
+  private markFlushed(run: Run, keep: boolean): void {
+    const { pace } = this.firing;
+    const keepsProgress = pace?.by === 'count' ? keep : pace?.dueAfterFiring;
+    if (!keepsProgress) this.setProgress(run, undefined);
+    this.markShown(run, keep ? 'shown' : 'empty');
+  }
+
   private markShown(run: Run, fill: Fill): void {
     run.firing++;
     this.windows.setFill(run, fill);
-    this.firing.context.timers.processing.delete(run);
     this.slices.showings++;
     this.isNeeded = true;
     this.onChange(this);
@@ -155,7 +194,7 @@ export class KeyLedger implements RunHooks {
   private closeFirst(run: Run): void {
     this.windowStates?.delete(run.first);
     this.firing.tally.census?.add(this.slices.id, -1);
-    if (this.windows.shorten(run)) this.firing.context.timers.processing.delete(run);
+    if (this.windows.shorten(run)) this.firing.earlyTimers?.delete(run);
     this.onChange(this);
   }
 

@@ -55,7 +55,7 @@ export class Ledger {
     const ledger = this.of(slices);
     for (const { time, order } of slices.parts().sort((a, b) => a.order - b.order)) {
       const first = grid.windowAfter(Math.max(time, firing.time.endedThrough + 1)).end;
-      if (first <= grid.lastEnd(time)) ledger.cover(first, grid.lastEnd(time), order);
+      if (first <= grid.lastEnd(time)) ledger.cover(first, grid.lastEnd(time), order, time);
     }
     return ledger;
   }

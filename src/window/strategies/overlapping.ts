@@ -4,10 +4,11 @@ import { keyId, type KeyId } from '../../model/keys';
 import { checkWindowsPerElement, MAX_WINDOWS_PER_ELEMENT } from '../../model/limits';
 import type { TimeWindow } from '../../model/window';
 import type { Task, Timers } from '../../runtime/timers';
+import type { Pace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
 import { Pane } from '../pane';
-import { suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
+import { needsOrders, suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
 import type { Census } from '../tally';
 import type { OverlappingGrid } from './grid';
 import type { KeyLedger } from './key-ledger';
@@ -21,13 +22,18 @@ const MAX_HANDED_OVER = 1_000_000;
 
 export function overlappingShape(grid: OverlappingGrid): Shape & OverlappingGrid {
   function strategyFor(firing: Firing): Strategy | undefined {
-    const { habits, stage, contents } = firing;
+    const { pace, stage, contents } = firing;
     const sharesWork = contents.aggregator.merge && contents.aggregator.commutative && !stage.assigner.merges;
-    const fits =
-      suitsStrategies(firing) && (habits.wait === Infinity || grid.overlap <= MAX_WINDOWS_PER_ELEMENT);
+    const fits = suitsStrategies(firing) && (!pace || keepsPace(grid, pace));
     return sharesWork && fits ? new Overlapping(firing, grid) : undefined;
   }
   return { ...grid, strategyFor };
+}
+
+/** Past these limits the general path takes the stage, and refuses what is too much. */
+function keepsPace({ overlap, step }: OverlappingGrid, pace: Pace): boolean {
+  const longestWindow = (pace.by !== 'count' && pace.longestWindow) || Infinity;
+  return overlap <= MAX_WINDOWS_PER_ELEMENT && overlap * step <= longestWindow;
 }
 
 /**
@@ -63,7 +69,7 @@ class Overlapping implements Strategy, Task {
 
   start(): void {
     const { firing, ledger } = this;
-    if (firing.habits.wait! < Infinity || ledger.byKey.size || this.hasOpenPanes()) this.keepLedger();
+    if (needsOrders(firing) || ledger.byKey.size || this.hasOpenPanes()) this.keepLedger();
   }
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
@@ -81,7 +87,7 @@ class Overlapping implements Strategy, Task {
       slices.openPartAt(start) ?? this.open(slices, start, aggregator.createAccumulator(), tally.arrival);
     part.partial = aggregator.add(part.partial, value, timestamp, tally.arrival);
     this.table?.changed(part);
-    if (this.ledger.isKept && part.markedAt !== slices.showings) this.mark(part, panesThrough);
+    if (this.ledger.isKept) this.mark(part, panesThrough, timestamp);
     return true;
   }
 
@@ -201,13 +207,15 @@ class Overlapping implements Strategy, Task {
     return taken;
   }
 
-  private mark(part: OpenPart, panesThrough: number): void {
+  /** Tells the ledger of an element. Unless elements are counted, one for each slice and showing is enough. */
+  private mark(part: OpenPart, panesThrough: number, timestamp: number): void {
     const { firing, grid } = this;
+    if (part.markedAt === part.owner.showings && firing.pace?.by !== 'count') return;
     const ledger = this.ledger.of(part.owner);
     const first = grid.windowAfter(Math.max(part.time, panesThrough + 1)).end;
     part.markedAt = part.owner.showings;
     if (panesThrough > firing.time.endedThrough) ledger.isNeeded = true;
-    ledger.cover(first, grid.lastEnd(part.time), ++firing.tally.sequence);
+    ledger.cover(first, grid.lastEnd(part.time), ++firing.tally.sequence, timestamp);
   }
 
   private keepLedger(): void {

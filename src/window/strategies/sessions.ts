@@ -4,10 +4,11 @@ import { keyId, type KeyId } from '../../model/keys';
 import { MAX_KEYS } from '../../model/limits';
 import type { Task } from '../../runtime/timers';
 import type { Table } from '../../state/state';
+import { mergeProgress, type Pace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
 import { Pane } from '../pane';
-import { earlyDue, suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
+import { firstProgress, suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
 import type { Census } from '../tally';
 
 /** A key with more open sessions than this goes to the general path, which keeps them in a tree. */
@@ -25,16 +26,17 @@ class Session implements Queued {
   partial: unknown = undefined;
   order = 0;
   keyIndex = 0;
-  /** When its early result is due. */
-  due: number | undefined = undefined;
+  /** Towards its early result. */
+  progress: number | undefined = undefined;
   /** The key's next session in time. */
   later: Session | undefined = undefined;
 }
 
 export function sessionShape(gapOf: (value: never) => number): Shape {
   return {
+    // By the watermark, nearly every session would get an early result at once, and so become a pane anyway.
     strategyFor: (firing) =>
-      suitsStrategies(firing) && firing.stage.assigner.merges
+      suitsStrategies(firing) && firing.stage.assigner.merges && firing.pace?.by !== 'event'
         ? new Sessions(firing, gapOf as () => number)
         : undefined,
   };
@@ -64,8 +66,8 @@ class Sessions implements Strategy, Task {
       size: () => this.byEnd.size,
       items: () => this.byEnd.items,
       idOf: ({ order }) => order,
-      toRow: ({ keyIndex, start, end, order, partial, due }: Session) => {
-        return { key: this.keys.keyAt(keyIndex), start, end, order, contents: partial, due };
+      toRow: ({ keyIndex, start, end, order, partial, progress }: Session) => {
+        return { key: this.keys.keyAt(keyIndex), start, end, order, contents: partial, due: progress };
       },
       restore: ({ key, start, end, order, contents, due }) => {
         const session = this.cover(this.indexOf(keyId(key), key), start, end, order)!;
@@ -77,19 +79,17 @@ class Sessions implements Strategy, Task {
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, start: number): boolean {
     const { firing } = this;
-    const { panes, tally } = firing;
+    const { panes, pace, tally } = firing;
     const end = start + this.gapOf(value);
     const index = this.indexOf(id, key);
     const hasPanes = panes.count > 0 && panes.has(id);
     const session = hasPanes ? undefined : this.cover(index, start, end, tally.arrival);
-    if (!session) {
+    if (!session || (pace && !this.advance(session, pace, timestamp))) {
       // The general path can only merge what it holds. An element that is too late for it merges with nothing here.
-      if (hasPanes || end - 1 > firing.time.expiredThrough) this.handOverKey(index);
+      if (session || hasPanes || end - 1 > firing.time.expiredThrough) this.handOverKey(index);
       return addToWindow(firing, { start, end }, id, key, value, timestamp);
     }
     session.partial = firing.contents.aggregator.add(session.partial, value, timestamp, tally.arrival);
-    if (session.due === undefined && firing.habits.wait !== Infinity)
-      this.awaitEarly(session, earlyDue(firing)!);
     this.table?.changed(session);
     return true;
   }
@@ -169,22 +169,31 @@ class Sessions implements Strategy, Task {
       session.partial = this.firing.contents.aggregator.merge!(session.partial, next.partial);
       session.end = Math.max(end, next.end);
       session.later = next.later;
-      if (next.due! < session.due!) session.due = next.due;
+      if (this.firing.pace)
+        session.progress = mergeProgress(this.firing.pace, session.progress!, next.progress!);
       this.close(next);
     }
   }
 
-  private awaitEarly(session: Session, due: number): void {
-    const { processing } = this.firing.context.timers;
-    session.due = due;
-    if (this.early.slot < 0 || due < processing.timeOf(this.early)) processing.set(this.early, due);
+  /** Notes an element on the way to an early result. False if it brings one at once. */
+  private advance(session: Session, pace: Pace, timestamp: number): boolean {
+    if (session.progress === undefined) this.awaitEarly(session, firstProgress(pace, this.firing, timestamp));
+    if (pace.by !== 'count') return true;
+    if (session.progress! + 1 >= pace.count) return false;
+    session.progress!++;
+    return true;
+  }
+
+  private awaitEarly(session: Session, progress: number): void {
+    session.progress = progress;
+    this.firing.earlyTimers?.setIfEarlier(this.early, progress);
   }
 
   private close(session: Session): void {
     this.byEnd.delete(session);
     this.table?.removed(session);
     this.firing.tally.census?.add(this.keys.ids[session.keyIndex], -1);
-    session.due = undefined;
+    session.progress = undefined;
     session.partial = undefined;
     session.later = undefined;
     if (this.spares.length < MAX_SPARES) this.spares.push(session);
@@ -210,13 +219,13 @@ class Sessions implements Strategy, Task {
 
   private handOverFirst(index: number): void {
     const session = this.firsts[index]!;
-    const { start, end, partial, order, later, due } = session;
+    const { start, end, partial, order, later, progress } = session;
     this.firsts[index] = later;
     if (!later) this.liveKeys--;
     this.close(session);
     this.firing.adopt(
       new Pane(this.keys.ids[index], this.keys.keyAt(index), { start, end }, order, partial, 1),
-      due,
+      progress,
     );
   }
 
@@ -224,7 +233,7 @@ class Sessions implements Strategy, Task {
     const { timers } = this.firing.time;
     if (this.byEnd.size) return timers.set(this, this.byEnd.earliest);
     timers.delete(this);
-    this.firing.context.timers.processing.delete(this.early);
+    this.firing.earlyTimers?.delete(this.early);
   }
 
   private compactIfSparse(): void {

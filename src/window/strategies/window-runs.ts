@@ -12,6 +12,8 @@ export interface Run extends Task {
   order: number;
   firing: number;
   fill: Fill;
+  /** Towards an early result. */
+  progress: number | undefined;
 }
 
 /** What a list of runs needs from its keeper. */
@@ -21,8 +23,8 @@ export interface RunHooks {
   readonly overlap: number;
   /** Makes a run of new windows, which hold an unshown element. */
   open(first: number, last: number): Run;
-  /** Makes a run like this one. */
-  copy(run: Run): Run;
+  /** Makes a run like this one, of its windows from `first` on. */
+  copyFrom(run: Run, first: number, order: number): Run;
   /** The run has got an element, and had no unshown one. */
   onUnshown(run: Run): void;
 }
@@ -62,11 +64,20 @@ export class WindowRuns {
       if (!run || run.first > end) {
         this.insert(index, hooks.open(end, Math.min(last, (run?.first ?? Infinity) - step)));
       } else if (run.fill !== 'unshown') {
-        if (run.first < end) this.split(index++, end);
-        if (runs.get(index).last > last) this.split(index, last + step);
+        index = this.isolate(index, end, last);
         this.setFill(runs.get(index), 'unshown');
         hooks.onUnshown(runs.get(index));
       }
+    }
+  }
+
+  /** Visits the windows that end from `first` to `last`, which must all be open, as runs that hold no others. */
+  forEachWithin(first: number, last: number, visit: (run: Run) => void): void {
+    for (let index = this.indexOf(first), end = first; end <= last; index++) {
+      index = this.isolate(index, end, last);
+      const run = this.runs.get(index);
+      end = run.last + this.hooks.step;
+      visit(run);
     }
   }
 
@@ -110,13 +121,18 @@ export class WindowRuns {
     return (last - first) / this.hooks.step + 1;
   }
 
+  /** Splits the windows before `first` and after `last` off a run, and gives the index of what is left. */
+  private isolate(index: number, first: number, last: number): number {
+    if (this.runs.get(index).first < first) this.split(index++, first);
+    if (this.runs.get(index).last > last) this.split(index, last + this.hooks.step);
+    return index;
+  }
+
   /** Makes the windows from `end` on a run of their own. */
   private split(index: number, end: number): void {
     const { step } = this.hooks;
     const run = this.runs.get(index);
-    const later = this.hooks.copy(run);
-    later.first = end;
-    later.order = this.orderOf(run, end);
+    const later = this.hooks.copyFrom(run, end, this.orderOf(run, end));
     run.last = end - step;
     this.size -= this.sizeOf(later.first, later.last);
     this.insert(index + 1, later);
