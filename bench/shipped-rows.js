@@ -17,7 +17,6 @@ const candle = {
   n: w.countOf(),
 };
 
-const early = w.withTrigger(w.afterWatermark({ early: w.timeoutTrigger('1s') }));
 const metrics = w.withMetrics(() => {});
 
 function stage({ key = keyOf, windows = w.tumbling('1m'), settings = [], fn = sum, idleAfter, scheduler }) {
@@ -36,14 +35,24 @@ const everySecond = (section, store) =>
 // Long enough for the timers of a second to come due.
 const usual = { events: scaled(10_000_000), keys: 1000, source: 'bursts' };
 
-/** The same stage bare, with an early trigger at full speed, and with it as the events come in real time. */
+const earlyBy = (trigger) => w.withTrigger(w.afterWatermark({ early: trigger }));
+const early = earlyBy(w.timeoutTrigger('1s'));
+
+/** The same stage bare, with each early trigger at full speed, and with the timeout as the events come in real time. */
 function earlyRows(name, windows, { events, keys }) {
   const size = { events, keys };
-  const withEarly = ({ scheduler }) => stage({ windows, settings: [early], scheduler });
+  const row = (source, ...settings) => ({
+    ...size,
+    source,
+    pipeline: ({ scheduler }) => stage({ windows, settings, scheduler }),
+  });
   return {
-    [name]: { ...size, source: 'bursts', pipeline: () => stage({ windows }) },
-    [`${name}-early`]: { ...size, source: 'bursts', pipeline: withEarly },
-    [`${name}-live`]: { ...size, source: 'live', pipeline: withEarly },
+    [name]: row('bursts'),
+    [`${name}-early`]: row('bursts', early),
+    [`${name}-count`]: row('bursts', earlyBy(w.countTrigger(100))),
+    [`${name}-clock`]: row('bursts', earlyBy(w.continuousProcessingTimeTrigger('1s'))),
+    [`${name}-watermark`]: row('bursts', earlyBy(w.continuousEventTimeTrigger('30s'))),
+    [`${name}-live`]: row('live', early),
   };
 }
 
@@ -56,6 +65,13 @@ export const rows = {
   early: { ...usual, pipeline: () => stage({ settings: [early] }) },
   pair: { ...usual, pipeline: () => stage({ key: (event) => [event.region, event.key] }) },
   iterate: { ...usual, source: 'generator', pipeline: () => stage({}) },
+
+  hourly: { ...usual, pipeline: () => stage({ windows: w.tumbling('1h') }) },
+  // Its windows live long enough to be shown early, again and again.
+  'hourly-early': {
+    ...usual,
+    pipeline: () => stage({ windows: w.tumbling('1h'), settings: [earlyBy(w.timeoutTrigger('20ms'))] }),
+  },
 
   candles: { ...usual, pipeline: () => stage({ fn: candle }) },
   job: {

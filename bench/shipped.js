@@ -122,24 +122,35 @@ function reportJob() {
 }
 
 function reportEarlyResults() {
-  const table = ['sliding', 'sessions'].map((name) => {
-    const [bare, early, live] = fastestInTurns(
-      [name, `${name}-early`, `${name}-live`].map((row) => measurement(row)),
+  const variants = ['early', 'count', 'clock', 'watermark', 'live'];
+  const table = ['tumbling', 'sliding', 'sessions'].map((name) => {
+    const [bare, ...others] = fastestInTurns(
+      [name, ...variants.map((variant) => `${name}-${variant}`)].map((row) => measurement(row)),
     );
-    assertSameResults(`${name}-early`, early, bare);
-    assertSameResults(`${name}-live`, live, bare);
+    others.forEach((timing, i) => assertSameResults(`${name}-${variants[i]}`, timing, bare));
+    const live = others.at(-1);
     return [
       name,
       millions(bare.eventsPerSecond),
-      ratio(early.eventsPerSecond, bare.eventsPerSecond),
-      ratio(live.eventsPerSecond, bare.eventsPerSecond),
-      (live.early / rows[name].events).toFixed(2),
+      ...others.map(
+        ({ eventsPerSecond, early }) =>
+          `${ratio(eventsPerSecond, bare.eventsPerSecond)} (${(early / rows[name].events).toFixed(2)})`,
+      ),
       `${(((live.seconds - bare.seconds) / live.early) * 1e9).toFixed(0)} ns`,
     ];
   });
   printTable(
-    'An early result a second after a change: in a replay at full speed, and live, at one event a millisecond',
-    ['windows', 'bare, events/s', 'replay, to bare', 'live, to bare', 'early results an event', 'each costs'],
+    'Early triggers, to bare (with early results an event). Live is the timeout, at one event a millisecond',
+    [
+      'windows',
+      'bare',
+      'timeout 1s',
+      'count 100',
+      'clock 1s',
+      'watermark 30s',
+      'live',
+      'each live one costs',
+    ],
     table,
   );
 }
