@@ -39,11 +39,6 @@ export class Timers extends TimeQueue<Task> {
     this.runUntil(Infinity, false, then);
   }
 
-  /** Sets a task that is not set for earlier. */
-  setIfEarlier(task: Task, time: number): void {
-    if (task.slot < 0 || time < this.timeOf(task)) this.set(task, time);
-  }
-
   /** For a restore, and for a clock that was set back. */
   resetTo(time: number): void {
     this.runThrough = time;

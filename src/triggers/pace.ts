@@ -29,6 +29,7 @@ export interface TimerPace extends Resumable {
   readonly longestWindow?: number;
 }
 
-export function mergeProgress(pace: Pace, one: number, other: number): number {
+export function mergeProgress(pace: Pace, one: number | undefined, other: number): number {
+  if (one === undefined) return other;
   return pace.by === 'count' ? one + other : Math.min(one, other);
 }

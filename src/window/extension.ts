@@ -1,6 +1,7 @@
 import type { KeyId } from '../model/keys';
 import type { Firing } from './firing';
 import type { Stage } from './stage';
+import type { CreateEarlyResults } from './strategies/early-results';
 import type { Strategy } from './strategy';
 
 /** An optional part of a stage. The operator that asks for it brings its code, so bundles hold only what is used. */
@@ -22,4 +23,5 @@ export type CreateExtension = (firing: Firing, strategy: Strategy | undefined) =
 
 export interface ExtendedStage extends Stage {
   readonly extensions: readonly CreateExtension[];
+  readonly createEarly?: CreateEarlyResults;
 }

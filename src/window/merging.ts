@@ -2,7 +2,7 @@ import type { KeyId } from '../model/keys';
 import type { TimeWindow } from '../model/window';
 import { takeStateForMerge } from '../triggers/merging';
 import type { Firing } from './firing';
-import type { Pane } from './pane';
+import { mergeExtras, type Pane } from './pane';
 
 /** Merges `window` with the key's sessions that it overlaps or touches, if there are any, into the earliest. */
 export function mergeSessions(firing: Firing, id: KeyId, window: TimeWindow): Pane | undefined {
@@ -55,10 +55,6 @@ function absorb(firing: Firing, pane: Pane, part: Pane): void {
   firing.contents.fill(pane, part.contents);
   pane.unshown += part.unshown;
   part.unshown = 0;
-  if (part.extras) {
-    const extras = (pane.extras ??= {});
-    for (const shown of part.extras.shownAs ?? []) (extras.shownAs ??= []).push(shown);
-    extras.windowState ??= part.extras.windowState;
-  }
+  if (part.extras) pane.extras = mergeExtras(pane.extras, part.extras);
   firing.drop(part);
 }

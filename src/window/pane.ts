@@ -23,6 +23,13 @@ export interface PaneExtras {
   isSealed?: boolean;
 }
 
+/** A session takes in what a later one has kept. */
+export function mergeExtras(extras: PaneExtras = {}, later: PaneExtras): PaneExtras {
+  for (const shown of later.shownAs ?? []) (extras.shownAs ??= []).push(shown);
+  extras.windowState ??= later.windowState;
+  return extras;
+}
+
 /** The contents of a window with no elements. Any other value may be an accumulator. */
 export const EMPTY = Symbol.for('rxjs-windowing.empty');
 

@@ -33,7 +33,8 @@ export class Results {
       firing: pane.firing++,
       replaces: pane.extras?.shownAs?.filter((shown) => !sameWindow(shown, window)) ?? NO_WINDOWS,
     };
-    if (this.stage.assigner.merges && pane.onDue) {
+    // A pane that is not filed, and was given nothing to remember, is never seen again.
+    if (this.stage.assigner.merges && (pane.onDue || pane.extras)) {
       pane.extras ??= {};
       pane.extras.shownAs = [window];
     }

@@ -2,8 +2,8 @@ import { lookBackOf, type Assigner } from '../assigners/assigner';
 import type { KeyId } from '../model/keys';
 import type { TimeWindow } from '../model/window';
 import type { Timers } from '../runtime/timers';
-import type { Pace } from '../triggers/pace';
 import type { Firing } from './firing';
+import type { CreateEarlyResults } from './strategies/early-results';
 import type { Census } from './tally';
 
 /**
@@ -34,7 +34,7 @@ export type Visit = (id: KeyId, key: unknown, window: TimeWindow, contents: unkn
 /** What a built-in assigner knows about the shape of its windows. */
 export interface Shape {
   /** The strategy for this stage, if it can have one. */
-  strategyFor(firing: Firing): Strategy | undefined;
+  strategyFor(firing: Firing, createEarly?: CreateEarlyResults): Strategy | undefined;
   /** Set if a late element could move windows that have fired. */
   readonly refusesLateness?: boolean;
   /** For windows that are the same for all keys: the first that ends after `time`. */
@@ -50,18 +50,12 @@ export function shapeOf(assigner: Assigner): Shape | undefined {
 }
 
 /** Whether nothing looks at a window before its end but a flush or, in event time, a trigger with a known pace. */
-export function suitsStrategies({ habits, pace, stage, time }: Firing): boolean {
-  const isPredictable = pace ? time.kind === 'event' : habits.pace === 'never';
+export function suitsStrategies({ habits, pace, stage, time }: Firing, canKeepPace: boolean): boolean {
+  const isPredictable = pace ? canKeepPace && time.kind === 'event' : habits.pace === 'never';
   return !!habits.firesAtEnd && isPredictable && !stage.evictor;
 }
 
 /** Whether the timers of different windows may fall together. They run in the order in which the windows were opened. */
 export function needsOrders({ pace, stage, time }: Firing): boolean {
   return !!pace || (!!stage.trigger && time.lateness > 0);
-}
-
-/** A window's progress towards an early result, if it had none and is about to get an element at `timestamp`. */
-export function firstProgress(pace: Pace, { context }: Firing, timestamp: number): number {
-  if (pace.by === 'count') return 0;
-  return pace.dueAfterElement(pace.by === 'event' ? timestamp : context.now());
 }

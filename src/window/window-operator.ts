@@ -34,7 +34,7 @@ export class WindowOperator implements Operator {
     this.firing = firing;
     stageActivity.starts++;
     if (context.state) declareState(context.state, firing, (trigger) => (this.triggerBefore = trigger));
-    this.strategy = shapeOf(assigner)?.strategyFor(firing);
+    this.strategy = shapeOf(assigner)?.strategyFor(firing, stage.createEarly);
     this.windows = this.strategy ?? new GeneralPath(firing);
     this.isInEventTime = firing.time.kind === 'event';
     this.extensions = stage.extensions.map((create) => create(firing, this.strategy));

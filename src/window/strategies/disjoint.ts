@@ -6,15 +6,9 @@ import type { Table } from '../../state/state';
 import type { Firing } from '../firing';
 import { addToPane, addToWindow } from '../general-path';
 import { Pane } from '../pane';
-import {
-  firstProgress,
-  needsOrders,
-  suitsStrategies,
-  type Shape,
-  type Strategy,
-  type Visit,
-} from '../strategy';
+import { needsOrders, suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
 import type { Census } from '../tally';
+import type { CreateEarlyResults, EarlyResults, Showing } from './early-results';
 
 type WindowAfter = (time: number) => TimeWindow;
 
@@ -29,9 +23,9 @@ interface Slice extends Task {
   /** Only if orders are kept: for each key, the arrival of its first element. */
   readonly orders: number[];
   /** Only under an early trigger. */
-  readonly progress: number[];
-  /** Hands the slice over when the first early result is due. */
-  readonly early: Task;
+  readonly showings: Showing<Entry>[];
+  /** Whether those must hear of every element. Until a timer has brought a result, they need only a key's first. */
+  isWatched: boolean;
 }
 
 interface Entry {
@@ -45,22 +39,18 @@ const ENTRIES_PER_SLICE = 2 ** 23;
 export function disjointShape(windowAfter: WindowAfter): Shape & { windowAfter: WindowAfter } {
   return {
     windowAfter,
-    strategyFor: (firing) =>
-      suitsStrategies(firing) && !firing.stage.assigner.merges
-        ? new Disjoint(firing, windowAfter)
+    strategyFor: (firing, createEarly) =>
+      suitsStrategies(firing, !!createEarly) && !firing.stage.assigner.merges
+        ? new Disjoint(firing, windowAfter, createEarly)
         : undefined,
   };
 }
 
-/**
- * Windows that do not overlap: one row of accumulators and one timer for each. Nothing merges, so any function fits.
- * A window becomes panes at its first early result, which in a replay it seldom lives to see.
- */
+/** Windows that do not overlap: one row of accumulators and one timer for each. Nothing merges, so any function fits. */
 class Disjoint implements Strategy {
   private readonly byEnd = new Map<number, Slice>();
   private readonly table: Table<Entry> | undefined;
-  /** So many elements bring an early result. */
-  private readonly earlyCount: number | undefined;
+  private readonly early: EarlyResults<Entry> | undefined;
   private readonly keepsOrders: boolean;
   private recent: Slice | undefined = undefined;
   private serial = 0;
@@ -68,8 +58,16 @@ class Disjoint implements Strategy {
   constructor(
     private readonly firing: Firing,
     private readonly windowAfter: WindowAfter,
+    createEarly: CreateEarlyResults | undefined,
   ) {
-    this.earlyCount = firing.pace?.by === 'count' ? firing.pace.count : undefined;
+    this.early = createEarly?.(firing, {
+      paneAt: ({ slice, index }) => this.paneAt(slice, index),
+      onShown: (entry) => {
+        entry.slice.isWatched = true;
+        this.table?.changed(entry);
+      },
+      handOver: ({ slice }) => this.handOver(slice),
+    });
     this.keepsOrders = needsOrders(firing);
     this.table = firing.context.state?.table('windows', {
       aggregator: firing.contents.aggregator,
@@ -81,13 +79,14 @@ class Disjoint implements Strategy {
         end: slice.window.end,
         contents: slice.partials[index],
         order: slice.orders.at(index),
-        due: slice.progress.at(index),
+        due: slice.showings.at(index)?.progress,
+        showing: slice.showings.at(index)?.save(),
       }),
-      restore: ({ key, end, contents, order, due }) => {
+      restore: ({ key, end, contents, order, due, showing }) => {
         const slice = this.recent?.window.end === end ? this.recent : this.sliceOf(windowAfter(end - 1));
-        slice.partials[slice.keys.add(keyId(key), key)] = contents;
-        if (this.keepsOrders) slice.orders.push(order ?? ++firing.tally.sequence);
-        if (due !== undefined) this.awaitEarly(slice, due);
+        const index = this.addKey(slice, keyId(key), key, contents, order);
+        if (showing) slice.isWatched = true;
+        this.early?.restore(slice.showings[index], due, showing);
       },
     });
   }
@@ -103,8 +102,7 @@ class Disjoint implements Strategy {
 
   /** At the end of the stream, the early results that are owed must be among the timers. */
   prepareFor(time: number): void {
-    if (time < Infinity) return;
-    for (const slice of this.byEnd.values()) if (slice.progress.length) this.handOver(slice);
+    if (time === Infinity && this.firing.earlyTimers) this.flush();
   }
 
   flush(): void {
@@ -140,46 +138,37 @@ class Disjoint implements Strategy {
     // After a flush or an early result, a key's window may be a pane.
     const pane = index === undefined ? firing.panes.find(id, window) : undefined;
     if (pane) addToPane(firing, pane, value, timestamp);
-    else this.addAt(slice, index ?? this.addKey(slice, id, key, timestamp), value, timestamp);
+    else if (index !== undefined) this.addAt(slice, index, value, timestamp);
+    else this.addFirst(slice, id, key, value, timestamp);
     return true;
   }
 
   private addAt(slice: Slice, index: number, value: unknown, timestamp: number): void {
-    if (this.earlyCount !== undefined && !this.countBeforeFiring(slice, index)) {
-      return this.addAsPane(slice, index, value, timestamp);
-    }
     const { contents, tally } = this.firing;
     const { partials } = slice;
     partials[index] = contents.aggregator.add(partials[index], value, timestamp, tally.arrival);
     if (this.table?.generation) this.report(this.table, slice, index);
+    if (slice.isWatched) this.noteForEarly(slice, index, timestamp);
   }
 
-  /** Counts an element, unless it is the one that brings an early result. */
-  private countBeforeFiring({ progress }: Slice, index: number): boolean {
-    if (progress[index] + 1 >= this.earlyCount!) return false;
-    progress[index]++;
-    return true;
+  private noteForEarly({ showings, window }: Slice, index: number, timestamp: number): void {
+    this.early?.onElement(showings[index], timestamp, window.end);
   }
 
-  private addAsPane(slice: Slice, index: number, value: unknown, timestamp: number): void {
-    this.handOver(slice);
-    addToPane(this.firing, this.firing.panes.find(slice.keys.ids[index], slice.window)!, value, timestamp);
-  }
-
-  private addKey(slice: Slice, id: KeyId, key: unknown, timestamp: number): number {
-    const { firing } = this;
-    const { pace, tally } = firing;
-    const index = slice.keys.add(id, key);
-    slice.partials.push(firing.contents.aggregator.createAccumulator());
+  private addFirst(slice: Slice, id: KeyId, key: unknown, value: unknown, timestamp: number): void {
+    const { contents, tally } = this.firing;
     tally.census?.add(id, 1);
-    if (this.keepsOrders) slice.orders.push(tally.arrival);
-    if (pace) this.awaitEarly(slice, firstProgress(pace, firing, timestamp));
-    return index;
+    const index = this.addKey(slice, id, key, contents.aggregator.createAccumulator(), tally.arrival);
+    this.addAt(slice, index, value, timestamp);
+    if (!slice.isWatched) this.noteForEarly(slice, index, timestamp);
   }
 
-  private awaitEarly(slice: Slice, progress: number): void {
-    this.firing.earlyTimers?.setIfEarlier(slice.early, progress);
-    slice.progress.push(progress);
+  private addKey(slice: Slice, id: KeyId, key: unknown, partial: unknown, order: number | undefined): number {
+    const index = slice.keys.add(id, key);
+    slice.partials.push(partial);
+    if (this.keepsOrders) slice.orders.push(order ?? ++this.firing.tally.sequence);
+    if (this.early) slice.showings.push(this.early.open({ slice, index }, slice.orders[index]));
+    return index;
   }
 
   private report(table: Table<Entry>, slice: Slice, index: number): void {
@@ -195,7 +184,6 @@ class Disjoint implements Strategy {
   }
 
   private open(window: TimeWindow): Slice {
-    const run = () => this.handOver(slice);
     const slice: Slice = {
       slot: -1,
       order: -1,
@@ -205,27 +193,31 @@ class Disjoint implements Strategy {
       partials: [],
       reported: [],
       orders: [],
-      progress: [],
-      early: { slot: -1, order: -1, run },
-      run,
+      showings: [],
+      isWatched: this.firing.pace?.by === 'count',
+      run: () => this.handOver(slice),
     };
     this.byEnd.set(window.end, slice);
     this.firing.time.timers.set(slice, window.end - 1);
     return slice;
   }
 
+  private paneAt({ window, keys, partials, orders }: Slice, index: number): Pane {
+    const order = orders.length ? orders[index] : ++this.firing.tally.sequence;
+    return new Pane(keys.ids[index], keys.keyAt(index), window, order, partials[index], 1);
+  }
+
   private handOver(slice: Slice): void {
-    const { firing } = this;
-    const { window, keys, partials, orders, progress } = slice;
-    this.byEnd.delete(window.end);
+    const { firing, early } = this;
+    this.byEnd.delete(slice.window.end);
     this.recent = undefined;
     firing.time.timers.delete(slice);
-    firing.earlyTimers?.delete(slice.early);
-    keys.ids.forEach((id, index) => {
-      const order = orders.length ? orders[index] : ++firing.tally.sequence;
+    slice.keys.ids.forEach((id, index) => {
+      const pane = this.paneAt(slice, index);
       this.table?.removed({ slice, index });
       firing.tally.census?.add(id, -1);
-      firing.adopt(new Pane(id, keys.keyAt(index), window, order, partials[index], 1), progress.at(index));
+      if (early) early.handOver(slice.showings[index], pane);
+      else firing.adopt(pane);
     });
   }
 }

@@ -3,9 +3,10 @@ import type { Timers } from '../../runtime/timers';
 import type { CountPace, TimerPace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { EMPTY, Pane } from '../pane';
-import { firstProgress, needsOrders } from '../strategy';
+import { needsOrders } from '../strategy';
 import type { OverlappingGrid } from './grid';
 import type { KeySlices } from './key-slices';
+import { firstProgress, nextDue } from './progress';
 import { WindowRuns, type Fill, type Run, type RunHooks } from './window-runs';
 
 export type SavedRun = [
@@ -149,12 +150,10 @@ export class KeyLedger implements RunHooks {
   };
 
   private onDue(run: Run): void {
-    const { context, time } = this.firing;
-    const pace = this.firing.pace as TimerPace;
+    const { firing } = this;
     this.showEarly(run);
-    if (time.finishing) return;
-    const reached = pace.by === 'event' ? time.watermark : context.now() - 1;
-    this.setProgress(run, pace.dueAfterFiring?.(run.progress!, reached, run.fill === 'empty'));
+    if (firing.time.finishing) return;
+    this.setProgress(run, nextDue(firing.pace as TimerPace, firing, run.progress!, run.fill === 'empty'));
     this.onChange(this);
   }
 

@@ -24,7 +24,7 @@ export function overlappingShape(grid: OverlappingGrid): Shape & OverlappingGrid
   function strategyFor(firing: Firing): Strategy | undefined {
     const { pace, stage, contents } = firing;
     const sharesWork = contents.aggregator.merge && contents.aggregator.commutative && !stage.assigner.merges;
-    const fits = suitsStrategies(firing) && (!pace || keepsPace(grid, pace));
+    const fits = suitsStrategies(firing, !!pace && keepsPace(grid, pace));
     return sharesWork && fits ? new Overlapping(firing, grid) : undefined;
   }
   return { ...grid, strategyFor };

@@ -4,12 +4,12 @@ import { keyId, type KeyId } from '../../model/keys';
 import { MAX_KEYS } from '../../model/limits';
 import type { Task } from '../../runtime/timers';
 import type { Table } from '../../state/state';
-import { mergeProgress, type Pace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
-import { Pane } from '../pane';
-import { firstProgress, suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
+import { EMPTY, Pane } from '../pane';
+import { suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
 import type { Census } from '../tally';
+import type { CreateEarlyResults, EarlyResults, Showing } from './early-results';
 
 /** A key with more open sessions than this goes to the general path, which keeps them in a tree. */
 const MAX_LIST = 8;
@@ -26,18 +26,17 @@ class Session implements Queued {
   partial: unknown = undefined;
   order = 0;
   keyIndex = 0;
-  /** Towards its early result. */
-  progress: number | undefined = undefined;
+  /** Only under an early trigger. */
+  showing: Showing<Session> | undefined = undefined;
   /** The key's next session in time. */
   later: Session | undefined = undefined;
 }
 
 export function sessionShape(gapOf: (value: never) => number): Shape {
   return {
-    // By the watermark, nearly every session would get an early result at once, and so become a pane anyway.
-    strategyFor: (firing) =>
-      suitsStrategies(firing) && firing.stage.assigner.merges && firing.pace?.by !== 'event'
-        ? new Sessions(firing, gapOf as () => number)
+    strategyFor: (firing, createEarly) =>
+      suitsStrategies(firing, !!createEarly) && firing.stage.assigner.merges
+        ? new Sessions(firing, gapOf as () => number, createEarly)
         : undefined,
   };
 }
@@ -48,8 +47,7 @@ class Sessions implements Strategy, Task {
   readonly order = -1;
   private readonly byEnd = new TimeQueue<Session>();
   private readonly table: Table<Session> | undefined;
-  /** Hands all sessions over, no later than when the first early result is due. */
-  private readonly early: Task = { slot: -1, order: -1, run: () => this.flush() };
+  private readonly early: EarlyResults<Session> | undefined;
   private keys = new KeyIndex();
   /** Each key's earliest session. */
   private firsts: (Session | undefined)[] = [];
@@ -60,43 +58,58 @@ class Sessions implements Strategy, Task {
   constructor(
     private readonly firing: Firing,
     private readonly gapOf: (value: unknown) => number,
+    createEarly: CreateEarlyResults | undefined,
   ) {
+    this.early = createEarly?.(firing, {
+      paneAt: (session) => this.paneOf(session),
+      onShown: (session) => this.table?.changed(session),
+      handOver: ({ keyIndex }) => this.handOverKey(keyIndex),
+    });
     this.table = firing.context.state?.table('sessions', {
       aggregator: firing.contents.aggregator,
       size: () => this.byEnd.size,
       items: () => this.byEnd.items,
       idOf: ({ order }) => order,
-      toRow: ({ keyIndex, start, end, order, partial, progress }: Session) => {
-        return { key: this.keys.keyAt(keyIndex), start, end, order, contents: partial, due: progress };
-      },
-      restore: ({ key, start, end, order, contents, due }) => {
+      toRow: ({ keyIndex, start, end, order, partial, showing }: Session) => ({
+        key: this.keys.keyAt(keyIndex),
+        start,
+        end,
+        order,
+        contents: partial,
+        due: showing?.progress,
+        showing: showing?.save(),
+      }),
+      restore: ({ key, start, end, order, contents, due, showing }) => {
         const session = this.cover(this.indexOf(keyId(key), key), start, end, order)!;
         session.partial = contents;
-        if (due !== undefined) this.awaitEarly(session, due);
+        this.early?.restore(session.showing!, due, showing);
       },
     });
   }
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, start: number): boolean {
     const { firing } = this;
-    const { panes, pace, tally } = firing;
+    const { panes, tally } = firing;
     const end = start + this.gapOf(value);
     const index = this.indexOf(id, key);
     const hasPanes = panes.count > 0 && panes.has(id);
     const session = hasPanes ? undefined : this.cover(index, start, end, tally.arrival);
-    if (!session || (pace && !this.advance(session, pace, timestamp))) {
+    if (!session) {
       // The general path can only merge what it holds. An element that is too late for it merges with nothing here.
-      if (session || hasPanes || end - 1 > firing.time.expiredThrough) this.handOverKey(index);
+      if (hasPanes || end - 1 > firing.time.expiredThrough) this.handOverKey(index);
       return addToWindow(firing, { start, end }, id, key, value, timestamp);
     }
-    session.partial = firing.contents.aggregator.add(session.partial, value, timestamp, tally.arrival);
+    const { aggregator } = firing.contents;
+    const partial = session.partial === EMPTY ? aggregator.createAccumulator() : session.partial;
+    session.partial = aggregator.add(partial, value, timestamp, tally.arrival);
     this.table?.changed(session);
+    this.early?.onElement(session.showing!, timestamp, session.end);
     return true;
   }
 
   /** At the end of the stream, the early results that are owed must be among the timers. */
   prepareFor(time: number): void {
-    if (time === Infinity && this.early.slot >= 0) this.flush();
+    if (time === Infinity && this.firing.earlyTimers) this.flush();
   }
 
   flush(): void {
@@ -132,6 +145,9 @@ class Sessions implements Strategy, Task {
     }
 
     if (session && session.start <= end) {
+      if (start >= session.start && end <= session.end) return session;
+      // With other bounds it is another window, whose results are counted anew.
+      if (session.showing) session.showing.firing = 0;
       if (start < session.start) session.start = start;
       if (end <= session.end) return session;
       this.extend(session, end);
@@ -155,7 +171,8 @@ class Sessions implements Strategy, Task {
     const session = this.spares.pop() ?? new Session();
     session.start = start;
     session.end = end;
-    session.partial = this.firing.contents.aggregator.createAccumulator();
+    session.partial = EMPTY;
+    session.showing = session.showing?.reset(order) ?? this.early?.open(session, order);
     session.order = order;
     session.keyIndex = index;
     this.firing.tally.census?.add(this.keys.ids[index], 1);
@@ -169,31 +186,16 @@ class Sessions implements Strategy, Task {
       session.partial = this.firing.contents.aggregator.merge!(session.partial, next.partial);
       session.end = Math.max(end, next.end);
       session.later = next.later;
-      if (this.firing.pace)
-        session.progress = mergeProgress(this.firing.pace, session.progress!, next.progress!);
+      this.early?.merge(session.showing!, next.showing!);
       this.close(next);
     }
-  }
-
-  /** Notes an element on the way to an early result. False if it brings one at once. */
-  private advance(session: Session, pace: Pace, timestamp: number): boolean {
-    if (session.progress === undefined) this.awaitEarly(session, firstProgress(pace, this.firing, timestamp));
-    if (pace.by !== 'count') return true;
-    if (session.progress! + 1 >= pace.count) return false;
-    session.progress!++;
-    return true;
-  }
-
-  private awaitEarly(session: Session, progress: number): void {
-    session.progress = progress;
-    this.firing.earlyTimers?.setIfEarlier(this.early, progress);
   }
 
   private close(session: Session): void {
     this.byEnd.delete(session);
     this.table?.removed(session);
     this.firing.tally.census?.add(this.keys.ids[session.keyIndex], -1);
-    session.progress = undefined;
+    this.early?.close(session.showing!);
     session.partial = undefined;
     session.later = undefined;
     if (this.spares.length < MAX_SPARES) this.spares.push(session);
@@ -219,21 +221,23 @@ class Sessions implements Strategy, Task {
 
   private handOverFirst(index: number): void {
     const session = this.firsts[index]!;
-    const { start, end, partial, order, later, progress } = session;
+    const { later, showing } = session;
+    const pane = this.paneOf(session);
     this.firsts[index] = later;
     if (!later) this.liveKeys--;
     this.close(session);
-    this.firing.adopt(
-      new Pane(this.keys.ids[index], this.keys.keyAt(index), { start, end }, order, partial, 1),
-      progress,
-    );
+    if (showing) this.early!.handOver(showing, pane);
+    else this.firing.adopt(pane);
+  }
+
+  private paneOf({ keyIndex, start, end, order, partial }: Session): Pane {
+    return new Pane(this.keys.ids[keyIndex], this.keys.keyAt(keyIndex), { start, end }, order, partial, 1);
   }
 
   private schedule(): void {
     const { timers } = this.firing.time;
-    if (this.byEnd.size) return timers.set(this, this.byEnd.earliest);
-    timers.delete(this);
-    this.firing.earlyTimers?.delete(this.early);
+    if (this.byEnd.size) timers.set(this, this.byEnd.earliest);
+    else timers.delete(this);
   }
 
   private compactIfSparse(): void {
