@@ -1,6 +1,7 @@
 // State and timers by key, beside Flink's, and the operators built on them, beside the bare tumbling sum.
 import assert from 'node:assert';
-import { Observable, Subject } from 'rxjs';
+import { Session } from 'node:inspector/promises';
+import { mergeMap, Observable, pipe, Subject, toArray } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { flinkTimer } from './flink.js';
 import { bestOf, fastestInTurns, isolated, liveBytes, millions, printTable, ratio } from './measure.js';
@@ -11,6 +12,7 @@ const START = 1_700_000_000_000;
 const QUIET = 5000;
 const EVENTS = scaled(3_000_000);
 const KEYS = 1000;
+const SORTING = 'toArray and sort';
 
 const keyOf = (event) => event.key;
 const timed = w.eventTime((event) => event.time, { outOfOrder: DISORDER });
@@ -107,7 +109,7 @@ export function time(name, events = EVENTS, keys = KEYS, runs = 3) {
 }
 
 /** One key, and no watermark until the end, so that everything is held. The times are shuffled, and far apart. */
-export function timeHotKey(name, events) {
+function hotKeyRun(name, events) {
   const events$ = toObservable((take) => {
     for (let i = 0; i < events; i++) take(w.stamped({ key: 'hot', value: i }, ((i * 7919) % events) * QUIET));
   });
@@ -121,8 +123,26 @@ export function timeHotKey(name, events) {
     dedupe: w.dedupe(keyOf, QUIET),
     funnel: w.funnel(keyOf, steps, { within: QUIET }),
     asOfJoin: w.asOfJoin(events$, { leftKey: keyOf, rightKey: keyOf }),
+    [SORTING]: pipe(
+      toArray(),
+      mergeMap((all) => all.sort((a, b) => a.timestamp - b.timestamp)),
+    ),
   }[name];
-  return bestOf(3, () => events$.pipe(operator).subscribe());
+  return () => events$.pipe(operator).subscribe();
+}
+
+export const timeHotKey = (name, events) => bestOf(3, hotKeyRun(name, events));
+
+/** How many blocks of JavaScript run, by V8's coverage counters. Unlike time, that does not depend on the caches. */
+export async function stepsOfHotKey(name, events) {
+  const session = new Session();
+  session.connect();
+  await session.post('Profiler.enable');
+  await session.post('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
+  hotKeyRun(name, events)();
+  const { result: scripts } = await session.post('Profiler.takePreciseCoverage');
+  const blocks = scripts.flatMap(({ functions }) => functions.flatMap(({ ranges }) => ranges));
+  return blocks.reduce((steps, { count }) => steps + count, 0);
 }
 
 /** Bytes that are still held, with the subscription open, after each of many keys has come once and gone. */
@@ -174,15 +194,19 @@ function reportSpeed() {
 
 function reportHotKey() {
   const events = scaled(50_000);
+  const nLogN = (10 * Math.log(10 * events)) / Math.log(events);
+  function growthOf(measure, name) {
+    const [few, many] = [events, 10 * events].map((count) => isolated('keyed.js', measure, [name, count]));
+    return `${(many / few).toFixed(1)} ×`;
+  }
   printTable(
-    `One hot key: the time for ${10 * events} elements held at once, to that for ${events}`,
-    ['operator', 'time'],
-    ['keyedProcess', 'inTimeOrder', 'dedupe', 'funnel', 'asOfJoin'].map((name) => {
-      const [few, many] = [events, 10 * events].map((count) =>
-        isolated('keyed.js', 'timeHotKey', [name, count]),
-      );
-      return [name, ratio(many, few)];
-    }),
+    `One hot key: ${10 * events} elements held at once, to ${events}. For n log n that is ${nLogN.toFixed(1)} ×`,
+    ['operator', 'steps', 'time'],
+    ['keyedProcess', 'inTimeOrder', 'dedupe', 'funnel', 'asOfJoin', SORTING].map((name) => [
+      name,
+      growthOf('stepsOfHotKey', name),
+      growthOf('timeHotKey', name),
+    ]),
   );
 }
 

@@ -40,6 +40,31 @@ describe('values', () => {
     });
   });
 
+  it('come back as they were from columns that repeat, or nearly do', () => {
+    const anyTime = fc.constantFrom(0, -0, 5000, 5001, 1.7e12, -(2 ** 52), 2 ** 52 - 1, 5000.5, '5000');
+    const anyRow = fc.tuple(anyTime, fc.option(anyTime, { freq: 2 }), fc.nat(2));
+    property(fc.array(anyRow, { minLength: 4 }), fc.boolean(), (rows, differs) => {
+      const values = rows.map(([time, other, size]) => ({
+        time,
+        list: Array(size).fill(time),
+        copy: differs ? (other ?? time) : time,
+        sizes: new Map([[size, time]]),
+      }));
+      expect(roundTrip(values)).toEqual(values);
+    });
+  });
+
+  it('keep what they share when aggregators hold them', () => {
+    const picks = { first: w.firstOf(itself), last: w.lastOf(itself), top: w.topK(2, () => 1) };
+    const build = () => pipe(keeping(), w.aggregateWindow(picks));
+    const cyclic = {};
+    cyclic.self = cyclic;
+    const store = w.memoryStore();
+    runAndSave(build, [w.stamped(cyclic, 1)], { store });
+    const { first, last, top } = restored(build, store.load())[0].value;
+    expect([first.self === first, last === first, top[0] === first]).toEqual([true, true, true]);
+  });
+
   it('keep a field named __proto__ as data', () => {
     const values = ['{"q":{"__proto__":1}}', '{"q":{"__proto__":{"a":[1]}}}'].map((text) => JSON.parse(text));
     expect(JSON.stringify(roundTrip(values))).toBe(JSON.stringify(values));

@@ -2,9 +2,10 @@
 import { deepStrictEqual } from 'node:assert';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { pinJson, readFixture } from '../fixtures.js';
+import { pin, pinJson, readFixture } from '../fixtures.js';
 import { isCut, startRun, stepsAfterCut, textStore, tokensOf } from '../format-1/script.js';
 import { casesFor, withBallast } from './cases.js';
+import { inFlightCases } from './in-flight.js';
 
 const [folder] = process.argv.slice(2);
 if (!folder) throw new Error('Give the folder of a build. See test/release/README.md');
@@ -79,6 +80,18 @@ function recordCase(name, testCase) {
 for (const [name, testCase] of casesFor(w)) {
   try {
     pinJson(`format-2/${name}.json`, recordCase(name, testCase));
+  } catch (error) {
+    console.error(`${name} was not recorded: ${error.message}`);
+    process.exitCode = 1;
+  }
+}
+
+const node = await import(pathToFileURL(resolve(folder, 'dist/node.js')));
+for (const [name, { save }] of Object.entries(inFlightCases({ ...w, ...node }))) {
+  const store = textStore();
+  await save(store);
+  try {
+    pin(`format-2/in-flight/${name}.txt`, store.text);
   } catch (error) {
     console.error(`${name} was not recorded: ${error.message}`);
     process.exitCode = 1;

@@ -1,8 +1,10 @@
 import * as w from 'rxjs-windowing';
+import { runJob } from 'rxjs-windowing/node';
 import { expect, it } from 'vitest';
 import { pinnedChecksums, readFixture } from '../fixtures.js';
 import { startRun, stepsAfterCut, textStore } from '../format-1/script.js';
 import { casesFor, withBallast } from './cases.js';
+import { inFlightCases } from './in-flight.js';
 
 const cases = casesFor(w);
 
@@ -23,4 +25,19 @@ it.each([...cases.keys()])('format 2: %s goes on as it did', async (name) => {
     const steps = stepsAfterCut(script, cut);
     expect(steps.map(run.step), label).toEqual(results.slice(-steps.length));
   }
+});
+
+it.each([
+  ['calls', [30, 'W2', 70, 'W6', 90, 'W8']],
+  ['undelivered', [2, 3, 15]],
+  [
+    'job',
+    [
+      [10, 4],
+      [20, 1],
+    ],
+  ],
+])('format 2: takes up the work in flight: %s', async (name, expected) => {
+  const store = textStore(readFixture(`format-2/in-flight/${name}.txt`));
+  expect(await inFlightCases({ ...w, runJob })[name].resume(store)).toEqual(expected);
 });
