@@ -17,21 +17,15 @@ const SORTING = 'toArray and sort';
 const keyOf = (event) => event.key;
 const timed = w.eventTime((event) => event.time, { outOfOrder: DISORDER });
 
-/**
- * Stamps events in the source, and sends a watermark after every 200, as Bench.java does. Whether a timer runs before
- * it is moved depends on when watermarks come.
- */
-const timedAsInFlink = (events$) =>
-  new Observable((subscriber) => {
-    let count = 0;
-    let latest = -Infinity;
-    function next(event) {
-      latest = Math.max(latest, event.time);
-      subscriber.next(w.stamped(event, event.time));
-      if (++count % 200 === 0) subscriber.next(w.watermark(latest - DISORDER - 1));
-    }
-    return events$.subscribe({ next, complete: () => subscriber.complete() });
-  });
+/** A watermark after every 200 events, as in Bench.java. Whether a timer runs before it is moved depends on when they come. */
+function timedAsInFlink(events$) {
+  const seen = { count: 0, latest: -Infinity };
+  function watermarkOf(_event, time) {
+    seen.latest = Math.max(seen.latest, time);
+    if (++seen.count % 200 === 0) return seen.latest - DISORDER - 1;
+  }
+  return events$.pipe(w.eventTime((event) => event.time, { watermarkOf }));
+}
 
 /** What KeyedBench.java does: the value is the key's deadline, and each newer element moves the timer. */
 const goneQuiet = w.keyedProcess(keyOf, {

@@ -1,6 +1,7 @@
 import { keyId, type KeyId } from '../model/keys';
 import { checkRoomForKey } from '../model/limits';
 import type { TimeKind } from '../model/window';
+import type { KeyedTimer } from '../runtime/keyed-timers';
 import type { Context } from '../runtime/operator';
 import type { Task } from '../runtime/timers';
 import type { Table } from '../state/state';
@@ -11,6 +12,8 @@ export class Entry<Value> implements Task {
   slot = -1;
   kind: TimeKind = 'event';
   deadline = Infinity;
+  /** For an owner that has timers by key too: one of them, to have at hand. It is not saved. */
+  timer: KeyedTimer | undefined = undefined;
 
   constructor(
     private readonly owner: ExpiringState<Value>,
@@ -70,13 +73,10 @@ export class ExpiringState<Value> {
 
   /** Call it after each change of the entry's value, too. */
   keep(entry: Entry<Value>, kind: TimeKind, deadline: number): void {
-    const { timers } = this.context;
-    if (kind !== entry.kind) timers[entry.kind].delete(entry);
     // A deadline mostly moves on, at each element. Its task stays behind, and catches up when it comes due.
-    if (deadline < Infinity && (entry.slot < 0 || deadline < entry.deadline))
-      timers[kind].set(entry, deadline);
-    entry.kind = kind;
-    entry.deadline = deadline;
+    const movesOn = kind === entry.kind && deadline >= entry.deadline;
+    if (movesOn && (entry.slot >= 0 || deadline === Infinity)) entry.deadline = deadline;
+    else this.schedule(entry, kind, deadline);
     this.table?.changed(entry);
   }
 
@@ -90,6 +90,14 @@ export class ExpiringState<Value> {
     if (time < entry.deadline) return this.context.timers[entry.kind].set(entry, entry.deadline);
     this.delete(entry);
     this.onExpiry?.(entry);
+  }
+
+  private schedule(entry: Entry<Value>, kind: TimeKind, deadline: number): void {
+    const { timers } = this.context;
+    if (kind !== entry.kind) timers[entry.kind].delete(entry);
+    if (deadline < Infinity) timers[kind].set(entry, deadline);
+    entry.kind = kind;
+    entry.deadline = deadline;
   }
 
   private insert(entry: Entry<Value>): Entry<Value> {

@@ -1,7 +1,7 @@
 import { check, checkOneOf } from '../model/checks';
 import type { KeyId } from '../model/keys';
 import type { TimeKind } from '../model/window';
-import type { KeyedTimers } from '../runtime/keyed-timers';
+import type { KeyedTimer, KeyedTimers } from '../runtime/keyed-timers';
 
 /** One key, as `keyedProcess` shows it to its callbacks. Valid only during the call that it is passed to. */
 export interface KeyedContext<S = unknown, K = unknown> {
@@ -27,6 +27,8 @@ export class CallContext implements KeyedContext {
   watermark = -Infinity;
   /** From the end of the input on, no new timer is taken. */
   ended = false;
+  /** The timer that the key set last, which may have gone since. It spares a look-up. */
+  lastTimer: KeyedTimer | undefined = undefined;
   private id: KeyId = undefined;
   private value: unknown = undefined;
   private isOpen = false;
@@ -75,9 +77,11 @@ export class CallContext implements KeyedContext {
     // A timer that always sets the next would otherwise never let time end.
     const hasEnded = this.ended || (kind === 'event' && this.watermark === Infinity);
     if (hasEnded) return;
-    if (kind !== this.deletedKind) return this.timers.set(this.id, this.key, kind, Math.floor(time));
-    this.deletedKind = undefined;
-    this.timers.move(this.id, this.key, kind, this.deletedTime, Math.floor(time));
+    const { lastTimer } = this;
+    const replacesLast =
+      kind === this.deletedKind && lastTimer?.kind === kind && lastTimer.time === this.deletedTime;
+    if (replacesLast && this.timers.tryMove(lastTimer, Math.floor(time))) this.deletedKind = undefined;
+    else this.setAnew(kind, Math.floor(time));
   };
 
   readonly deleteTimer = (kind: TimeKind, time: number): void => {
@@ -88,6 +92,11 @@ export class CallContext implements KeyedContext {
     this.deletedKind = kind;
     this.deletedTime = Math.floor(time);
   };
+
+  private setAnew(kind: TimeKind, time: number): void {
+    this.finishDeletion();
+    this.lastTimer = this.timers.set(this.id, this.key, kind, time);
+  }
 
   private finishDeletion(): void {
     if (this.deletedKind === undefined) return;

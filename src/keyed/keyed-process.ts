@@ -54,6 +54,7 @@ export class KeyedProcess extends KeyedOperator {
     // An element comes before the watermark that it raises, so it may find state that has outlived its time.
     const isAlive = entry && time < entry.deadline;
     this.open(id, key, timestamp, isAlive ? entry.value : undefined);
+    this.call.lastTimer = entry?.timer;
     const outputs = onElement(value, this.call);
     if (outputs !== undefined) this.emitAll(outputs, 'onElement', timestamp);
     const deadline = isAlive && entry.deadline < Infinity ? Math.max(entry.deadline, time + ttl) : time + ttl;
@@ -64,6 +65,7 @@ export class KeyedProcess extends KeyedOperator {
     const { onTimer, ttl } = this.settings;
     const entry = this.states.get(id);
     this.open(id, key, time, entry?.value);
+    this.call.lastTimer = entry?.timer;
     this.emitAll(onTimer?.({ kind, time }, this.call), 'onTimer', this.stampOf(kind, time));
     if (entry) return this.close(entry, id, key, entry.kind, entry.deadline);
     // Only an element starts a `ttl`, so state that a timer has made by itself goes at the first chance.
@@ -84,8 +86,10 @@ export class KeyedProcess extends KeyedOperator {
   ): void {
     const state = this.call.close();
     if (state !== undefined) {
-      if (entry) entry.value = state;
-      this.states.keep(entry ?? this.states.add(id, key, state), kind, deadline);
+      const kept = entry ?? this.states.add(id, key, state);
+      kept.value = state;
+      kept.timer = this.call.lastTimer;
+      this.states.keep(kept, kind, deadline);
     } else if (entry) {
       this.states.delete(entry);
     }

@@ -5,7 +5,6 @@ import type { Table } from '../state/state';
 import type { Context } from './operator';
 import type { Task } from './timers';
 
-/** A timer that has come due. */
 export interface KeyedTimer {
   readonly id: KeyId;
   readonly key: unknown;
@@ -19,6 +18,8 @@ class Timer implements KeyedTimer, Task, TreeNode<Timer> {
   right: Timer | undefined = undefined;
   /** Its place among the timers of its time. `order` is the queue's copy, which lags while the timer is postponed. */
   turn: number;
+  /** If true, it is set, and its key has no other. */
+  isOnly = false;
 
   constructor(
     private readonly onDue: (timer: Timer) => void,
@@ -91,23 +92,25 @@ export class KeyedTimers {
     return this.context.now() - this.context.clockError;
   }
 
-  set(id: KeyId, key: unknown, kind: TimeKind, time: number): void {
-    if (this.find(id, kind, time)) return;
-    this.add(new Timer(this.onDue, id, key, kind, time, ++this.serial), this.dueAt(kind, time));
+  set(id: KeyId, key: unknown, kind: TimeKind, time: number): KeyedTimer {
+    const known = this.find(id, kind, time);
+    if (known) return known;
+    const timer = new Timer(this.onDue, id, key, kind, time, ++this.serial);
+    this.add(timer, this.dueAt(kind, time));
+    return timer;
   }
 
-  /** The same as `delete` and then `set`, but a key's only timer is used again, which is several times cheaper. */
-  move(id: KeyId, key: unknown, kind: TimeKind, from: number, to: number): void {
-    const timer = this.find(id, kind, from);
-    if (!timer || timer.left || timer.right) {
-      if (timer) this.remove(timer);
-      return this.set(id, key, kind, to);
-    }
-    timer.time = to;
+  /** The same as `delete` and then `set`, but several times cheaper. False, with nothing done, unless it is its key's only timer. */
+  tryMove(known: KeyedTimer, time: number): boolean {
+    const timer = known as Timer;
+    if (!timer.isOnly) return false;
+    // An event timer that is postponed, as at each element, stays where it is in the queue until it comes up there.
+    const mayStay = timer.kind === 'event' && time > timer.time;
+    timer.time = time;
     timer.turn = ++this.serial;
     this.table?.changed(timer);
-    // An event timer that is postponed, as at each element, stays where it is in the queue until it comes up there.
-    if (kind !== 'event' || to <= from) this.requeue(timer);
+    if (!mayStay) this.requeue(timer);
+    return true;
   }
 
   delete(id: KeyId, kind: TimeKind, time: number): void {
@@ -142,12 +145,17 @@ export class KeyedTimers {
 
   private add(timer: Timer, due: number): void {
     this.byKey.insert(timer);
+    // A new node is the root, so a timer that was alone is now its child.
+    const other = timer.left ?? timer.right;
+    timer.isOnly = !other;
+    if (other) other.isOnly = false;
     this.context.timers[timer.kind].set(timer, due);
     this.table?.changed(timer);
   }
 
   private remove(timer: Timer): void {
     this.byKey.remove(timer);
+    timer.isOnly = false;
     this.context.timers[timer.kind].delete(timer);
     this.table?.removed(timer);
   }

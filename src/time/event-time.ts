@@ -131,7 +131,10 @@ export class EventTime<T> implements Operator {
   }
 
   private announcedBy(value: T, time: number, mark: number): number {
-    return Math.max(mark, watermark(this.settings.watermarkOf!(value, time) ?? mark).timestamp);
+    const announced = this.settings.watermarkOf!(value, time);
+    return announced === undefined || announced === null
+      ? mark
+      : Math.max(mark, watermark(announced).timestamp);
   }
 
   private hearPartition(value: T, mark: number): void {
