@@ -160,6 +160,11 @@ export function bytesLeft(name, keys) {
 
 const measurement = (name) => () => isolated('keyed.js', 'time', [name]);
 
+function assertSameAsFlink(ours, peer) {
+  for (const field of peer ? ['results', 'total'] : [])
+    assert.equal(ours[field], peer[field], `The ${field} differ from Flink's`);
+}
+
 function reportSpeed() {
   const flink = flinkTimer('Bench', 'KeyedBench');
   const names = Object.keys(pipelines);
@@ -168,8 +173,7 @@ function reportSpeed() {
     ...names.map(measurement),
   ]);
   const [bare, ours] = timings;
-  for (const field of peer ? ['results', 'total'] : [])
-    assert.equal(ours[field], peer[field], `The ${field} differ from Flink's`);
+  assertSameAsFlink(ours, peer);
   printTable(
     'By key, 1,000 keys (keyedProcess gives the same results as Flink)',
     ['operator', 'events/s', 'to the bare sum', "to Flink's", 'results'],
@@ -183,6 +187,22 @@ function reportSpeed() {
       ]),
       ["Flink's KeyedProcessFunction", millions(peer?.eventsPerSecond), '-', '-', peer?.results ?? '-'],
     ],
+  );
+}
+
+/** With so many keys, nearly every element makes a value and a timer, which then fires. */
+function reportChurn() {
+  const flink = flinkTimer('Bench', 'KeyedBench');
+  const keys = 20_000;
+  const [ours, peer] = fastestInTurns([
+    () => isolated('keyed.js', 'time', ['keyedProcess', EVENTS, keys]),
+    () => flink('KeyedBench', EVENTS, keys, QUIET),
+  ]);
+  assertSameAsFlink(ours, peer);
+  printTable(
+    'keyedProcess, 20,000 keys that come and go (it gives the same results as Flink)',
+    ['events/s', "to Flink's", 'results'],
+    [[millions(ours.eventsPerSecond), ratio(ours.eventsPerSecond, peer?.eventsPerSecond), ours.results]],
   );
 }
 
@@ -217,6 +237,7 @@ function reportMemory() {
 
 export function report() {
   reportSpeed();
+  reportChurn();
   reportHotKey();
   reportMemory();
 }

@@ -121,6 +121,16 @@ function reportJob() {
   );
 }
 
+function reportLongWindows() {
+  const [bare, early] = fastestInTurns([measurement('hourly'), measurement('hourly-early')]);
+  assertSameResults('hourly-early', early, bare);
+  printTable(
+    'Windows of an hour, shown early every 20 ms while events come at full speed',
+    ['events/s', 'to bare', 'early results'],
+    [[millions(early.eventsPerSecond), ratio(early.eventsPerSecond, bare.eventsPerSecond), early.early]],
+  );
+}
+
 function reportEarlyResults() {
   const variants = ['early', 'count', 'clock', 'watermark', 'live'];
   const table = ['tumbling', 'sliding', 'sessions'].map((name) => {
@@ -158,6 +168,7 @@ function reportEarlyResults() {
 export function report() {
   reportAdditions();
   reportJob();
+  reportLongWindows();
   reportEarlyResults();
 }
 

@@ -79,28 +79,40 @@ async function finish(run) {
   return digest;
 }
 
-/** Each key gets one element, which is the least work that can build so much state. */
-export async function time(name, keys) {
+/** One element for each key is the least work that can build so many windows. */
+function fill({ source }, keys, perKey) {
+  for (let i = 0; i < keys * perKey; i++)
+    source.next({ user: `user-${i % keys}`, at: MIDNIGHT + i, ms: i % 997 });
+}
+
+async function buildAndSave(name, keys, perKey) {
   const on = new Subject();
   let onSave;
   const saved = new Promise((resolve) => (onSave = resolve));
-  const first = start(stages[name], { store: { load() {}, save: (text) => onSave(text) }, on });
+  const run = start(stages[name], { store: { load() {}, save: (text) => onSave(text) }, on });
 
-  const [build] = await secondsOf(() => {
-    for (let k = 0; k < keys; k++) first.source.next({ user: `user-${k}`, at: MIDNIGHT + k, ms: k % 997 });
-  });
+  const [build] = await secondsOf(() => fill(run, keys, perKey));
   const [save, snapshot] = await secondsOf(async () => {
     on.next();
-    const text = await Promise.race([saved, first.ended]);
+    const text = await Promise.race([saved, run.ended]);
     // A string that was built by appending is only joined when it is first read.
     Buffer.byteLength(text);
     return text;
   });
-  const unbroken = await finish(first);
+  run.subscription.unsubscribe();
+  return { build, save, snapshot };
+}
 
+/** The restore follows the save at once. Later, it would also have to emit the early results that had come due. */
+export async function time(name, keys, perKey = 1) {
+  const { build, save, snapshot } = await buildAndSave(name, keys, perKey);
   const store = { load: () => snapshot, save() {} };
-  const [restore, second] = await secondsOf(() => start(stages[name], { store }));
-  assert(unbroken.results > 0, `${name}: there are no results`);
-  assert.deepEqual(await finish(second), unbroken, `${name}: the restored run gives other results`);
+  const [restore, restored] = await secondsOf(() => start(stages[name], { store }));
+  const results = await finish(restored);
+
+  const unbroken = start(stages[name], { store: w.memoryStore() });
+  fill(unbroken, keys, perKey);
+  assert(results.results > 0, `${name}: there are no results`);
+  assert.deepEqual(results, await finish(unbroken), `${name}: the restored run gives other results`);
   return { build, save, restore, bytes: Buffer.byteLength(snapshot) };
 }

@@ -59,18 +59,18 @@ function withFile(work) {
   }
 }
 
-async function reportWhole(names, keys, measure) {
+async function reportWhole(names, keys, measure, perKey = 1) {
   const table = [];
   for (const name of names) {
     const rounds = [];
-    while (rounds.length < ROUNDS) rounds.push(await measure(name, keys));
+    while (rounds.length < ROUNDS) rounds.push(await measure(name, keys, perKey));
     const [build, save, restore, bytes] = ['build', 'save', 'restore', 'bytes'].map((figure) =>
       Math.min(...rounds.map((round) => round[figure])),
     );
     table.push([name, duration(build), ratio(save, build), ratio(restore, build), megabytes(bytes)]);
   }
   printTable(
-    `A whole checkpoint of ${number(keys)} keys with one element each (the restored run gives the same results)`,
+    `A whole checkpoint of ${number(keys)} keys with ${perKey} of the elements each (the restored run gives the same results)`,
     ['stage', 'build', 'save, to build', 'restore, to build', 'snapshot'],
     table,
   );
@@ -135,9 +135,10 @@ function reportBackPressure() {
 }
 
 export async function report() {
-  await reportWhole(Object.keys(stages), scaled(500_000), (...args) =>
-    isolated('state-whole.js', 'time', args, LARGE_HEAP),
-  );
+  const measure = (...args) => isolated('state-whole.js', 'time', args, LARGE_HEAP);
+  const growing = Object.keys(stages).filter((name) => /elements|record|topK|first example/.test(name));
+  await reportWhole(Object.keys(stages), scaled(500_000), measure);
+  await reportWhole(growing, scaled(100_000), measure, 5);
   reportChanges();
   reportBackPressure();
   reportLarge();

@@ -135,7 +135,7 @@ class Disjoint implements Strategy {
       return addToWindow(firing, window, id, key, value, timestamp);
     const slice = isRecent ? recent : this.sliceOf(window);
     const index = isRecent ? undefined : slice.keys.find(id);
-    // After a flush or an early result, a key's window may be a pane.
+    // After a flush, a key's window may be a pane.
     const pane = index === undefined ? firing.panes.find(id, window) : undefined;
     if (pane) addToPane(firing, pane, value, timestamp);
     else if (index !== undefined) this.addAt(slice, index, value, timestamp);
