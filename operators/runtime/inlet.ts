@@ -16,7 +16,8 @@ export class Inlet<T> {
 
   next(value: T): void {
     const { subscribers } = this;
-    for (let i = 0; i < subscribers.length; i++) subscribers[i].next(value);
+    if (subscribers.length === 1) subscribers[0].next(value);
+    else this.sendToAll(value);
   }
 
   error(error: unknown): void {
@@ -25,6 +26,10 @@ export class Inlet<T> {
 
   complete(): void {
     this.end((subscriber) => subscriber.complete());
+  }
+
+  private sendToAll(value: T): void {
+    for (const subscriber of this.subscribers) subscriber.next(value);
   }
 
   private end(ending: (subscriber: Subscriber<T>) => void): void {

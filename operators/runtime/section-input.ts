@@ -28,19 +28,13 @@ export class SectionInput<T = unknown> {
   }
 
   next(value: T): void {
-    const { owner, cursor } = this;
-    const { steps } = owner;
-    if (!owner.isTaking) return;
+    const { steps } = this.owner;
+    if (!this.owner.isTaking) return;
     if (!steps.tryBegin(this)) return this.defer(value);
     try {
-      if (!cursor || cursor.isNew(value)) {
-        // Until the next slow step, the section has nothing more to learn from an input.
-        if (!steps.isRoutine) owner.onAdmit();
-        steps.isRoutine = true;
-        this.inlet.next(value);
-      }
+      this.take(value);
     } catch (error) {
-      owner.fail(error);
+      this.owner.fail(error);
     }
     steps.end();
   }
@@ -62,12 +56,17 @@ export class SectionInput<T = unknown> {
   }
 
   private take(value: T): void {
-    if (this.cursor) this.cursor.next(value);
-    else this.admit(value);
+    if (this.cursor === undefined || this.cursor.isNew(value)) this.admit(value);
   }
 
   private admit(value: T): void {
-    this.owner.onAdmit();
+    if (!this.owner.steps.isRoutine) this.noteInput();
     this.inlet.next(value);
+  }
+
+  /** Until the next slow step, the section has nothing more to learn from an input. */
+  private noteInput(): void {
+    this.owner.onAdmit();
+    this.owner.steps.isRoutine = true;
   }
 }

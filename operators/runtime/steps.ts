@@ -13,7 +13,7 @@ export class Steps {
   isHeld = true;
   /** Set by an input that has been noted as a change. It holds until `between` runs, which may save. */
   isRoutine = false;
-  /** How many more inputs may go by before `between` is called. */
+  /** How many more inputs may go by before `between` is called. 0 while steps wait. */
   private quietSteps = 0;
   private queue: { step: () => void; origin: unknown }[] = [];
   private isWorking = false;
@@ -36,27 +36,25 @@ export class Steps {
     return this.queue.some(({ origin }) => origin !== undefined);
   }
 
+  /** Not to be called once the section has ended. */
   tryBegin(origin: unknown): boolean {
-    if (this.isWorking || this.isHeld || this.hasEnded) return false;
+    if (this.isWorking || this.isHeld) return false;
     this.isWorking = true;
     this.open(origin);
     return true;
   }
 
   end(): void {
-    if (--this.quietSteps > 0 && !this.queue.length && !this.hasEnded) {
-      this.slot.current = this.outerAmbient;
-      this.isOpen = false;
-    } else {
-      this.close();
-      this.workOff();
-    }
+    if (--this.quietSteps <= 0) return this.endAndLookAround();
+    this.slot.current = this.outerAmbient;
+    this.isOpen = false;
     this.isWorking = false;
   }
 
   submit(step: () => void, origin?: unknown): void {
     if (this.hasEnded) return step();
     this.queue.push({ step, origin });
+    this.quietSteps = 0;
     this.resume();
   }
 
@@ -68,8 +66,15 @@ export class Steps {
   /** What still waits belongs to operators that have closed or that are shared, so it may run. */
   finish(): void {
     this.hasEnded = true;
+    this.quietSteps = 0;
     this.isOpen = true;
     for (const { step } of this.queue.splice(0)) step();
+  }
+
+  private endAndLookAround(): void {
+    this.close();
+    this.workOff();
+    this.isWorking = false;
   }
 
   private resume(): void {
@@ -108,6 +113,7 @@ export class Steps {
     if (this.hasEnded) return;
     this.isOpen = false;
     this.isRoutine = false;
-    this.quietSteps = this.between();
+    const quietSteps = this.between();
+    this.quietSteps = this.queue.length ? 0 : quietSteps;
   }
 }

@@ -13,7 +13,10 @@ export class Cursor {
   position: SourcePosition | undefined = undefined;
   /** How many flushes came before the first element ever. A replay brings them again. */
   leadingFlushes = 0;
-  private previous: SourcePosition | undefined = undefined;
+  /** Of the last element that came, while that was a replay or no number. */
+  private lastOther: SourcePosition | undefined = undefined;
+  /** Whether the last element was new, and its position a number. */
+  private countsUp = false;
   private count = 0;
   /** Flushes that are replays if the next element is one. */
   private doubtful: unknown[] = [];
@@ -30,15 +33,12 @@ export class Cursor {
   /** The same as `next`, for a caller that passes the input on by itself. */
   isNew(input: unknown): boolean {
     const kind = kindOf(input);
-    if (kind && kind !== 'element') return this.isNewSignal(input, kind === 'flush');
+    if (kind !== undefined && kind !== 'element') return this.isNewSignal(input, kind === 'flush');
 
-    const { previous, position } = this;
     const next = this.positionOf(input, this.count++);
     // The usual case, past the replay: a number above the one before.
-    const isNext =
-      typeof next === 'number' && typeof previous === 'number' && previous === position && next > previous;
-    if (!(isNext && next < Infinity) && !this.isNewPosition(next)) return false;
-    this.previous = next;
+    const isNext = this.countsUp && Number.isFinite(next) && next > this.position!;
+    if (!isNext) return this.isNewPosition(next);
     this.position = next;
     return true;
   }
@@ -48,14 +48,21 @@ export class Cursor {
     for (const signal of this.doubtful.splice(0)) this.admit(signal);
   }
 
+  private get previous(): SourcePosition | undefined {
+    return this.countsUp ? this.position : this.lastOther;
+  }
+
   private isNewPosition(next: SourcePosition): boolean {
     this.checkPosition(next);
-    this.previous = next;
+    this.lastOther = next;
+    this.countsUp = false;
     if (this.position !== undefined && !isAfter(next, this.position)) {
       this.doubtful = [];
       return false;
     }
     this.end();
+    this.position = next;
+    this.countsUp = typeof next === 'number';
     return true;
   }
 
