@@ -20,8 +20,11 @@ export function gridAssigner(
   let windows: TimeWindow[] = [];
   function assignWindows(_: unknown, timestamp: number): readonly TimeWindow[] {
     // Most elements fall where the last one did, and then cost no new window.
-    if (!overlaps && windows.length && windows[0].start <= timestamp && timestamp < windows[0].end)
-      return windows;
+    const isAsLast =
+      !overlaps && windows.length && windows[0].start <= timestamp && timestamp < windows[0].end;
+    return isAsLast ? windows : findWindows(timestamp);
+  }
+  function findWindows(timestamp: number): readonly TimeWindow[] {
     windows = [];
     for (let window = windowAfter(timestamp); window.start <= timestamp; window = windowAfter(window.end)) {
       checkWindowsPerElement(windows.push(window));

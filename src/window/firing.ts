@@ -76,14 +76,7 @@ export class Firing {
   /** False if the pane has been dropped. */
   applyTriggerResult(pane: Pane, result: TriggerResult): boolean {
     this.panes.noteChange(pane);
-    if (result === 'continue' && pane.contents !== EMPTY) return true;
-    checkResult(result);
-    if (fires(result)) this.fire(pane);
-    if (purges(result)) this.purge(pane);
-    // On finishing, a window fires at most once.
-    const spent = isUnused(pane) || (this.time.finishing && fires(result));
-    if (spent) this.drop(pane);
-    return !spent;
+    return (result === 'continue' && pane.contents !== EMPTY) || this.carryOut(pane, result);
   }
 
   fire(pane: Pane): void {
@@ -97,6 +90,16 @@ export class Firing {
     this.paneContext.at(pane).reset(this.trigger);
     this.purge(pane);
     this.panes.discard(pane);
+  }
+
+  private carryOut(pane: Pane, result: TriggerResult): boolean {
+    checkResult(result);
+    if (fires(result)) this.fire(pane);
+    if (purges(result)) this.purge(pane);
+    // On finishing, a window fires at most once.
+    const spent = isUnused(pane) || (this.time.finishing && fires(result));
+    if (spent) this.drop(pane);
+    return !spent;
   }
 
   private purge(pane: Pane): void {

@@ -30,20 +30,23 @@ export function addToWindow(
   value: unknown,
   timestamp: number,
 ): boolean {
-  const { panes, trigger, paneContext, tally, time } = firing;
-  let pane = firing.stage.assigner.merges ? mergeSessions(firing, id, window) : panes.find(id, window);
-  if (pane && trigger.beforeElement && pane.contents !== EMPTY) {
-    firing.applyTriggerResult(
-      pane,
-      trigger.beforeElement(value, timestamp, pane.window, paneContext.at(pane)),
-    );
-  }
-  if (!pane?.onDue) {
-    if (window.end - 1 <= time.expiredThrough) return false;
-    pane = panes.file(new Pane(id, key, window, ++tally.sequence));
-  }
-  addToPane(firing, pane, value, timestamp);
-  return true;
+  let pane = firing.stage.assigner.merges ? mergeSessions(firing, id, window) : firing.panes.find(id, window);
+  if (pane && firing.trigger.beforeElement) pane = askBeforeElement(firing, pane, value, timestamp);
+  pane ??= openPane(firing, window, id, key);
+  if (pane) addToPane(firing, pane, value, timestamp);
+  return pane !== undefined;
+}
+
+/** Gives the pane, unless the trigger's answer has dropped it. */
+function askBeforeElement(firing: Firing, pane: Pane, value: unknown, timestamp: number): Pane | undefined {
+  if (pane.contents === EMPTY) return pane;
+  const result = firing.trigger.beforeElement!(value, timestamp, pane.window, firing.paneContext.at(pane));
+  return firing.applyTriggerResult(pane, result) ? pane : undefined;
+}
+
+function openPane({ panes, tally, time }: Firing, window: TimeWindow, id: KeyId, key: unknown) {
+  if (window.end - 1 <= time.expiredThrough) return undefined;
+  return panes.file(new Pane(id, key, window, ++tally.sequence));
 }
 
 export function addToPane(firing: Firing, pane: Pane, value: unknown, timestamp: number): void {
@@ -52,10 +55,7 @@ export function addToPane(firing: Firing, pane: Pane, value: unknown, timestamp:
   const contents = pane.contents === EMPTY ? aggregator.createAccumulator() : pane.contents;
   pane.contents = aggregator.add(contents, value, timestamp, firing.tally.arrival);
   pane.unshown++;
-  if (window.end === Infinity) {
-    pane.extras ??= {};
-    pane.extras.latest = Math.max(pane.extras.latest ?? timestamp, timestamp);
-  }
+  if (window.end === Infinity) noteLatest(pane, timestamp);
   const rests = firing.habits.restsWhileUnshown && pane.unshown > 1 && pane.isKnownToTrigger;
   if (rests && window.end - 1 > firing.time.endedThrough) return firing.panes.noteChange(pane);
   pane.isKnownToTrigger = true;
@@ -63,4 +63,9 @@ export function addToPane(firing: Firing, pane: Pane, value: unknown, timestamp:
     pane,
     firing.trigger.onElement(value, timestamp, window, firing.paneContext.at(pane)),
   );
+}
+
+function noteLatest(pane: Pane, timestamp: number): void {
+  pane.extras ??= {};
+  pane.extras.latest = Math.max(pane.extras.latest ?? timestamp, timestamp);
 }

@@ -21,6 +21,8 @@ const FEW = 8;
 export class KeySlices {
   /** The open parts: the first few in a list, and any more by their time. */
   private readonly few: OpenPart[] = [];
+  /** The one that was opened last, which most elements go to. */
+  private newest: OpenPart | undefined = undefined;
   private more: Map<number, OpenPart> | undefined = undefined;
   /** The open parts in time order, kept from one early result to the next while no element comes. */
   private sorted: SliceQueue | undefined = undefined;
@@ -46,9 +48,7 @@ export class KeySlices {
   /** The open part at `time`, which the caller is about to change. */
   openPartAt(time: number): OpenPart | undefined {
     this.sorted = undefined;
-    const { few } = this;
-    for (let index = few.length - 1; index >= 0; index--) if (few[index].time === time) return few[index];
-    return this.more?.get(time);
+    return this.newest !== undefined && this.newest.time === time ? this.newest : this.findOpenPart(time);
   }
 
   addOpenPart(time: number, partial: unknown, order: number): OpenPart {
@@ -64,6 +64,7 @@ export class KeySlices {
     };
     if (this.few.length < FEW) this.few.push(part);
     else (this.more ??= new Map()).set(time, part);
+    this.newest = part;
     this.table?.added(part);
     return part;
   }
@@ -77,6 +78,7 @@ export class KeySlices {
       few[index] = few[few.length - 1];
       few.pop();
     }
+    if (part === this.newest) this.newest = undefined;
     this.sorted = undefined;
     this.queue ??= new SliceQueue(this.aggregator, this.key, this.table);
     this.queue.insert(part);
@@ -111,6 +113,12 @@ export class KeySlices {
       this.table?.changed(part);
     }
     for (const part of closed) this.queue!.insert(part);
+  }
+
+  private findOpenPart(time: number): OpenPart | undefined {
+    const { few } = this;
+    for (let index = few.length - 1; index >= 0; index--) if (few[index].time === time) return few[index];
+    return this.more?.get(time);
   }
 
   private sortedOpenParts(): SliceQueue {
