@@ -166,6 +166,27 @@ describe('fast paths', () => {
     expect(results.map(({ window }) => window.start)).toEqual([8, 3]);
   });
 
+  it.each(['tumbling(3e6)', 'sliding(3e6, 1.5e6)', 'session(3e6)'])(
+    'refuse a jump that owes %s over a million early results',
+    (window) => {
+      const trigger = w.withTrigger(w.afterWatermark({ early: w.continuousEventTimeTrigger(1) }));
+      const steps = [
+        w.stamped({ key: 'x' }, 0),
+        w.stamped({ key: 'y' }, 0),
+        w.watermark(2),
+        w.watermark(2e6),
+      ];
+      function run(assigner) {
+        const { feed, log } = harness(stage(assigner, 0, trigger));
+        steps.forEach(feed);
+        return log;
+      }
+      const log = run(make(window));
+      expect(log.find((entry) => entry.error).error.message).toMatch(/Over 1000000 firings/);
+      expect(log).toEqual(run(general(make(window))));
+    },
+  );
+
   it('hand a key with many open sessions to the general path', () =>
     property(fc.array(fc.tuple(int(0, 1), int(0, 200)), { minLength: 60, maxLength: 120 }), (pairs) => {
       const steps = pairs.map(([key, time], id) =>
