@@ -193,7 +193,7 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
   private readClock(): void {
     this.clockIsRead = true;
     this.clock.read();
-    if (this.clock.lead > CLOCK_TOLERANCE) this.reportClockError();
+    if (this.clockError) this.reportClockError();
   }
 
   private reportClockError(): void {

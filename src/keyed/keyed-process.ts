@@ -53,8 +53,7 @@ export class KeyedProcess extends KeyedOperator {
     const entry = this.states.get(id);
     // An element comes before the watermark that it raises, so it may find state that has outlived its time.
     const isAlive = entry && time < entry.deadline;
-    this.open(id, key, timestamp, isAlive ? entry.value : undefined);
-    this.call.lastTimer = entry?.timer;
+    this.open(id, key, timestamp, isAlive ? entry.value : undefined, entry?.timer);
     const outputs = onElement(value, this.call);
     if (outputs !== undefined) this.emitAll(outputs, 'onElement', timestamp);
     const deadline = isAlive && entry.deadline < Infinity ? Math.max(entry.deadline, time + ttl) : time + ttl;
@@ -64,15 +63,15 @@ export class KeyedProcess extends KeyedOperator {
   private onTimer({ id, key, kind, time }: KeyedTimer): void {
     const { onTimer, ttl } = this.settings;
     const entry = this.states.get(id);
-    this.open(id, key, time, entry?.value);
-    this.call.lastTimer = entry?.timer;
+    this.open(id, key, time, entry?.value, entry?.timer);
     this.emitAll(onTimer?.({ kind, time }, this.call), 'onTimer', this.stampOf(kind, time));
     if (entry) return this.close(entry, id, key, entry.kind, entry.deadline);
     // Only an element starts a `ttl`, so state that a timer has made by itself goes at the first chance.
     this.close(entry, id, key, kind, ttl < Infinity ? -Infinity : Infinity);
   }
 
-  private open(id: KeyId, key: unknown, timestamp: number, state: unknown): void {
+  private open(id: KeyId, key: unknown, timestamp: number, state: unknown, lastTimer?: KeyedTimer): void {
+    this.call.lastTimer = lastTimer;
     this.call.watermark = this.call.ended ? Infinity : this.progress.watermark;
     this.call.open(id, key, timestamp, state);
   }

@@ -29,6 +29,11 @@ export interface TimerPace extends Resumable {
   readonly longestWindow?: number;
 }
 
+/** The progress after one more element, which is 0 if that fires the window. A merge may have left it past `count`. */
+export function countOneMore({ count }: CountPace, seen = 0): number {
+  return seen + 1 < count ? seen + 1 : 0;
+}
+
 export function mergeProgress(pace: Pace, one: number | undefined, other: number): number {
   if (one === undefined) return other;
   return pace.by === 'count' ? one + other : Math.min(one, other);

@@ -1,5 +1,5 @@
 import { LazyTimers, type LazyTask } from '../../runtime/lazy-timers';
-import { mergeProgress, type Pace, type TimerPace } from '../../triggers/pace';
+import { countOneMore, mergeProgress, type Pace, type TimerPace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { mergeExtras, type Pane, type PaneExtras } from '../pane';
 import { firstProgress, nextDue } from './progress';
@@ -85,8 +85,7 @@ export class EarlyResults<Place> {
     const { pace } = this;
     showing.isShown = false;
     if (pace.by === 'count') {
-      const seen = (showing.progress ?? 0) + 1;
-      showing.progress = seen < pace.count ? seen : 0;
+      showing.progress = countOneMore(pace, showing.progress);
       if (!showing.progress) this.show(showing, this.keeper.paneAt(showing.place));
     } else if (showing.progress === undefined) {
       this.setDue(showing, firstProgress(pace, this.firing, timestamp), end);

@@ -1,6 +1,6 @@
 import type { TimeWindow } from '../../model/window';
 import type { Timers } from '../../runtime/timers';
-import type { CountPace, TimerPace } from '../../triggers/pace';
+import { countOneMore, type CountPace, type TimerPace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { EMPTY, Pane } from '../pane';
 import { needsOrders } from '../strategy';
@@ -145,7 +145,7 @@ export class KeyLedger implements RunHooks {
   }
 
   private readonly countElement = (run: Run): void => {
-    run.progress = (run.progress! + 1) % (this.firing.pace as CountPace).count;
+    run.progress = countOneMore(this.firing.pace as CountPace, run.progress);
     if (!run.progress) this.showEarly(run);
   };
 
