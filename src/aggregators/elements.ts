@@ -40,8 +40,9 @@ export function listElements<T>(tree: ElementTree<T>): KeptElement<T>[] {
       }
     }
   }
-  // The walk goes from new to old, and the sort is linear on such runs.
-  return elements.sort((a, b) => a.arrival - b.arrival);
+  // The walk goes from new to old, but for merged windows. The sort is linear on their runs.
+  const isNewestFirst = elements.every(({ arrival }, i) => !i || arrival < elements[i - 1].arrival);
+  return isNewestFirst ? elements.reverse() : elements.sort((a, b) => a.arrival - b.arrival);
 }
 
 export function addAll<A>(aggregator: Aggregator<unknown, A, unknown>, elements: readonly KeptElement[]): A {

@@ -5,9 +5,9 @@ import type { Row } from './saved';
 import type { OwnedFields, Table, TableSource } from './state';
 import { Weights } from './weights';
 
-/** A chunk aims at this length. Its objects then stay in the processor's cache while they are written. */
+// A chunk's objects are gone through several times, so they should be few enough to stay in the processor's cache.
 const CHUNK_LENGTH = 100_000;
-const MAX_CHUNK_ROWS = 2048;
+const MAX_CHUNK_ROWS = 256;
 const REMOVALS_PER_CHUNK = 100_000;
 
 /** Writes a table whole, or only what has changed since it was last written. */

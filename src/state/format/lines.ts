@@ -72,7 +72,9 @@ export function readChunk(line: string): Chunk {
 
 /** As steps from one to the next, which are mostly small. */
 function writeIds(ids: number[]): Column {
-  return ids.map((id, index) => (index ? id - ids[index - 1] : id));
+  const steps: number[] = [];
+  for (let i = 0; i < ids.length; i++) steps.push(i ? ids[i] - ids[i - 1] : ids[i]);
+  return steps;
 }
 
 export function isTooLong(error: unknown): boolean {

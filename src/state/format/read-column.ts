@@ -13,6 +13,8 @@ interface Draft {
 /** Reads the columns of one line, in the order in which they were written. */
 export class ColumnReader {
   private readonly objects: unknown[] = [];
+  /** The objects that follow those, in lists. Few lines refer back, so they are only joined when one does. */
+  private readonly laterObjects: unknown[][] = [];
   private readonly lists: unknown[][] = [];
 
   read(column: Column, count: number): unknown[] {
@@ -24,7 +26,7 @@ export class ColumnReader {
 
     if (!('kinds' in column)) {
       const { values, areNew, fill } = this.draft(column, count);
-      if (areNew) for (const value of values) this.objects.push(value);
+      if (areNew) this.laterObjects.push(values);
       fill?.();
       return values;
     }
@@ -36,7 +38,7 @@ export class ColumnReader {
       const taken = drafts.map(() => 0);
       return kinds.map((kind) => drafts[kind].values[taken[kind]++]);
     };
-    inOrder().forEach((value, index) => drafts[kinds[index]].areNew && this.objects.push(value));
+    this.laterObjects.push(inOrder().filter((_, index) => drafts[kinds[index]].areNew));
     for (const draft of drafts) draft.fill?.();
     return inOrder();
   }
@@ -44,10 +46,10 @@ export class ColumnReader {
   /** The counterpart of `writeRows`. Rows get no numbers. */
   readRows(column: Column, count: number): Row[] {
     const { fields, columns } = column as Extract<Containers, { fields: string[] }>;
-    const lists = columns.map((list) => this.read(list, count));
+    const lists = columns.map((list) => this.read(list, 'same' in list ? 1 : count));
     // A copy is the fastest way to make a row, and it brings along the fields that are the same in all.
     const template = Object.fromEntries(fields.map((field, index) => [field, lists[index][0]]));
-    const rows = times<Row>(count, () => ({ ...template }));
+    const rows = copies(template, count);
     fields.forEach((field, index) => {
       if (!('same' in columns[index])) setField(rows, field, lists[index]);
     });
@@ -66,10 +68,13 @@ export class ColumnReader {
     if ('undefined' in column) return { values: new Array<unknown>(count).fill(undefined) };
     if (!('earlier' in column)) return { ...this.draftObjects(column as Containers, count), areNew: true };
     const values = column.earlier as unknown[];
-    return {
-      values,
-      fill: () => values.forEach((number, i) => (values[i] = this.objects[number as number])),
-    };
+    return { values, fill: () => this.fillEarlier(values) };
+  }
+
+  private fillEarlier(numbers: unknown[]): void {
+    const { objects } = this;
+    for (const list of this.laterObjects.splice(0)) for (const object of list) objects.push(object);
+    numbers.forEach((number, i) => (numbers[i] = objects[number as number]));
   }
 
   private draftObjects(column: Containers, count: number): Draft {
@@ -81,7 +86,7 @@ export class ColumnReader {
       return { values: objects, fill: () => this.fillFields(objects, column.fields, column.columns) };
     }
     if ('tuples' in column) {
-      const arrays = times(count, () => new Array<unknown>(column.tuples.length));
+      const arrays = blankArrays(count, column.tuples.length);
       return { values: arrays, fill: () => this.fillTuples(arrays, column.tuples) };
     }
     if ('maps' in column) {
@@ -130,11 +135,11 @@ export function readNumbers(column: Column, count: number): number[] {
   return new ColumnReader().read(column, count) as number[];
 }
 
+/** In place. */
 export function addUp(steps: number[], base: number): number[] {
-  const sums: number[] = [];
   let sum = base;
-  for (let i = 0; i < steps.length; i++) sums.push((sum += steps[i]));
-  return sums;
+  for (let i = 0; i < steps.length; i++) steps[i] = sum += steps[i];
+  return steps;
 }
 
 function setField(objects: Row[], field: string, values: unknown[]): void {
@@ -143,8 +148,19 @@ function setField(objects: Row[], field: string, values: unknown[]): void {
 
 /** Each field is the object's own before it is set, so one named `__proto__` stays data. */
 function blankObjects(fields: string[], count: number): Row[] {
-  const template = Object.fromEntries(fields.map((name) => [name, undefined]));
-  return times(count, () => ({ ...template }));
+  return copies(Object.fromEntries(fields.map((name) => [name, undefined])), count);
+}
+
+function blankArrays(count: number, length: number): unknown[][] {
+  const arrays: unknown[][] = [];
+  while (arrays.length < count) arrays.push(new Array<unknown>(length));
+  return arrays;
+}
+
+function copies(template: Row, count: number): Row[] {
+  const objects: Row[] = [];
+  while (objects.length < count) objects.push({ ...template });
+  return objects;
 }
 
 function times<T>(count: number, create: () => T): T[] {

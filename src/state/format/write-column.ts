@@ -68,22 +68,24 @@ export class ColumnWriter {
   private kindsOf(values: unknown[], areOwned: boolean): string[] {
     const { met } = this;
     const shapes = new Shapes();
-    const newObjects: object[] = [];
+    let newObjects: object[] | undefined;
     const kinds: string[] = [];
     for (let place = 0; place < values.length; place++) {
       const value = values[place];
       let kind = 'earlier';
-      if (typeof value !== 'object' || value === null) {
-        kind = kindOfPrimitive(value);
-      } else if (areOwned || met.size < met.add(value).size) {
-        newObjects.push(value);
+      const isObject = typeof value === 'object' && value !== null;
+      if (isObject && (areOwned || met.size < met.add(value).size)) {
+        newObjects?.push(value);
         kind = shapes.kindOf(value);
+      } else {
+        newObjects ??= values.slice(0, place) as object[];
+        if (!isObject) kind = kindOfPrimitive(value);
       }
       if (kinds.length === 1 && kind === kinds[0]) continue;
       while (kinds.length < place) kinds.push(kinds[0]);
       kinds.push(kind);
     }
-    this.numbered.push(newObjects);
+    this.numbered.push(newObjects ?? (values as object[]));
     return kinds;
   }
 
@@ -143,15 +145,9 @@ export class ColumnWriter {
   }
 
   private writeArrays(arrays: unknown[][], owned: Owned): Column {
+    if (areTuples(arrays))
+      return { tuples: byPlace(arrays).map((list, place) => this.write(list, ownedInside(owned, place))) };
     const lengths = arrays.map((array) => array.length);
-    if (isOnePrimitive(lengths) && lengths[0] <= MAX_TUPLE) {
-      const tuples: Column[] = [];
-      for (let place = 0; place < lengths[0]; place++) {
-        const items = arrays.map((array) => array[place]);
-        tuples.push(this.write(items, ownedInside(owned, place)));
-      }
-      return { tuples };
-    }
     const items: unknown[] = [];
     for (const array of arrays) for (let place = 0; place < array.length; place++) items.push(array[place]);
     return { lengths: writeSizes(lengths), items: this.write(items, ownedInside(owned)) };
@@ -187,13 +183,35 @@ class Shapes {
 /** Each field with its values, for objects that all have the fields of the first, in its order. */
 function byField(objects: Row[]): [name: string, values: unknown[]][] {
   const names = Object.keys(objects[0] ?? {});
-  const lists = names.map(() => new Array<unknown>(objects.length).fill(undefined));
+  const lists = listsLike(objects, names.length);
   for (let index = 0; index < objects.length; index++) {
     const object = objects[index];
     let field = 0;
     for (const name in object) if (field < names.length) lists[field++][index] = object[name];
   }
   return names.map((name, field) => [name, lists[field]]);
+}
+
+function areTuples(arrays: unknown[][]): boolean {
+  const { length } = arrays[0];
+  for (let index = 1; index < arrays.length; index++) if (arrays[index].length !== length) return false;
+  return arrays.length > 1 && length <= MAX_TUPLE;
+}
+
+function byPlace(tuples: unknown[][]): unknown[][] {
+  const lists = listsLike(tuples, tuples[0].length);
+  for (let index = 0; index < tuples.length; index++) {
+    const tuple = tuples[index];
+    for (let place = 0; place < lists.length; place++) lists[place][index] = tuple[place];
+  }
+  return lists;
+}
+
+/** Copies, to be overwritten. V8 marks a `new Array(length)` as having holes, and then writes its JSON slowly. */
+function listsLike(objects: object[], count: number): unknown[][] {
+  const lists: unknown[][] = [];
+  while (lists.length < count) lists.push(objects.slice());
+  return lists;
 }
 
 function kindOfPrimitive(value: unknown): string {
