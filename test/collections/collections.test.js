@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { byOrder } from '../../src/collections/by-order';
+import { KeyIndex } from '../../src/collections/key-index';
 import { List } from '../../src/collections/list';
 import { TimeQueue } from '../../src/collections/time-queue';
 import { TreeTable } from '../../src/collections/tree-table';
@@ -60,3 +61,28 @@ it.each([1000, Number.MAX_SAFE_INTEGER])('byOrder sorts orders up to %d', (most)
     expect(byOrder([...items], most)).toEqual(items.sort((a, b) => a.order - b.order));
   }),
 );
+
+it('KeyIndex finds restored keys and new ones, before and after they have come again', () =>
+  property(
+    fc.uniqueArray(fc.oneof(fc.string(), fc.constantFrom('__proto__', '1', 1, undefined)), { maxLength: 80 }),
+    int(0, 80),
+    (keys, cut) => {
+      const index = new KeyIndex();
+      keys.forEach((key, place) => {
+        const isRestored = place < cut;
+        expect(isRestored ? index.findRestored(key) : index.find(key)).toBe(undefined);
+        expect(index.add(key, key, isRestored)).toBe(place);
+        if (isRestored) expect(index.findRestored(keys[place >> 1])).toBe(place >> 1);
+      });
+      expect([...keys, ...keys].map((key) => index.find(key))).toEqual([...keys.keys(), ...keys.keys()]);
+    },
+  ));
+
+// Some twenty pairs of so many strings have the same hash.
+it('KeyIndex tells 300,000 restored strings apart', () => {
+  const keys = Array.from({ length: 300_000 }, (_, i) => `user-${i * 7919}`);
+  const index = new KeyIndex();
+  for (const key of keys) index.add(key, key, true);
+  expect(keys.filter((key, place) => index.findRestored(key) !== place)).toEqual([]);
+  expect(keys.filter((key) => index.findRestored(`${key}x`) !== undefined)).toEqual([]);
+});

@@ -84,7 +84,8 @@ class Disjoint implements Strategy {
       }),
       restore: ({ key, end, contents, order, due, showing }) => {
         const slice = this.recent?.window.end === end ? this.recent : this.sliceOf(windowAfter(end - 1));
-        const index = this.addKey(slice, keyId(key), key, contents, order);
+        const index = slice.keys.add(keyId(key), key, true);
+        this.openEntry(slice, index, contents, order);
         if (showing) slice.isWatched = true;
         this.early?.restore(slice.showings[index], due, showing);
       },
@@ -158,17 +159,17 @@ class Disjoint implements Strategy {
   private addFirst(slice: Slice, id: KeyId, key: unknown, value: unknown, timestamp: number): void {
     const { contents, tally } = this.firing;
     tally.census?.add(id, 1);
-    const index = this.addKey(slice, id, key, contents.aggregator.createAccumulator(), tally.arrival);
+    const partial = contents.aggregator.createAccumulator();
+    const index = slice.keys.add(id, key);
+    this.openEntry(slice, index, partial, tally.arrival);
     this.addAt(slice, index, value, timestamp);
     if (!slice.isWatched) this.noteForEarly(slice, index, timestamp);
   }
 
-  private addKey(slice: Slice, id: KeyId, key: unknown, partial: unknown, order: number | undefined): number {
-    const index = slice.keys.add(id, key);
+  private openEntry(slice: Slice, index: number, partial: unknown, order: number | undefined): void {
     slice.partials.push(partial);
     if (this.keepsOrders) slice.orders.push(order ?? ++this.firing.tally.sequence);
     if (this.early) slice.showings.push(this.early.open({ slice, index }, slice.orders[index]));
-    return index;
   }
 
   private report(table: Table<Entry>, slice: Slice, index: number): void {

@@ -80,7 +80,9 @@ class Sessions implements Strategy, Task {
         showing: showing?.save(),
       }),
       restore: ({ key, start, end, order, contents, due, showing }) => {
-        const session = this.cover(this.indexOf(keyId(key), key), start, end, order)!;
+        const id = keyId(key);
+        const index = this.keys.findRestored(id) ?? this.addKey(id, key, true);
+        const session = this.cover(index, start, end, order)!;
         session.partial = contents;
         this.early?.restore(session.showing!, due, showing);
       },
@@ -91,7 +93,7 @@ class Sessions implements Strategy, Task {
     const { firing } = this;
     const { panes, tally } = firing;
     const end = start + this.gapOf(value);
-    const index = this.indexOf(id, key);
+    const index = this.keys.find(id) ?? this.addKey(id, key, false);
     const hasPanes = panes.count > 0 && panes.has(id);
     const session = hasPanes ? undefined : this.cover(index, start, end, tally.arrival);
     if (!session) {
@@ -201,16 +203,12 @@ class Sessions implements Strategy, Task {
     if (this.spares.length < MAX_SPARES) this.spares.push(session);
   }
 
-  private indexOf(id: KeyId, key: unknown): number {
-    return this.keys.find(id) ?? this.addKey(id, key);
-  }
-
-  private addKey(id: KeyId, key: unknown): number {
+  private addKey(id: KeyId, key: unknown, isRestored: boolean): number {
     this.compactIfSparse();
     // Keys without a session must not count towards the limit.
     if (this.firsts.length >= MAX_KEYS && this.liveKeys < MAX_KEYS) this.compact();
     this.firsts.push(undefined);
-    return this.keys.add(id, key);
+    return this.keys.add(id, key, isRestored);
   }
 
   private handOverKey(index: number): void {
