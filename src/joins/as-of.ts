@@ -3,7 +3,6 @@ import { ExpiringState } from '../keyed/expiring-state';
 import { KeyedOperator } from '../keyed/keyed-operator';
 import { FIRST, SECOND } from '../keyed/ranks';
 import { TimeOrder } from '../keyed/time-order';
-import { keyId } from '../model/keys';
 import { refuseUnstamped } from '../model/notifications';
 import type { TimeKind } from '../model/window';
 import type { Context } from '../runtime/operator';
@@ -27,7 +26,7 @@ export class AsOfJoin extends KeyedOperator {
     context: Context,
   ) {
     super(context, `asOfJoin(${settings.within})`);
-    this.timeOrder = new TimeOrder(context, (value, timestamp, rank) =>
+    this.timeOrder = new TimeOrder(context, this.progress, ({ value, timestamp, rank }) =>
       this.take(rank === FIRST ? RIGHT : LEFT, value, 'event', timestamp),
     );
     this.latestRight = new ExpiringState(context, 'latest');
@@ -55,17 +54,16 @@ export class AsOfJoin extends KeyedOperator {
   private take(port: number, value: unknown, kind: TimeKind, time: number): void {
     const { settings, latestRight } = this;
     const key = this.keyOf(port, value);
-    const id = keyId(key);
-    const latest = latestRight.get(id);
+    const latest = latestRight.of(key);
     if (port === LEFT) {
-      if (!latest && settings.type === 'inner') return;
+      if (!latest.isKept && settings.type === 'inner') return;
       this.progress.emit(
-        { key, left: value, right: latest?.value },
+        { key, left: value, right: latest.value },
         kind === 'event' ? time : this.onWallClock(time),
       );
     } else if (settings.joins(key)) {
-      if (latest) latest.value = value;
-      latestRight.keep(latest ?? latestRight.add(id, key, value), kind, time + settings.within);
+      latest.value = value;
+      latestRight.keep(latest, kind, time + settings.within);
     }
   }
 

@@ -1,10 +1,10 @@
-import { keyId } from '../model/keys';
 import { warnOnce } from '../model/warn';
 import type { LateElement } from '../model/window';
-import { KeyedTimers } from '../runtime/keyed-timers';
 import type { Context } from '../runtime/operator';
 import { synchronous } from './callbacks';
+import { KeyRecord, KeyRecords } from './key-records';
 import { KeyedOperator } from './keyed-operator';
+import { KeyedTimers } from './keyed-timers';
 
 export interface DedupeSettings {
   readonly idOf: (value: unknown) => unknown;
@@ -14,6 +14,7 @@ export interface DedupeSettings {
 
 /** Each element that passes leaves a timer, at the last time that a copy of it could have. That is all the state. */
 export class Dedupe extends KeyedOperator {
+  private readonly ids = new KeyRecords((id, key) => new KeyRecord(id, key));
   private readonly passed: KeyedTimers;
 
   constructor(
@@ -21,7 +22,7 @@ export class Dedupe extends KeyedOperator {
     context: Context,
   ) {
     super(context, `dedupe(${settings.within})`);
-    this.passed = new KeyedTimers(context, () => {}, 'passed');
+    this.passed = new KeyedTimers(context, this.ids, 'passed');
   }
 
   element(_port: number, value: unknown, timestamp: number): void {
@@ -30,22 +31,22 @@ export class Dedupe extends KeyedOperator {
     const isOnTime = this.progress.arrive(timestamp);
     if (!isOnTime && onLate) return this.context.late({ key, value, timestamp }, onLate);
 
-    const id = keyId(key);
+    const record = this.ids.of(key);
     const reach = within - 1;
-    const nearestPassed = this.passed.firstFrom(id, timestamp) - reach;
+    const nearestPassed = this.passed.firstFrom(record, timestamp) - reach;
     if (nearestPassed <= timestamp + reach) return warnIfMissing(key);
-    this.passed.set(id, key, 'event', timestamp + reach);
+    this.passed.set(record, 'event', timestamp + reach);
     this.progress.emit(value, timestamp);
   }
 
   plain(_port: number, value: unknown): void {
     const { idOf, within } = this.settings;
     const key = synchronous(idOf(value), 'idOf');
-    const id = keyId(key);
+    const record = this.ids.of(key);
     this.progress.arrivePlain();
     // Timers that are overdue have run, so any that is left is near enough.
-    if (this.passed.firstFrom(id, -Infinity) < Infinity) return warnIfMissing(key);
-    this.passed.set(id, key, 'processing', this.passed.now() + within - 1);
+    if (this.passed.firstFrom(record, -Infinity) < Infinity) return warnIfMissing(key);
+    this.passed.set(record, 'processing', this.passed.now() + within - 1);
     this.progress.emitPlain(value);
   }
 }

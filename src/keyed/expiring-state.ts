@@ -1,31 +1,41 @@
-import { keyId, type KeyId } from '../model/keys';
-import { checkRoomForKey } from '../model/limits';
+import type { KeyId } from '../model/keys';
 import type { TimeKind } from '../model/window';
-import type { KeyedTimer } from '../runtime/keyed-timers';
 import type { Context } from '../runtime/operator';
-import type { Task } from '../runtime/timers';
 import type { Table } from '../state/state';
+import { deadlinesOf, isWaiting, type Deadline, type Deadlines, type Shelf } from './deadlines';
+import { KeyRecord, KeyRecords } from './key-records';
 import { LAST } from './ranks';
 
-/** A key's value. It lasts through `deadline`, in the watermark's time or the steady clock's. */
-export class Entry<Value> implements Task {
+/** A key's record, with room for a value. That lasts through `deadline`, in the watermark's time or the steady clock's. */
+export class Entry<Value> extends KeyRecord implements Deadline {
   slot = -1;
+  shelf: Shelf | undefined = undefined;
+  placeOnShelf = 0;
+  value: Value | undefined = undefined;
   kind: TimeKind = 'event';
   deadline = Infinity;
-  /** For an owner that has timers by key too: one of them, to have at hand. It is not saved. */
-  timer: KeyedTimer | undefined = undefined;
+  /** Of the value, or 0 while none is kept. */
+  serial = 0;
 
   constructor(
+    id: KeyId,
+    key: unknown,
     private readonly owner: ExpiringState<Value>,
-    readonly id: KeyId,
-    readonly key: unknown,
-    public value: Value,
-    readonly serial: number,
-  ) {}
+  ) {
+    super(id, key);
+  }
+
+  get isKept(): boolean {
+    return this.serial > 0;
+  }
 
   /** Whatever else happens at the deadline still finds the value. */
   get order(): number {
     return LAST + this.serial;
+  }
+
+  override isInUse(): boolean {
+    return this.isKept || super.isInUse();
   }
 
   run(time: number): void {
@@ -33,20 +43,24 @@ export class Entry<Value> implements Task {
   }
 }
 
-/** A value of plain data for each key, saved with the operator, and freed at its deadline. `id` is `keyId(key)`. */
-export class ExpiringState<Value> {
-  private readonly entries = new Map<KeyId, Entry<Value>>();
+/** A value of plain data for each key, saved with the operator, and freed at its deadline. */
+export class ExpiringState<Value> extends KeyRecords<Entry<Value>> {
   private readonly table: Table<Entry<Value>> | undefined;
+  private readonly deadlines: Record<TimeKind, Deadlines>;
+  private size = 0;
   private serial = 0;
 
+  /** `onExpiry` is called when the value has gone. The entry still has its `kind` and `deadline`. */
   constructor(
-    private readonly context: Context,
+    context: Context,
     name: string,
-    private readonly onExpiry?: (entry: Entry<Value>) => void,
+    private readonly onExpiry?: (entry: Entry<Value>, value: Value) => void,
   ) {
+    super((id, key) => new Entry(id, key, this));
+    this.deadlines = deadlinesOf(context);
     this.table = context.state?.table(name, {
-      size: () => this.entries.size,
-      items: () => this.entries.values(),
+      size: () => this.size,
+      items: () => this.all().filter((entry) => entry.isKept),
       idOf: ({ serial }) => serial,
       toRow: ({ key, value, kind, deadline, serial }: Entry<Value>) => ({
         key,
@@ -56,53 +70,51 @@ export class ExpiringState<Value> {
         serial,
       }),
       restore: ({ key, value, kind, deadline, serial }) => {
+        const entry = this.of(key);
         this.serial = Math.max(this.serial, serial);
-        this.keep(this.insert(new Entry(this, keyId(key), key, value, serial)), kind, deadline);
+        this.occupy(entry, serial);
+        entry.value = value;
+        this.keep(entry, kind, deadline);
       },
     });
   }
 
-  get(id: KeyId): Entry<Value> | undefined {
-    return this.entries.get(id);
-  }
-
-  /** For a key that has no entry. `keep` must follow. */
-  add(id: KeyId, key: unknown, value: Value): Entry<Value> {
-    return this.insert(new Entry(this, id, key, value, ++this.serial));
-  }
-
-  /** Call it after each change of the entry's value, too. */
+  /** Call it each time that the entry's value has been set or changed. */
   keep(entry: Entry<Value>, kind: TimeKind, deadline: number): void {
-    // A deadline mostly moves on, at each element. Its task stays behind, and catches up when it comes due.
-    const movesOn = kind === entry.kind && deadline >= entry.deadline;
-    if (movesOn && (entry.slot >= 0 || deadline === Infinity)) entry.deadline = deadline;
+    if (!entry.isKept) this.occupy(entry, ++this.serial);
+    const isPutOff = kind === entry.kind && deadline >= entry.deadline;
+    if (isPutOff && (deadline === Infinity || isWaiting(entry))) entry.deadline = deadline;
     else this.schedule(entry, kind, deadline);
     this.table?.changed(entry);
   }
 
   delete(entry: Entry<Value>): void {
-    this.context.timers[entry.kind].delete(entry);
-    this.entries.delete(entry.id);
+    if (!entry.isKept) return;
+    this.deadlines[entry.kind].delete(entry);
     this.table?.removed(entry);
+    entry.value = undefined;
+    entry.serial = 0;
+    this.size--;
+    this.refile(entry);
   }
 
   onDue(entry: Entry<Value>, time: number): void {
-    if (time < entry.deadline) return this.context.timers[entry.kind].set(entry, entry.deadline);
+    if (time < entry.deadline) return this.deadlines[entry.kind].putOff(entry, time);
+    const value = entry.value as Value;
     this.delete(entry);
-    this.onExpiry?.(entry);
+    this.onExpiry?.(entry, value);
+  }
+
+  private occupy(entry: Entry<Value>, serial: number): void {
+    entry.serial = serial;
+    this.size++;
+    this.refile(entry);
   }
 
   private schedule(entry: Entry<Value>, kind: TimeKind, deadline: number): void {
-    const { timers } = this.context;
-    if (kind !== entry.kind) timers[entry.kind].delete(entry);
-    if (deadline < Infinity) timers[kind].set(entry, deadline);
+    if (kind !== entry.kind) this.deadlines[entry.kind].delete(entry);
+    if (deadline < Infinity) this.deadlines[kind].set(entry, deadline);
     entry.kind = kind;
     entry.deadline = deadline;
-  }
-
-  private insert(entry: Entry<Value>): Entry<Value> {
-    checkRoomForKey(this.entries.size);
-    this.entries.set(entry.id, entry);
-    return entry;
   }
 }

@@ -1,4 +1,3 @@
-import { keyId } from '../model/keys';
 import type { LateElement, TimeKind } from '../model/window';
 import type { Context } from '../runtime/operator';
 import { synchronous } from './callbacks';
@@ -33,9 +32,11 @@ export class Funnel extends KeyedOperator {
     context: Context,
   ) {
     super(context, `funnel(${settings.steps.length} steps, ${settings.within})`);
-    this.timeOrder = new TimeOrder(context, (value, timestamp) => this.take(value, 'event', timestamp));
-    this.attempts = new ExpiringState(context, 'attempts', (attempt) =>
-      this.report(attempt, attempt.deadline),
+    this.timeOrder = new TimeOrder(context, this.progress, ({ value, timestamp }) =>
+      this.take(value, 'event', timestamp),
+    );
+    this.attempts = new ExpiringState(context, 'attempts', (attempt, steps) =>
+      this.report(attempt, steps, attempt.deadline),
     );
   }
 
@@ -51,32 +52,27 @@ export class Funnel extends KeyedOperator {
 
   /** Elements come here in time order, and an attempt whose time is up has gone by then. */
   private take(value: unknown, kind: TimeKind, time: number): void {
-    const key = this.keyOf(value);
-    const id = keyId(key);
-    const attempt = this.attempts.get(id);
-    const taken = attempt ? attempt.value.length : 0;
-    if (attempt && this.fits(value, taken)) {
+    const attempt = this.attempts.of(this.keyOf(value));
+    const taken = attempt.value ? attempt.value.length : 0;
+    if (attempt.value && this.fits(value, taken)) {
       attempt.value.push(value);
       this.settle(attempt, kind, time, attempt.deadline);
     } else if (taken < 2 && this.fits(value, 0)) {
-      if (attempt) attempt.value[0] = value;
-      this.settle(
-        attempt ?? this.attempts.add(id, key, [value]),
-        kind,
-        time,
-        time + this.settings.within - 1,
-      );
+      if (attempt.value) attempt.value[0] = value;
+      else attempt.value = [value];
+      this.settle(attempt, kind, time, time + this.settings.within - 1);
     }
   }
 
   private settle(attempt: Attempt, kind: TimeKind, time: number, deadline: number): void {
+    const steps = attempt.value!;
     this.attempts.keep(attempt, kind, deadline);
-    if (attempt.value.length < this.settings.steps.length) return;
+    if (steps.length < this.settings.steps.length) return;
     this.attempts.delete(attempt);
-    this.report(attempt, time);
+    this.report(attempt, steps, time);
   }
 
-  private report({ key, value: steps, kind }: Attempt, time: number): void {
+  private report({ key, kind }: Attempt, steps: unknown[], time: number): void {
     const result: FunnelResult<unknown, unknown> = {
       key,
       steps,

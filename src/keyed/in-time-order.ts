@@ -11,7 +11,9 @@ export class InTimeOrder extends KeyedOperator {
     context: Context,
   ) {
     super(context, 'inTimeOrder');
-    this.timeOrder = new TimeOrder(context, (value, timestamp) => this.progress.emit(value, timestamp));
+    this.timeOrder = new TimeOrder(context, this.progress, ({ value, timestamp }) =>
+      this.progress.emit(value, timestamp),
+    );
   }
 
   element(_port: number, value: unknown, timestamp: number): void {

@@ -1,7 +1,8 @@
 import { check, checkOneOf } from '../model/checks';
-import type { KeyId } from '../model/keys';
 import type { TimeKind } from '../model/window';
-import type { KeyedTimer, KeyedTimers } from '../runtime/keyed-timers';
+import type { Entry } from './expiring-state';
+import type { KeyedTimers } from './keyed-timers';
+import type { Progress } from './progress';
 
 /** One key, as `keyedProcess` shows it to its callbacks. Valid only during the call that it is passed to. */
 export interface KeyedContext<S = unknown, K = unknown> {
@@ -24,95 +25,82 @@ const TIME_KINDS: readonly TimeKind[] = ['event', 'processing'];
 export class CallContext implements KeyedContext {
   key: unknown = undefined;
   timestamp = NaN;
-  watermark = -Infinity;
   /** From the end of the input on, no new timer is taken. */
   ended = false;
-  /** The timer that the key set last, which may have gone since. It spares a look-up. */
-  lastTimer: KeyedTimer | undefined = undefined;
-  private id: KeyId = undefined;
-  private value: unknown = undefined;
-  private isOpen = false;
+  /** Only during a call. */
+  private entry: Entry<unknown> | undefined = undefined;
   /** A timer is mostly deleted only to be set for later. So its deletion waits, in case the two make a move. */
   private deletedKind: TimeKind | undefined = undefined;
   private deletedTime = NaN;
 
   constructor(
-    private readonly timers: KeyedTimers,
+    private readonly timers: KeyedTimers<Entry<unknown>>,
+    private readonly progress: Progress,
     private readonly hasOnTimer: boolean,
   ) {}
 
-  open(id: KeyId, key: unknown, timestamp: number, state: unknown): void {
-    this.id = id;
+  /** The call changes the entry's value in place. */
+  open(entry: Entry<unknown>, key: unknown, timestamp: number): void {
+    this.entry = entry;
     this.key = key;
     this.timestamp = timestamp;
-    this.value = state;
-    this.isOpen = true;
   }
 
-  /** Gives the state as the call has left it. */
-  close(): unknown {
-    const { value } = this;
-    this.finishDeletion();
-    this.value = undefined;
-    this.isOpen = false;
-    return value;
+  close(): void {
+    if (this.deletedKind !== undefined) this.finishDeletion(this.deletedKind);
+    this.entry = undefined;
   }
 
   get state(): unknown {
-    this.checkOpen();
-    return this.value;
+    return (this.entry ?? refuseClosed()).value;
   }
 
   set state(state: unknown) {
-    this.checkOpen();
-    this.value = state;
+    (this.entry ?? refuseClosed()).value = state;
+  }
+
+  get watermark(): number {
+    return this.ended ? Infinity : this.progress.watermark;
   }
 
   // These are arrow functions so that they work when they are taken out of the context.
   readonly now = (): number => this.timers.now();
 
   readonly setTimer = (kind: TimeKind, time: number): void => {
-    this.checkTimer(kind, time);
+    const entry = this.entry ?? refuseClosed();
+    checkTimer(kind, time);
     if (!this.hasOnTimer) refuseTimer();
     // A timer that always sets the next would otherwise never let time end.
-    const hasEnded = this.ended || (kind === 'event' && this.watermark === Infinity);
-    if (hasEnded) return;
-    const { lastTimer } = this;
-    const replacesLast =
-      kind === this.deletedKind && lastTimer?.kind === kind && lastTimer.time === this.deletedTime;
-    if (replacesLast && this.timers.tryMove(lastTimer, Math.floor(time))) this.deletedKind = undefined;
-    else this.setAnew(kind, Math.floor(time));
+    if (this.ended || (kind === 'event' && this.progress.watermark === Infinity)) return;
+    if (kind !== this.deletedKind) return this.timers.set(entry, kind, Math.floor(time));
+    this.deletedKind = undefined;
+    this.timers.move(entry, kind, this.deletedTime, Math.floor(time));
   };
 
   readonly deleteTimer = (kind: TimeKind, time: number): void => {
     // As in `deleteTimer('event', context.state)`, for a key with no state yet.
     if (time === undefined) return;
-    this.checkTimer(kind, time);
-    this.finishDeletion();
+    if (this.entry === undefined) refuseClosed();
+    checkTimer(kind, time);
+    if (this.deletedKind !== undefined) this.finishDeletion(this.deletedKind);
     this.deletedKind = kind;
     this.deletedTime = Math.floor(time);
   };
 
-  private setAnew(kind: TimeKind, time: number): void {
-    this.finishDeletion();
-    this.lastTimer = this.timers.set(this.id, this.key, kind, time);
-  }
-
-  private finishDeletion(): void {
-    if (this.deletedKind === undefined) return;
-    this.timers.delete(this.id, this.deletedKind, this.deletedTime);
+  private finishDeletion(kind: TimeKind): void {
+    this.timers.delete(this.entry!, kind, this.deletedTime);
     this.deletedKind = undefined;
   }
+}
 
-  private checkTimer(kind: TimeKind, time: number): void {
-    this.checkOpen();
-    if (kind !== 'event') checkOneOf(kind, "A timer's kind", TIME_KINDS);
-    check(typeof time === 'number' && !Number.isNaN(time), "A timer's time", 'a number', time);
-  }
+/** The usual case is kept short, for the JIT to inline. */
+function checkTimer(kind: TimeKind, time: number): void {
+  if (kind !== 'event' || !Number.isFinite(time)) checkUnusualTimer(kind, time);
+}
 
-  private checkOpen(): void {
-    if (!this.isOpen) refuseClosed();
-  }
+function checkUnusualTimer(kind: TimeKind, time: number): void {
+  checkOneOf(kind, "A timer's kind", TIME_KINDS);
+  check(typeof time === 'number' && !Number.isNaN(time), "A timer's time", 'a number', time);
 }
 
 function refuseTimer(): never {

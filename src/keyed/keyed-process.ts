@@ -1,11 +1,10 @@
-import { keyId, type KeyId } from '../model/keys';
 import type { TimeKind } from '../model/window';
-import { KeyedTimers, type KeyedTimer } from '../runtime/keyed-timers';
 import type { Context } from '../runtime/operator';
 import { checkOutputs, synchronous } from './callbacks';
 import { ExpiringState, type Entry } from './expiring-state';
 import { CallContext, type KeyedContext } from './keyed-context';
 import { KeyedOperator } from './keyed-operator';
+import { KeyedTimers } from './keyed-timers';
 
 export interface KeyedProcessSettings {
   readonly keyOf: (value: unknown) => unknown;
@@ -17,7 +16,7 @@ export interface KeyedProcessSettings {
 
 export class KeyedProcess extends KeyedOperator {
   private readonly states: ExpiringState<unknown>;
-  private readonly timers: KeyedTimers;
+  private readonly timers: KeyedTimers<Entry<unknown>>;
   private readonly call: CallContext;
 
   constructor(
@@ -26,8 +25,10 @@ export class KeyedProcess extends KeyedOperator {
   ) {
     super(context, 'keyedProcess');
     this.states = new ExpiringState(context, 'states');
-    this.timers = new KeyedTimers(context, (timer) => this.onTimer(timer));
-    this.call = new CallContext(this.timers, !!settings.onTimer);
+    this.timers = new KeyedTimers(context, this.states, 'timers', (entry, kind, time) =>
+      this.onTimer(entry, kind, time),
+    );
+    this.call = new CallContext(this.timers, this.progress, !!settings.onTimer);
   }
 
   element(_port: number, value: unknown, timestamp: number): void {
@@ -49,49 +50,30 @@ export class KeyedProcess extends KeyedOperator {
   private onElement(value: unknown, timestamp: number, kind: TimeKind, time: number): void {
     const { keyOf, onElement, ttl } = this.settings;
     const key = synchronous(keyOf(value), 'keyOf');
-    const id = keyId(key);
-    const entry = this.states.get(id);
+    const entry = this.states.of(key);
     // An element comes before the watermark that it raises, so it may find state that has outlived its time.
-    const isAlive = entry && time < entry.deadline;
-    this.open(id, key, timestamp, isAlive ? entry.value : undefined, entry?.timer);
+    const isAlive = entry.isKept && time < entry.deadline;
+    if (!isAlive) entry.value = undefined;
+    this.call.open(entry, key, timestamp);
     const outputs = onElement(value, this.call);
     if (outputs !== undefined) this.emitAll(outputs, 'onElement', timestamp);
     const deadline = isAlive && entry.deadline < Infinity ? Math.max(entry.deadline, time + ttl) : time + ttl;
-    this.close(entry, id, key, kind, deadline);
+    this.close(entry, kind, deadline);
   }
 
-  private onTimer({ id, key, kind, time }: KeyedTimer): void {
+  private onTimer(entry: Entry<unknown>, kind: TimeKind, time: number): void {
     const { onTimer, ttl } = this.settings;
-    const entry = this.states.get(id);
-    this.open(id, key, time, entry?.value, entry?.timer);
+    this.call.open(entry, entry.key, time);
     this.emitAll(onTimer?.({ kind, time }, this.call), 'onTimer', this.stampOf(kind, time));
-    if (entry) return this.close(entry, id, key, entry.kind, entry.deadline);
+    if (entry.isKept) return this.close(entry, entry.kind, entry.deadline);
     // Only an element starts a `ttl`, so state that a timer has made by itself goes at the first chance.
-    this.close(entry, id, key, kind, ttl < Infinity ? -Infinity : Infinity);
+    this.close(entry, kind, ttl < Infinity ? -Infinity : Infinity);
   }
 
-  private open(id: KeyId, key: unknown, timestamp: number, state: unknown, lastTimer?: KeyedTimer): void {
-    this.call.lastTimer = lastTimer;
-    this.call.watermark = this.call.ended ? Infinity : this.progress.watermark;
-    this.call.open(id, key, timestamp, state);
-  }
-
-  private close(
-    entry: Entry<unknown> | undefined,
-    id: KeyId,
-    key: unknown,
-    kind: TimeKind,
-    deadline: number,
-  ): void {
-    const state = this.call.close();
-    if (state !== undefined) {
-      const kept = entry ?? this.states.add(id, key, state);
-      kept.value = state;
-      kept.timer = this.call.lastTimer;
-      this.states.keep(kept, kind, deadline);
-    } else if (entry) {
-      this.states.delete(entry);
-    }
+  private close(entry: Entry<unknown>, kind: TimeKind, deadline: number): void {
+    this.call.close();
+    if (entry.value === undefined) this.states.delete(entry);
+    else this.states.keep(entry, kind, deadline);
   }
 
   /** The clock's times mean nothing among stamped elements, and no element has an infinite time. */

@@ -1,0 +1,137 @@
+import { addDescendants, insert, isBefore, remove, seek } from '../collections/splay-tree';
+import type { TimeKind } from '../model/window';
+import type { Context } from '../runtime/operator';
+import type { Table } from '../state/state';
+import { deadlinesOf, type Deadlines } from './deadlines';
+import type { KeyRecord, KeyRecords } from './key-records';
+import { rankOf, Timer } from './timer';
+
+/**
+ * Timers by key, saved with the operator. A key has at most one for a kind and time, and those that fall together run
+ * in the order in which they were set.
+ */
+export class KeyedTimers<R extends KeyRecord = KeyRecord> {
+  private readonly table: Table<Timer> | undefined;
+  private readonly deadlines: Record<TimeKind, Deadlines>;
+  private size = 0;
+  private serial = 0;
+
+  constructor(
+    private readonly context: Context,
+    private readonly records: KeyRecords<R>,
+    name: string,
+    private readonly onTimer?: (record: R, kind: TimeKind, time: number) => void,
+  ) {
+    this.deadlines = deadlinesOf(context);
+    this.table = context.state?.table(name, {
+      size: () => this.size,
+      items: () => this.all(),
+      idOf: ({ serial }) => serial,
+      toRow: (timer: Timer) => {
+        const { owner, kind, time, turn } = timer;
+        return {
+          key: (owner as R).key,
+          kind,
+          time,
+          order: turn,
+          due: kind === 'event' ? time : context.timers[kind].timeOf(timer),
+        };
+      },
+      restore: ({ key, kind, time, order, due }) => {
+        this.serial = Math.max(this.serial, order);
+        this.add(records.of(key), kind, time, order, due);
+      },
+    });
+  }
+
+  /** The system's clock, in which processing timers are named. Setting it back later does not lengthen their waits. */
+  now(): number {
+    return this.context.now() - this.context.clockError;
+  }
+
+  set(record: R, kind: TimeKind, time: number): void {
+    if (!this.find(record, kind, time)) this.add(record, kind, time, ++this.serial, this.dueAt(kind, time));
+  }
+
+  delete(record: R, kind: TimeKind, time: number): void {
+    const timer = this.find(record, kind, time);
+    if (timer) this.remove(timer);
+  }
+
+  /** `delete` and then `set`. It is several times cheaper than they are for a key's only timer. */
+  move(record: R, kind: TimeKind, from: number, to: number): void {
+    const timer = record.timers;
+    const isOnly = timer !== undefined && !timer.left && !timer.right;
+    if (!isOnly || timer.time !== from || timer.kind !== kind) return this.replace(record, kind, from, to);
+    timer.time = to;
+    timer.turn = ++this.serial;
+    this.table?.changed(timer);
+    const isPutOff = kind === 'event' && to > from;
+    if (!isPutOff) this.requeue(timer);
+  }
+
+  /** The time of the key's first timer, of either kind, at or after `time`. `Infinity` if it has none. */
+  firstFrom(record: R, time: number): number {
+    return this.seek(record, time, -Infinity)?.time ?? Infinity;
+  }
+
+  private readonly onDue = (timer: Timer, now: number): void => {
+    if (timer.order !== timer.turn) {
+      timer.order = timer.turn;
+      return this.deadlines.event.putOff(timer, now);
+    }
+    this.remove(timer);
+    this.onTimer?.(timer.owner as R, timer.kind, timer.time);
+  };
+
+  private replace(record: R, kind: TimeKind, from: number, to: number): void {
+    this.delete(record, kind, from);
+    this.set(record, kind, to);
+  }
+
+  private requeue(timer: Timer): void {
+    timer.order = timer.turn;
+    this.deadlines[timer.kind].set(timer, this.dueAt(timer.kind, timer.time));
+  }
+
+  private dueAt(kind: TimeKind, time: number): number {
+    return kind === 'event' ? time : time + this.context.now() - this.now();
+  }
+
+  private all(): Timer[] {
+    const roots = this.records.all().map(({ timers }) => timers);
+    return addDescendants(
+      roots.filter((root) => root !== undefined),
+      this.size,
+    );
+  }
+
+  private seek(record: R, time: number, rank: number): Timer | undefined {
+    if (!record.timers) return;
+    record.timers = seek(record.timers, time, rank);
+    return isBefore(record.timers, time, rank) ? undefined : record.timers;
+  }
+
+  private find(record: R, kind: TimeKind, time: number): Timer | undefined {
+    const timer = this.seek(record, time, rankOf(kind));
+    return timer?.time === time && timer.kind === kind ? timer : undefined;
+  }
+
+  private add(record: R, kind: TimeKind, time: number, order: number, due: number): void {
+    const timer = new Timer(this.onDue, record, kind, time, order);
+    record.timers = insert(record.timers, timer);
+    this.size++;
+    this.records.refile(record);
+    this.deadlines[kind].set(timer, due);
+    this.table?.changed(timer);
+  }
+
+  private remove(timer: Timer): void {
+    const record = timer.owner as R;
+    record.timers = remove(record.timers!, timer);
+    this.size--;
+    this.records.refile(record);
+    this.deadlines[timer.kind].delete(timer);
+    this.table?.removed(timer);
+  }
+}

@@ -1,0 +1,45 @@
+import type { SplayNode } from '../collections/splay-tree';
+import type { TimeKind } from '../model/window';
+import type { Deadline, Shelf } from './deadlines';
+
+/** One key's timer. It is both in the key's tree, and in the operator's queue for its kind of time. */
+export class Timer implements Deadline, SplayNode<Timer> {
+  slot = -1;
+  shelf: Shelf | undefined = undefined;
+  placeOnShelf = 0;
+  left: Timer | undefined = undefined;
+  right: Timer | undefined = undefined;
+  /** Its place among the timers of its time. `order` is the queue's copy, which lags while the timer is put off. */
+  turn: number;
+
+  constructor(
+    private readonly onDue: (timer: Timer, now: number) => void,
+    /** The record of its key. */
+    readonly owner: unknown,
+    readonly kind: TimeKind,
+    public time: number,
+    public order: number,
+    readonly serial = order,
+  ) {
+    this.turn = order;
+  }
+
+  /** Only event timers are put off. */
+  get deadline(): number {
+    return this.time;
+  }
+
+  get major(): number {
+    return this.time;
+  }
+
+  get minor(): number {
+    return rankOf(this.kind);
+  }
+
+  run(now: number): void {
+    this.onDue(this, now);
+  }
+}
+
+export const rankOf = (kind: TimeKind) => (kind === 'event' ? 0 : 1);
