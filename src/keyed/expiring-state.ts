@@ -82,9 +82,7 @@ export class ExpiringState<Value> extends KeyRecords<Entry<Value>> {
   /** Call it each time that the entry's value has been set or changed. */
   keep(entry: Entry<Value>, kind: TimeKind, deadline: number): void {
     if (!entry.isKept) this.occupy(entry, ++this.serial);
-    const isPutOff = kind === entry.kind && deadline >= entry.deadline;
-    if (isPutOff && (deadline === Infinity || isWaiting(entry))) entry.deadline = deadline;
-    else this.schedule(entry, kind, deadline);
+    if (deadline < Infinity || isWaiting(entry)) this.schedule(entry, kind, deadline);
     this.table?.changed(entry);
   }
 
@@ -107,13 +105,15 @@ export class ExpiringState<Value> extends KeyRecords<Entry<Value>> {
 
   private occupy(entry: Entry<Value>, serial: number): void {
     entry.serial = serial;
+    entry.deadline = Infinity;
     this.size++;
     this.refile(entry);
   }
 
   private schedule(entry: Entry<Value>, kind: TimeKind, deadline: number): void {
-    if (kind !== entry.kind) this.deadlines[entry.kind].delete(entry);
-    if (deadline < Infinity) this.deadlines[kind].set(entry, deadline);
+    if (kind !== entry.kind || deadline === Infinity) this.deadlines[entry.kind].delete(entry);
+    const isPutOff = isWaiting(entry) && deadline >= entry.deadline;
+    if (!isPutOff && deadline < Infinity) this.deadlines[kind].set(entry, deadline);
     entry.kind = kind;
     entry.deadline = deadline;
   }

@@ -1,6 +1,7 @@
 import type { TimeKind } from '../model/window';
 import type { Context } from '../runtime/operator';
 import { checkOutputs, synchronous } from './callbacks';
+import { isWaiting } from './deadlines';
 import { ExpiringState, type Entry } from './expiring-state';
 import { CallContext, type KeyedContext } from './keyed-context';
 import { KeyedOperator } from './keyed-operator';
@@ -51,13 +52,10 @@ export class KeyedProcess extends KeyedOperator {
     const { keyOf, onElement, ttl } = this.settings;
     const key = synchronous(keyOf(value), 'keyOf');
     const entry = this.states.of(key);
-    // An element comes before the watermark that it raises, so it may find state that has outlived its time.
-    const isAlive = entry.isKept && time < entry.deadline;
-    if (!isAlive) entry.value = undefined;
+    const deadline = isWaiting(entry) ? renew(entry, time, ttl) : time + ttl;
     this.call.open(entry, key, timestamp);
     const outputs = onElement(value, this.call);
     if (outputs !== undefined) this.emitAll(outputs, 'onElement', timestamp);
-    const deadline = isAlive && entry.deadline < Infinity ? Math.max(entry.deadline, time + ttl) : time + ttl;
     this.close(entry, kind, deadline);
   }
 
@@ -94,4 +92,11 @@ export class KeyedProcess extends KeyedOperator {
       if (this.context.closed) return;
     }
   }
+}
+
+/** The next deadline of state that has one. */
+function renew(entry: Entry<unknown>, time: number, ttl: number): number {
+  // An element comes before the watermark that it raises, so it may find state that has outlived its time.
+  if (time >= entry.deadline) entry.value = undefined;
+  return Math.max(entry.deadline, time + ttl);
 }
