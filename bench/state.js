@@ -139,6 +139,7 @@ export async function report() {
   const growing = Object.keys(stages).filter((name) => /elements|record|topK|first example/.test(name));
   await reportWhole(Object.keys(stages), scaled(500_000), measure);
   await reportWhole(growing, scaled(100_000), measure, 5);
+  await reportWhole(growing, scaled(10_000), measure, 50);
   reportChanges();
   reportBackPressure();
   reportLarge();
