@@ -7,7 +7,7 @@ import { SURROUNDINGS, type Surroundings } from './surroundings';
  * methods as a subscriber, so a synchronous source sees it close. Its observer must not throw.
  */
 export class Listener<T> extends Subscription {
-  readonly [SURROUNDINGS]: Surroundings;
+  declare readonly [SURROUNDINGS]: Surroundings;
   private hasEnded = false;
 
   constructor(

@@ -26,7 +26,7 @@ export interface PortOwner {
  * source sees it close. The hot path is written out three times, as it can afford no closure.
  */
 export class Port extends Subscription implements Link {
-  readonly [SURROUNDINGS]: Surroundings;
+  declare readonly [SURROUNDINGS]: Surroundings;
   readonly destination: Link;
   /** False for the first notification, which the owner wants to see, and after the last. */
   private isDirect = false;

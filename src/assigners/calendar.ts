@@ -9,7 +9,7 @@ import { gridAssigner } from './grid';
 const WEEKDAYS = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'] as const;
 
 /** A century, which keeps every start within the range of `Date`. */
-const MAX_OFFSET = 36_600 * DAY;
+const MAX_OFFSET_DAYS = 36_600;
 
 /** Options of {@link calendar}. */
 export interface CalendarOptions extends AssignerOptions {
@@ -73,7 +73,7 @@ export function calendar(unit: keyof typeof UNITS, options: CalendarOptions = {}
     weekStartsOn,
   );
   const offset = toMillis(options.offset ?? 0, 'offset');
-  check(Math.abs(offset) <= MAX_OFFSET, 'offset', 'within 36,600 days', options.offset);
+  check(Math.abs(offset) <= MAX_OFFSET_DAYS * DAY, 'offset', 'within 36,600 days', options.offset);
   const zone = openZone(timeZone);
   const periods = shifted(UNITS[unit](every, weekday), offset);
   const repeats = unit === 'hour' && every === 1;

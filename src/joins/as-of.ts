@@ -6,14 +6,12 @@ import { TimeOrder } from '../keyed/time-order';
 import { refuseUnstamped } from '../model/notifications';
 import type { TimeKind } from '../model/window';
 import type { Context } from '../runtime/operator';
-import { LEFT, SIDES, type JoinSettings } from './sides';
+import { LEFT, RIGHT, SIDES, type JoinSettings } from './sides';
 
 export interface AsOfSettings extends JoinSettings {
   readonly within: number;
   readonly type: 'inner' | 'left';
 }
-
-const RIGHT = 1 - LEFT;
 
 /** Goes through both inputs in time order, and keeps each key's latest right element for as long as it may be used. */
 export class AsOfJoin extends KeyedOperator {

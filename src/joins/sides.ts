@@ -17,8 +17,9 @@ export interface Joined<K, L, R> {
 export type LateJoinElement<K, L, R> =
   ({ side: 'left' } & LateElement<K, L>) | ({ side: 'right' } & LateElement<K, R>);
 
-/** The port of the left input. */
+/** The ports of the two inputs. */
 export const LEFT = 0;
+export const RIGHT = 1;
 
 /** By port. */
 export const SIDES = ['left', 'right'] as const;

@@ -32,7 +32,7 @@ export class Shelf implements Task {
 
 /** A shorter way is not worth a shelf, and a longer one counts as this long. */
 const MIN_DISTANCE = 64;
-const MAX_DISTANCE = 2 ** 30;
+const MAX_DISTANCE = 0x4000_0000;
 
 /**
  * A task that was put off once mostly is again, as a key's timeout is at each element. So it does not go back into

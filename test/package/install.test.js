@@ -36,6 +36,14 @@ it.each(['.js', '.cjs'])('has one core for all entries in the %s files', (extens
   expect(codeOf(extension).match(/^function watermark\(/gm)).toHaveLength(1);
 });
 
+// A class with a computed field, or a constant that is worked out, counts as a side effect and stays in every bundle.
+it('leaves nothing else in a bundle that imports one aggregator', () => {
+  const input = "export { countOf } from './dist/index.js';";
+  const options = ['--bundle', '--format=esm', '--external:rxjs'];
+  const code = execFileSync(tool('esbuild'), options, { input, encoding: 'utf8' });
+  expect(code.match(/^(var|function|class) \w+/gm)).toEqual(['function countOf']);
+});
+
 describe('on Node 20.0, the oldest that is supported', () => {
   const project = mkdtempSync(join(scratch, 'node-'));
   const node = (...args) => run('.', join(project, 'node_modules/.bin/node'), ...args);

@@ -3,7 +3,7 @@ import { SURROUNDINGS, type Surroundings } from '../surroundings';
 
 /** Takes a section's output. It stays open after an error, as a save that was under way may yet fail too. */
 export class JobOutput extends Subscriber<unknown> {
-  readonly [SURROUNDINGS]: Surroundings;
+  declare readonly [SURROUNDINGS]: Surroundings;
 
   constructor(
     surroundings: Surroundings,
