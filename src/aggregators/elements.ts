@@ -27,6 +27,12 @@ export const keepElements: Aggregator<unknown, ElementTree, unknown[]> & Pick<An
 
 /** In arrival order. */
 export function listElements<T>(tree: ElementTree<T>): KeptElement<T>[] {
+  // The sort is linear on the walk's runs.
+  return walkElements(tree).sort((a, b) => a.arrival - b.arrival);
+}
+
+/** From the last that was added to the first, branch by branch. */
+export function walkElements<T>(tree: ElementTree<T>): KeptElement<T>[] {
   const elements: KeptElement<T>[] = [];
   for (const pending = [tree]; pending.length;) {
     let node = pending.pop();
@@ -40,9 +46,7 @@ export function listElements<T>(tree: ElementTree<T>): KeptElement<T>[] {
       }
     }
   }
-  // The walk goes from new to old, but for merged windows. The sort is linear on their runs.
-  const isNewestFirst = elements.every(({ arrival }, i) => !i || arrival < elements[i - 1].arrival);
-  return isNewestFirst ? elements.reverse() : elements.sort((a, b) => a.arrival - b.arrival);
+  return elements;
 }
 
 export function addAll<A>(aggregator: Aggregator<unknown, A, unknown>, elements: readonly KeptElement[]): A {

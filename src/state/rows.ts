@@ -1,18 +1,18 @@
 import type { AnyAggregator } from '../aggregators/aggregator';
-import { listElements, type ElementTree, type KeptElement } from '../aggregators/elements';
+import { walkElements, type ElementTree, type KeptElement } from '../aggregators/elements';
 import { show } from '../model/checks';
 import { isPortable, keyId } from '../model/keys';
 import { ownedBy, type Owned } from '../model/owned';
-import { nameOf } from '../triggers/trigger';
+import { nameOf } from '../model/name';
 import { unsavable } from './checkpoint-error';
 import type { Row, StageOutline } from './saved';
 
 type FlatTree = [values: unknown[], timestamps: number[], arrivals: number[]];
 
-/** A tree of elements is as deep as it is long, so all but its newest element are saved flat. All may be. */
+/** A tree of elements is as deep as it is long, so all but its top element are saved flat. All may be. */
 type SavedTree = undefined | FlatTree | (KeptElement & { rest: FlatTree | undefined });
 
-/** The newest element's fields, of which only `rest` holds objects of ours. */
+/** The top element's fields, of which only `rest` holds objects of ours. */
 const OWNED_IN_TREE: Owned = [0, 0, 0, 2];
 
 type Convert = (contents: unknown) => unknown;
@@ -67,7 +67,8 @@ function canBeSaved(key: unknown): boolean {
 
 function flatten(tree: ElementTree): SavedTree {
   if (!tree || (!tree.rest && 'value' in tree)) return tree as SavedTree;
-  const elements = listElements(tree);
+  // Each element has its arrival, so it need not be put in that order.
+  const elements = walkElements(tree).reverse();
   const { value, timestamp, arrival } = elements.pop()!;
   const rest: FlatTree = [
     elements.map((element) => element.value),
