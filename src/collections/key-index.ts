@@ -1,6 +1,6 @@
 import type { KeyId } from '../model/keys';
 import { checkRoomForKey } from '../model/limits';
-import { StringTable } from './string-table';
+import { stringTable, type StringTable } from './string-table';
 
 /** Numbers keys 0, 1, 2, ... as they come, so that their state can sit in arrays. */
 export class KeyIndex {
@@ -19,7 +19,7 @@ export class KeyIndex {
 
   /** `find`, for an index whose keys all come from a checkpoint. */
   findRestored(id: KeyId): number | undefined {
-    return typeof id === 'string' ? this.restored?.find(id) : this.others?.get(id);
+    return typeof id === 'string' ? this.restored?.(id) : this.others?.get(id);
   }
 
   add(id: KeyId, key: unknown, isRestored = false): number {
@@ -28,7 +28,7 @@ export class KeyIndex {
     this.ids.push(id);
     if (id !== key) this.keys[index] = key;
     if (typeof id !== 'string') (this.others ??= new Map()).set(id, index);
-    else if (isRestored) (this.restored ??= new StringTable(this.ids)).add(id, index);
+    else if (isRestored) (this.restored ??= stringTable(this.ids))(id, index);
     else this.strings[id] = index;
     return index;
   }
@@ -38,7 +38,7 @@ export class KeyIndex {
   }
 
   private revive(id: string): number | undefined {
-    const index = this.restored?.find(id);
+    const index = this.restored?.(id);
     if (index !== undefined) this.strings[id] = index;
     return index;
   }

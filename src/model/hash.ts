@@ -13,6 +13,14 @@ export function hashText(text: string): number {
   return (scramble(b ^ a) >>> 11) * 2 ** 32 + (a >>> 0);
 }
 
+/** A 32-bit hash, for spreading strings over a table. */
+export function quickHash(text: string, seed = 0): number {
+  let hash = seed;
+  for (let i = 0; i < text.length; i++)
+    hash = Math.imul(hash ^ (hash >>> 15) ^ text.charCodeAt(i), 999_999_937);
+  return hash;
+}
+
 function scramble(bits: number): number {
   bits = Math.imul(bits ^ (bits >>> 16), 0x7feb352d);
   bits = Math.imul(bits ^ (bits >>> 15), 0x846ca68b);

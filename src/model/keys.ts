@@ -1,3 +1,4 @@
+import { quickHash } from './hash';
 import { cachedId, cacheId } from './tuple-cache';
 
 /** Stands for a key in a `Map`: equal keys have the same id. */
@@ -26,9 +27,7 @@ function encodedId(key: unknown): string {
   const text = encodeKey(key);
   if (text.length <= LONG_TEXT) return '\0' + text;
   // Padding by the hash spreads long ids over many lengths, and those of one length differ in their first characters.
-  let hash = 0;
-  for (let i = 0; i < text.length; i++)
-    hash = Math.imul(hash ^ (hash >>> 15) ^ text.charCodeAt(i), 999_999_937);
+  const hash = quickHash(text);
   return '\0' + hash + text + ' '.repeat(hash >>> 20);
 }
 

@@ -86,3 +86,10 @@ it('KeyIndex tells 300,000 restored strings apart', () => {
   expect(keys.filter((key, place) => index.findRestored(key) !== place)).toEqual([]);
   expect(keys.filter((key) => index.findRestored(`${key}x`) !== undefined)).toEqual([]);
 });
+
+// Keys that were changed in place after use can be saved alike, and each still has a row of state.
+it.each(['a', 1])('KeyIndex numbers the restored key %j each time that it is added', (key) => {
+  const index = new KeyIndex();
+  expect([key, key, 'b'].map((id) => index.add(id, id, true))).toEqual([0, 1, 2]);
+  expect([index.ids, index.find('b')]).toEqual([[key, key, 'b'], 2]);
+});
