@@ -1,4 +1,5 @@
 import { check } from '../model/checks';
+import { nameOf } from '../model/name';
 import type { AnyAggregator } from './aggregator';
 
 function isAggregator(candidate: unknown): candidate is AnyAggregator {
@@ -16,7 +17,7 @@ export function toAggregator(given: unknown): AnyAggregator {
   check(parts.length && parts.every(isAggregator), 'The argument of aggregateWindow', expected, given);
   const blank: Record<string, unknown> = Object.fromEntries(names.map((name) => [name, undefined]));
   return {
-    name: `{${parts.map((part, i) => `${names[i]}: ${part.name ?? 'custom'}`)}}`,
+    name: `{${parts.map((part, i) => `${names[i]}: ${nameOf(part)}`)}}`,
     fields: { ...(given as Record<string, AnyAggregator>) },
     commutative: parts.every((part) => part.commutative),
     createAccumulator: () => parts.map((part) => part.createAccumulator()),

@@ -1,4 +1,5 @@
 import { check, checkFunction } from '../model/checks';
+import { nameOf } from '../model/name';
 import type { Aggregator } from './aggregator';
 
 /** It may be that no element fits. Then some aggregators give `undefined`, and a sum of bigints gives the number 0. */
@@ -20,7 +21,7 @@ export function where<T, A, R, Needs = false>(
   const isAggregator = methods.every((method) => typeof method === 'function');
   check(isAggregator, 'The second argument of where', 'one aggregator, such as countOf()', aggregator);
   return {
-    name: `where(${aggregator.name ?? 'custom'})`,
+    name: `where(${nameOf(aggregator)})`,
     commutative: aggregator.commutative,
     createAccumulator: () => aggregator.createAccumulator(),
     add: (accumulator, value, timestamp, arrival) =>

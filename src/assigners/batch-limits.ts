@@ -1,7 +1,7 @@
-import type { TimeWindow } from '../model/window';
 import type { Habits } from '../triggers/habits';
 import type { PartsState } from '../triggers/part-context';
-import { nameOf, type Trigger, type TriggerContext, type TriggerResult } from '../triggers/trigger';
+import { nameOf } from '../model/name';
+import type { Trigger, TriggerContext, TriggerResult } from '../triggers/trigger';
 
 /** A batch's trigger is named after its limits, as in `purging(anyOf(countTrigger(20),timeoutTrigger(5000)))`. */
 const BATCH_TRIGGER = /^purging\(anyOf\(((?:(?:count|timeout|bytes)Trigger\(\d+\),?)+)\)\)$/;
@@ -11,10 +11,7 @@ export function takeOverBatches(limits: readonly Trigger<never>[]): Habits['succ
   const names = limits.map(nameOf);
   return (savedName) => {
     const before = BATCH_TRIGGER.exec(savedName)?.[1].split(',');
-    return (
-      before &&
-      ((_window: TimeWindow, context) => takeOver(before, names, context as TriggerContext<PartsState>))
-    );
+    return before && ((context) => takeOver(before, names, context as TriggerContext<PartsState>));
   };
 }
 

@@ -1,4 +1,4 @@
-import { nameOf } from '../triggers/trigger';
+import { nameOf } from '../model/name';
 import { unusable } from './checkpoint-error';
 import { contentsReader } from './rows';
 import type { SavedStage, StageOutline } from './saved';

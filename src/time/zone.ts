@@ -18,7 +18,7 @@ export function openZone(timeZone: string): Zone {
   });
   // Intl is slow, so it is asked about midnights, and about instants only on a day when the clocks change.
   const zone = (instant: number) => {
-    const midnight = Math.floor(instant / DAY) * DAY;
+    const midnight = floorTo(instant, DAY);
     const offset = lookUp(midnight);
     return offset === lookUp(midnight + DAY) ? offset : lookUp(instant);
   };

@@ -7,14 +7,8 @@ import { neverTrigger } from './never';
 import type { Pace } from './pace';
 import { OWNED_IN_PARTS, type PartsState, type WholeContext } from './part-context';
 import { askAll, either, hooksOfAll, toParts } from './parts';
-import {
-  checkTrigger,
-  fires,
-  nameOf,
-  type Trigger,
-  type TriggerContext,
-  type TriggerResult,
-} from './trigger';
+import { nameOf } from '../model/name';
+import { checkTrigger, fires, type Trigger, type TriggerContext, type TriggerResult } from './trigger';
 import { awaitEnd, hasEnded } from './window-end';
 
 /** Its place among the parts. */

@@ -3,7 +3,8 @@ import { withOwned } from '../model/owned';
 import type { TimeKind, TimeWindow } from '../model/window';
 import { OWNED_IN_PARTS, type PartsState, type WholeContext } from './part-context';
 import { askAll, either, hooksOfAll, toParts } from './parts';
-import { checkTrigger, fires, nameOf, type Trigger, type TriggerResult } from './trigger';
+import { nameOf } from '../model/name';
+import { checkTrigger, fires, type Trigger, type TriggerResult } from './trigger';
 
 /**
  * Fires when any of the triggers does, and then starts them all again.

@@ -1,6 +1,5 @@
 import type { Pace } from './pace';
 import type { Trigger, TriggerContext, TriggerResult } from './trigger';
-import type { TimeWindow } from '../model/window';
 
 /** What a built-in trigger promises about itself, so that a stage can spare it calls that would change nothing. */
 export interface Habits {
@@ -13,7 +12,7 @@ export interface Habits {
   /** It always fires at the end, and needs no state for that. */
   readonly firesAtEnd?: boolean;
   /** Takes over the state of a trigger of another name, or gives `undefined` if it cannot. */
-  succeeds?(name: string): ((window: TimeWindow, context: TriggerContext) => TriggerResult) | undefined;
+  succeeds?(name: string): ((context: TriggerContext) => TriggerResult) | undefined;
 }
 
 const HABITS = Symbol.for('rxjs-windowing.habits');

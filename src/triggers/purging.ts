@@ -1,5 +1,6 @@
 import { ownedBy, withOwned } from '../model/owned';
-import { boundHooks, checkTrigger, nameOf, type Trigger, type TriggerResult } from './trigger';
+import { nameOf } from '../model/name';
+import { boundHooks, checkTrigger, type Trigger, type TriggerResult } from './trigger';
 
 /** Empties the window whenever `trigger` fires, so that each element is in one result. */
 export function purging<T = unknown>(trigger: Trigger<T>): Trigger<T> {

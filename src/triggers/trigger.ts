@@ -56,10 +56,6 @@ export function checkResult(result: TriggerResult): TriggerResult {
   return result;
 }
 
-export function nameOf(part: { readonly name?: string }): string {
-  return part.name ?? 'custom';
-}
-
 /** A trigger's name, and the hooks that get no element, for a wrapper to pass on. */
 export function boundHooks(trigger: Trigger<never>): Omit<Trigger, 'beforeElement' | 'onElement'> {
   return {

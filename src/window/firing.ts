@@ -1,6 +1,5 @@
 import type { TimeKind } from '../model/window';
 import type { Context } from '../runtime/operator';
-import type { Timers } from '../runtime/timers';
 import { habitsOf, type Habits } from '../triggers/habits';
 import type { Pace } from '../triggers/pace';
 import { checkResult, fires, purges, timerHook, type Trigger, type TriggerResult } from '../triggers/trigger';
@@ -25,8 +24,6 @@ export class Firing {
   readonly habits: Habits;
   /** Set if the trigger fires early, and tells when. */
   readonly pace: Pace | undefined;
-  /** Set if that is by a timer. */
-  readonly earlyTimers: Timers | undefined;
   readonly paneContext: PaneContext;
 
   constructor(
@@ -40,7 +37,6 @@ export class Firing {
     this.trigger = stage.trigger ?? stage.assigner.defaultTrigger ?? defaultTrigger(this.time.kind);
     this.habits = habitsOf(this.trigger);
     this.pace = this.habits.pace === 'never' ? undefined : this.habits.pace;
-    this.earlyTimers = this.pace && this.pace.by !== 'count' ? context.timers[this.pace.by] : undefined;
     this.paneContext = new PaneContext(context, this.time, (pane, kind, time) =>
       this.onTimer(pane, kind, time),
     );

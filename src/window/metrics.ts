@@ -41,9 +41,11 @@ class WindowCensus implements Census {
 export function metricsOf(firing: Firing, strategy: Strategy | undefined): WindowMetrics {
   const { tally, panes, context, stage, time } = firing;
   if (!tally.census) {
-    tally.census = new WindowCensus();
-    for (const { id } of panes.nodes()) tally.census.add(id, 1);
-    strategy?.stats(tally.census);
+    const census = new WindowCensus();
+    tally.census = census;
+    for (const { id } of panes.nodes()) census.add(id, 1);
+    if (strategy?.stats) strategy.stats(census);
+    else strategy?.peek(Infinity, (id) => census.add(id, 1));
   }
   const { byKey, windows } = tally.census as WindowCensus;
   const { elements, results, late, droppedUnshown, maxLateness } = tally.counts;

@@ -2,15 +2,21 @@ import { keyId } from '../model/keys';
 import { ownedBy } from '../model/owned';
 import type { TimeKind, TimeWindow } from '../model/window';
 import type { State } from '../state/state';
-import { nameOf } from '../triggers/trigger';
+import { nameOf } from '../model/name';
 import type { Firing } from './firing';
 import { EMPTY, Pane } from './pane';
 
 type SavedTimer = [kind: TimeKind, time: number, due: number];
 
-/** Declares a stage's progress and its panes to a checkpoint. `onRestore` gets the name of the trigger that saved them. */
-export function declareState(state: State, firing: Firing, onRestore: (trigger: string) => void): void {
+/**
+ * Declares a stage's progress and its panes to a checkpoint. Call the result once the stage has started: it carries
+ * restored panes over to today's lateness and trigger.
+ */
+export function declareState(state: State, firing: Firing): () => void {
   const { time, tally, panes, paneContext, context } = firing;
+  const trigger = nameOf(firing.trigger);
+  let triggerBefore = trigger;
+  let latenessBefore = time.lateness;
   state.cell(
     'progress',
     () => ({
@@ -20,7 +26,7 @@ export function declareState(state: State, firing: Firing, onRestore: (trigger: 
       ...(time.timers.reached > time.endedThrough && { reached: time.timers.reached }),
       expiredThrough: time.expiredThrough,
       lateness: time.lateness,
-      trigger: nameOf(firing.trigger),
+      trigger,
       sequence: tally.sequence,
       latest: tally.latest,
       counts: tally.counts,
@@ -30,11 +36,11 @@ export function declareState(state: State, firing: Firing, onRestore: (trigger: 
       time.timers.resetTo(saved.endedThrough);
       time.timers.reached = saved.reached ?? saved.endedThrough;
       if (time.lateness) time.droppedThrough = saved.expiredThrough;
-      time.latenessBefore = saved.lateness;
+      latenessBefore = saved.lateness;
+      triggerBefore = saved.trigger;
       tally.sequence = saved.sequence;
       tally.latest = saved.latest;
       Object.assign(tally.counts, saved.counts);
-      onRestore(saved.trigger);
     },
   );
 
@@ -86,9 +92,16 @@ export function declareState(state: State, firing: Firing, onRestore: (trigger: 
       if (row.endTimer) paneContext.setTimer(time.kind, end - 1);
       for (const [kind, name, due] of row.timers ?? []) {
         // A timer for the expiry follows a shorter lateness, or the last result of the window would never come.
-        const isExpiry = kind === 'event' && due === end - 1 + time.latenessBefore;
+        const isExpiry = kind === 'event' && due === end - 1 + latenessBefore;
         paneContext.addTimer(kind, name, isExpiry ? Math.min(due, paneContext.expiresAt) : due);
       }
     },
   });
+
+  return () => {
+    if (time.lateness < latenessBefore) time.timers.advanceTo(time.endedThrough);
+    if (triggerBefore === trigger) return;
+    const takeOver = firing.habits.succeeds!(triggerBefore)!;
+    for (const pane of panes.nodes()) firing.applyTriggerResult(pane, takeOver(paneContext.at(pane)));
+  };
 }

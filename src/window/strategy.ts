@@ -15,8 +15,11 @@ export interface Strategy {
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean;
   /** Prepares a flush: hands windows over as panes, or puts tasks that show them into `showings`, by their end. */
   flush(keep: boolean, showings: Timers): void;
-  /** Tells the census of the windows that it holds now. From then on it reports each that opens or closes. */
-  stats(census: Census): void;
+  /**
+   * Tells the census of the windows that it holds now, if those are not the ones that `peek` visits. From then on, every
+   * strategy reports each that opens or closes.
+   */
+  stats?(census: Census): void;
   /**
    * Visits the windows that have begun by `now`, up to the first that ends after it. It changes none. If one of them
    * moves with time, it gives the time at which an element will next drop out.

@@ -4,7 +4,7 @@ import type { Flush } from '../model/notifications';
 import type { Context, Operator, OperatorStatus } from '../runtime/operator';
 import { Timers } from '../runtime/timers';
 import type { Layout } from '../state/state';
-import { nameOf } from '../triggers/trigger';
+import { nameOf } from '../model/name';
 import { stageActivity } from './activity';
 import type { ExtendedStage, Extension } from './extension';
 import { Firing } from './firing';
@@ -23,7 +23,7 @@ export class WindowOperator implements Operator {
   private readonly extensions: Extension[];
   /** Those that look at each element. */
   private readonly takers: Extension[];
-  private triggerBefore: string | undefined = undefined;
+  private readonly followChanges: (() => void) | undefined;
 
   constructor(
     private readonly stage: ExtendedStage,
@@ -33,7 +33,7 @@ export class WindowOperator implements Operator {
     const firing = new Firing(stage, context);
     this.firing = firing;
     stageActivity.starts++;
-    if (context.state) declareState(context.state, firing, (trigger) => (this.triggerBefore = trigger));
+    this.followChanges = context.state && declareState(context.state, firing);
     this.strategy = shapeOf(assigner)?.strategyFor(firing, stage.createEarly);
     this.windows = this.strategy ?? new GeneralPath(firing);
     this.isInEventTime = firing.time.kind === 'event';
@@ -53,16 +53,9 @@ export class WindowOperator implements Operator {
   }
 
   start(): void {
-    const { firing, triggerBefore } = this;
-    const { time } = firing;
     this.strategy?.start?.();
     for (const extension of this.extensions) extension.start?.();
-    if (time.lateness < time.latenessBefore) time.timers.advanceTo(time.endedThrough);
-    if (triggerBefore === undefined || triggerBefore === nameOf(firing.trigger)) return;
-    const takeOver = firing.habits.succeeds!(triggerBefore)!;
-    for (const pane of firing.panes.nodes()) {
-      firing.applyTriggerResult(pane, takeOver(pane.window, firing.paneContext.at(pane)));
-    }
+    this.followChanges?.();
   }
 
   element(_port: number, value: unknown, timestamp: number): void {

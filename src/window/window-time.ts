@@ -15,8 +15,6 @@ export class WindowTime {
   watermark = -Infinity;
   /** Whether the stage is closing all of its windows. */
   finishing = false;
-  /** The lateness of the run that saved the state. */
-  latenessBefore: number;
   /** Windows up to here were dropped under a shorter lateness. To open one again would give a partial result. */
   droppedThrough = -Infinity;
 
@@ -24,7 +22,6 @@ export class WindowTime {
     this.kind = stage.assigner.time === 'processing' ? 'processing' : 'event';
     this.timers = context.timers[this.kind];
     this.lateness = this.kind === 'event' ? (stage.lateness ?? 0) : 0;
-    this.latenessBefore = this.lateness;
     this.followsElements =
       this.kind === 'processing' && !!(stage.assigner.merges || lookBackOf(stage.assigner));
   }

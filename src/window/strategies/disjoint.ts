@@ -7,7 +7,6 @@ import type { Firing } from '../firing';
 import { addToPane, addToWindow } from '../general-path';
 import { Pane } from '../pane';
 import { needsOrders, suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
-import type { Census } from '../tally';
 import type { CreateEarlyResults, EarlyResults, Showing } from './early-results';
 
 type WindowAfter = (time: number) => TimeWindow;
@@ -33,8 +32,8 @@ interface Entry {
   readonly index: number;
 }
 
-/** More than a stage's keys, so that a slice's serial and a key's index make one number. */
-const ENTRIES_PER_SLICE = 2 ** 23;
+/** 2 ** 23: more than a stage's keys, so that a slice's serial and a key's index make one number. */
+const ENTRIES_PER_SLICE = 0x80_0000;
 
 export function disjointShape(windowAfter: WindowAfter): Shape & { windowAfter: WindowAfter } {
   return {
@@ -103,15 +102,11 @@ class Disjoint implements Strategy {
 
   /** At the end of the stream, the early results that are owed must be among the timers. */
   prepareFor(time: number): void {
-    if (time === Infinity && this.firing.earlyTimers) this.flush();
+    if (time === Infinity && this.early?.timers) this.flush();
   }
 
   flush(): void {
     for (const slice of this.byEnd.values()) this.handOver(slice);
-  }
-
-  stats(census: Census): void {
-    for (const { slice, index } of this.entries()) census.add(slice.keys.ids[index], 1);
   }
 
   peek(_now: number, visit: Visit): void {

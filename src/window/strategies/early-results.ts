@@ -2,7 +2,7 @@ import { LazyTimers, type LazyTask } from '../../runtime/lazy-timers';
 import { countOneMore, mergeProgress, type Pace, type TimerPace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { mergeExtras, type Pane, type PaneExtras } from '../pane';
-import { firstProgress, nextDue } from './progress';
+import { earlyTimersOf, firstProgress, nextDue } from './progress';
 
 /** What early results have left behind in a window, as a checkpoint holds it. */
 export interface SavedShowing extends Pick<PaneExtras, 'windowState' | 'shownAs'> {
@@ -66,14 +66,16 @@ export interface Keeper<Place> {
 
 /** Fires windows that do not overlap at the pace of an early trigger, and leaves them in their strategy. */
 export class EarlyResults<Place> {
-  private readonly timers: Pick<LazyTimers, 'set' | 'delete'> | undefined;
+  /** Set if the pace is by a timer. */
+  readonly timers: Pick<LazyTimers, 'set' | 'delete'> | undefined;
 
   constructor(
     private readonly firing: Firing,
     private readonly pace: Pace,
     private readonly keeper: Keeper<Place>,
   ) {
-    this.timers = pace.by === 'processing' ? new LazyTimers(firing.earlyTimers!) : firing.earlyTimers;
+    const timers = earlyTimersOf(firing);
+    this.timers = pace.by === 'processing' ? new LazyTimers(timers!) : timers;
   }
 
   open(place: Place, order: number): Showing<Place> {

@@ -6,7 +6,7 @@ import { EMPTY, Pane } from '../pane';
 import { needsOrders } from '../strategy';
 import type { OverlappingGrid } from './grid';
 import type { KeySlices } from './key-slices';
-import { firstProgress, nextDue } from './progress';
+import { earlyTimersOf, firstProgress, nextDue } from './progress';
 import { WindowRuns, type Fill, type Run, type RunHooks } from './window-runs';
 
 export type SavedRun = [
@@ -140,8 +140,8 @@ export class KeyLedger implements RunHooks {
 
   private setProgress(run: Run, progress: number | undefined): void {
     run.progress = progress;
-    if (progress === undefined) this.firing.earlyTimers?.delete(run);
-    else this.firing.earlyTimers?.set(run, progress);
+    if (progress === undefined) earlyTimersOf(this.firing)?.delete(run);
+    else earlyTimersOf(this.firing)?.set(run, progress);
   }
 
   private readonly countElement = (run: Run): void => {
@@ -193,7 +193,7 @@ export class KeyLedger implements RunHooks {
   private closeFirst(run: Run): void {
     this.windowStates?.delete(run.first);
     this.firing.tally.census?.add(this.slices.id, -1);
-    if (this.windows.shorten(run)) this.firing.earlyTimers?.delete(run);
+    if (this.windows.shorten(run)) earlyTimersOf(this.firing)?.delete(run);
     this.onChange(this);
   }
 

@@ -1,3 +1,4 @@
+import type { Timers } from '../../runtime/timers';
 import type { Pace, TimerPace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 
@@ -15,4 +16,10 @@ export function nextDue(
   isEmpty: boolean,
 ): number | undefined {
   return pace.dueAfterFiring?.(due, pace.by === 'event' ? time.watermark : context.now() - 1, isEmpty);
+}
+
+/** Where early results wait, if they come by a timer. */
+export function earlyTimersOf({ pace, context }: Firing): Timers | undefined {
+  if (!pace || pace.by === 'count') return;
+  return pace.by === 'event' ? context.timers.event : context.timers.processing;
 }

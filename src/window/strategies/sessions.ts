@@ -8,7 +8,6 @@ import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
 import { EMPTY, Pane } from '../pane';
 import { suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
-import type { Census } from '../tally';
 import type { CreateEarlyResults, EarlyResults, Showing } from './early-results';
 
 /** A key with more open sessions than this goes to the general path, which keeps them in a tree. */
@@ -111,16 +110,12 @@ class Sessions implements Strategy, Task {
 
   /** At the end of the stream, the early results that are owed must be among the timers. */
   prepareFor(time: number): void {
-    if (time === Infinity && this.firing.earlyTimers) this.flush();
+    if (time === Infinity && this.early?.timers) this.flush();
   }
 
   flush(): void {
     for (let index = 0; index < this.firsts.length; index++) this.handOverKey(index);
     this.compact();
-  }
-
-  stats(census: Census): void {
-    for (const { keyIndex } of this.byEnd.items) census.add(this.keys.ids[keyIndex], 1);
   }
 
   peek(_now: number, visit: Visit): void {
