@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { byOrder } from '../../src/collections/by-order';
 import { KeyIndex } from '../../src/collections/key-index';
+import { KeyMap } from '../../src/collections/key-map';
 import { List } from '../../src/collections/list';
 import { TimeQueue } from '../../src/collections/time-queue';
 import { TreeTable } from '../../src/collections/tree-table';
@@ -92,4 +93,30 @@ it.each(['a', 1])('KeyIndex numbers the restored key %j each time that it is add
   const index = new KeyIndex();
   expect([key, key, 'b'].map((id) => index.add(id, id, true))).toEqual([0, 1, 2]);
   expect([index.ids, index.find('b')]).toEqual([[key, key, 'b'], 2]);
+});
+
+it('KeyMap holds what a Map would, as restored keys come again, go and come back', () => {
+  const anyKey = fc.constantFrom('a', 'b', 'c', '__proto__', '1', 1);
+  const anySteps = fc.array(fc.tuple(anyKey, fc.boolean()), { maxLength: 40 });
+  return property(fc.uniqueArray(anyKey), anySteps, (restored, steps) => {
+    const map = new KeyMap();
+    const expected = new Map(restored.map((key) => [key, `restored ${key}`]));
+    for (const [key, value] of expected) {
+      expect(map.getRestored(key)).toBe(undefined);
+      map.add(key, value, true);
+      expect(map.getRestored(key)).toBe(value);
+    }
+    steps.forEach(([key, goes], step) => {
+      if (goes) {
+        map.delete(key);
+        expected.delete(key);
+        return;
+      }
+      expect(map.get(key)).toBe(expected.get(key));
+      if (expected.has(key)) return;
+      map.add(key, step);
+      expected.set(key, step);
+    });
+    expect([...map.values()]).toEqual([...expected.values()]);
+  });
 });

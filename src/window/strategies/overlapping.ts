@@ -238,11 +238,12 @@ class Overlapping implements Strategy, Task {
   }
 
   private slicesOf(id: KeyId, key: unknown): KeySlices {
-    let slices = this.keys.get(id);
-    if (!slices) {
-      slices = new KeySlices(id, key, this.firing.contents.aggregator, this.table);
-      this.keys.add(id, slices);
-    }
+    return this.keys.get(id) ?? this.addKey(id, key, false);
+  }
+
+  private addKey(id: KeyId, key: unknown, isRestored: boolean): KeySlices {
+    const slices = new KeySlices(id, key, this.firing.contents.aggregator, this.table);
+    this.keys.add(id, slices, isRestored);
     return slices;
   }
 
@@ -268,7 +269,8 @@ class Overlapping implements Strategy, Task {
   private restore({ key, time, partial, order }: Part): void {
     const { firing } = this;
     if (this.grid.lastEnd(time) - 1 <= firing.time.endedThrough) return;
-    const slices = this.slicesOf(keyId(key), key);
+    const id = keyId(key);
+    const slices = this.keys.getRestored(id) ?? this.addKey(id, key, true);
     const part = slices.openPartAt(time);
     // Of two parts for one slice the older was saved first, so its order stands.
     if (part) part.partial = firing.contents.aggregator.merge!(part.partial, partial);
