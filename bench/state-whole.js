@@ -24,6 +24,7 @@ export const stages = {
   'session, countOf': counted(w.session('30m')),
   'trailing, countOf': counted(w.trailing('1d')),
   'countWindow, countOf': counted(w.countWindow(10)),
+  'batch, countOf': counted(w.batch({ size: 20 })),
   'batch, the elements': stage(w.batch({ size: 20 })),
   'tumbling, the elements': stage(w.tumbling('1d')),
   'tumbling, a record of five': daily({
