@@ -46,9 +46,10 @@ export class ColumnReader {
   /** The counterpart of `writeRows`. Rows get no numbers. */
   readRows(column: Column, count: number): Row[] {
     const { fields, columns } = column as Extract<Containers, { fields: string[] }>;
-    const lists = columns.map((list) => this.read(list, 'same' in list ? 1 : count));
+    const lists = columns.map((list) => ('same' in list ? this.read(list.same, 1) : this.read(list, count)));
     // A copy is the fastest way to make a row, and it brings along the fields that are the same in all.
-    const template = Object.fromEntries(fields.map((field, index) => [field, lists[index][0]]));
+    const template = blankObject(fields);
+    fields.forEach((field, index) => (template[field] = unboxed(lists[index][0])));
     const rows = copies(template, count);
     fields.forEach((field, index) => {
       if (!('same' in columns[index])) setField(rows, field, lists[index]);
@@ -81,7 +82,7 @@ export class ColumnReader {
     if ('devalue' in column) return { values: parse(column.devalue) as unknown[] };
     if ('flat' in column) return { values: [column.flat] };
     if ('fields' in column) {
-      const objects = blankObjects(column.fields, count);
+      const objects = copies(blankObject(column.fields), count);
       if (column.bare) for (const object of objects) Object.setPrototypeOf(object, null);
       return { values: objects, fill: () => this.fillFields(objects, column.fields, column.columns) };
     }
@@ -143,12 +144,17 @@ export function addUp(steps: number[], base: number): number[] {
 }
 
 function setField(objects: Row[], field: string, values: unknown[]): void {
-  for (let i = 0; i < objects.length; i++) objects[i][field] = values[i];
+  for (let i = 0; i < objects.length; i++) objects[i][field] = unboxed(values[i]);
+}
+
+/** V8 may hand a small integer out of a list as a float. Kept like that, it costs an object in every window. */
+function unboxed(value: unknown): unknown {
+  return typeof value === 'number' && value === (value | 0) && !Object.is(value, -0) ? value | 0 : value;
 }
 
 /** Each field is the object's own before it is set, so one named `__proto__` stays data. */
-function blankObjects(fields: string[], count: number): Row[] {
-  return copies(Object.fromEntries(fields.map((name) => [name, undefined])), count);
+function blankObject(fields: string[]): Row {
+  return Object.fromEntries(fields.map((name) => [name, undefined]));
 }
 
 function blankArrays(count: number, length: number): unknown[][] {
