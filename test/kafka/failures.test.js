@@ -1,7 +1,10 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { map, pipe } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
+import confluent from './client/index.js';
 import {
   address,
+  administer,
   counting,
   countsIn,
   createWith,
@@ -10,6 +13,7 @@ import {
   kafka,
   runUpTo,
   start,
+  until,
   valuesOf,
 } from './rig.js';
 import { clientFor, createTopics, readAll, write } from './topics.js';
@@ -209,3 +213,57 @@ it.each([
   await first.when(() => isDone(0) && isDone(1));
   expect((await valuesOf(topics.output, 2)).sort((a, b) => a - b)).toEqual([...Array(written).keys()]);
 });
+
+/** A client whose first poll waits for `moment`, and then fails as a broken connection does. */
+function failingFirstPoll(moment) {
+  let hasFailed = false;
+  function consumer(config) {
+    const real = kafka.consumer(config);
+    const connect = real.connect.bind(real);
+    real.connect = async () => {
+      await connect();
+      if (hasFailed || !config.rebalance_cb) return;
+      hasFailed = true;
+      real._getInternalClient().consume = (_count, done) =>
+        moment().then(() => done({ message: 'As arranged', code: -195 }));
+    };
+    return real;
+  }
+  return { admin: () => kafka.admin(), consumer, producer: (config) => kafka.producer(config) };
+}
+
+it.each(['cooperative-sticky', 'range'])(
+  'comes back from trouble that strikes as the group gives it no partition, with %s',
+  async (strategy) => {
+    // Of two members, the range strategy prefers the one whose id sorts first.
+    const named = (id) => ({
+      'client.id': id,
+      'partition.assignment.strategy': strategy,
+      'heartbeat.interval.ms': 200,
+    });
+    const topics = await createTopics(kafka, 1);
+    await write(kafka, topics.input, [event(1), event(10)]);
+    const owner = start({ ...topics, consumerConfig: named('a') });
+    await owner.reaches(1);
+
+    const hasBothMembers = async (admin) => {
+      const [{ state, members }] = (await admin.describeGroups([topics.groupId])).groups;
+      return state === confluent.KafkaJS.ConsumerGroupStates.STABLE && members.length === 2;
+    };
+    const assigned = () => administer((admin) => until(() => hasBothMembers(admin))).then(() => sleep(500));
+    const onRetry = vi.fn();
+    const spare = start({
+      ...topics,
+      kafka: failingFirstPoll(assigned),
+      consumerConfig: named('b'),
+      onRetry,
+    });
+    await spare.when(() => onRetry.mock.calls.length);
+
+    await owner.stop();
+    await write(kafka, topics.input, [event(20)]);
+    await spare.reaches(2);
+    await spare.stop();
+    expect(await countsIn(topics.output)).toEqual([1, 1]);
+  },
+);

@@ -42,6 +42,8 @@ export class GroupConsumer {
   readonly consumer: Consumer;
   /** Those that have come during a poll, and are not yet settled. */
   readonly rebalances: Rebalance[] = [];
+  /** The partitions that the group has given to this member, settled or not. */
+  private readonly given = new Set<number>();
   private leaving = false;
 
   constructor(
@@ -112,11 +114,15 @@ export class GroupConsumer {
   }
 
   private async onRebalance({ code }: { code: number }, changed: TopicPartition[], tools: RebalanceTools) {
-    // While it disconnects, the wrapper lets the partitions go by itself.
-    if (this.leaving) return;
     const partitions = changed.map(({ partition }) => partition);
     const revoked = tools.assignmentLost() ? 'lost' : 'revoked';
     const kind = code === Code.assignPartitions ? 'assigned' : revoked;
+    for (const partition of partitions) this.given[kind === 'assigned' ? 'add' : 'delete'](partition);
+    if (this.leaving) {
+      // Partitions are revoked as it disconnects, and the wrapper answers that. With none, no answer would ever come.
+      if (kind === 'assigned' && !this.given.size) this.answerEmptyAssignment(tools);
+      return;
+    }
     await new Promise<void>((resolve) => {
       const settle = (inputs: Input[] = []) => {
         resolve();
@@ -129,6 +135,15 @@ export class GroupConsumer {
       };
       this.rebalances.push({ kind, partitions, settle });
     });
+  }
+
+  /** A closing client waits for an answer, but refuses to assign. It takes the opposite call just as well. */
+  private answerEmptyAssignment(tools: RebalanceTools): void {
+    try {
+      tools.assign([]);
+    } catch {
+      this.client.incrementalUnassign([]);
+    }
   }
 
   /** The wrapper would leave this to its own loop, which does not run. */
