@@ -62,7 +62,8 @@ class Fleet {
 
   until(condition) {
     return until(() => {
-      expect(this.workers.map(({ exitCode }) => exitCode).filter(Boolean)).toEqual([]);
+      const endings = this.workers.map(({ exitCode, signalCode }) => exitCode || signalCode);
+      expect(endings.filter((ending) => ending && ending !== 'SIGKILL')).toEqual([]);
       return condition();
     });
   }
