@@ -8,14 +8,17 @@ import { LAST } from './ranks';
 
 /** A key's record, with room for a value. That lasts through `deadline`, in the watermark's time or the steady clock's. */
 export class Entry<Value> extends KeyRecord implements Deadline {
+  /** V8 changes a field that only ever holds numbers in place. In any other, each new time or sum is an allocation. */
+  private number = NaN;
+  private isNumber = false;
+  private other: Value | undefined = undefined;
+  /** Of the value, or 0 while none is kept. */
+  serial = 0;
   slot = -1;
   shelf: Shelf | undefined = undefined;
   placeOnShelf = 0;
-  value: Value | undefined = undefined;
   kind: TimeKind = 'event';
   deadline = Infinity;
-  /** Of the value, or 0 while none is kept. */
-  serial = 0;
 
   constructor(
     id: KeyId,
@@ -23,6 +26,20 @@ export class Entry<Value> extends KeyRecord implements Deadline {
     private readonly owner: ExpiringState<Value>,
   ) {
     super(id, key);
+  }
+
+  get value(): Value | undefined {
+    return this.isNumber ? (this.number as Value) : this.other;
+  }
+
+  set value(value: Value | undefined) {
+    this.isNumber = typeof value === 'number';
+    if (typeof value === 'number') this.number = value;
+    this.other = typeof value === 'number' ? undefined : value;
+  }
+
+  get hasValue(): boolean {
+    return this.isNumber || this.other !== undefined;
   }
 
   get isKept(): boolean {
@@ -83,6 +100,11 @@ export class ExpiringState<Value> extends KeyRecords<Entry<Value>> {
   keep(entry: Entry<Value>, kind: TimeKind, deadline: number): void {
     if (!entry.isKept) this.occupy(entry, ++this.serial);
     if (deadline < Infinity || isWaiting(entry)) this.schedule(entry, kind, deadline);
+    this.changed(entry);
+  }
+
+  /** Enough in place of `keep` for an entry that is kept already, and whose deadline stays. */
+  changed(entry: Entry<Value>): void {
     this.table?.changed(entry);
   }
 

@@ -3,6 +3,7 @@ import type { TimeKind } from '../model/window';
 import type { Entry } from './expiring-state';
 import type { KeyedTimers } from './keyed-timers';
 import type { Progress } from './progress';
+import type { Timer } from './timer';
 
 /** One key, as `keyedProcess` shows it to its callbacks. Valid only during the call that it is passed to. */
 export interface KeyedContext<S = unknown, K = unknown> {
@@ -29,9 +30,8 @@ export class CallContext implements KeyedContext {
   ended = false;
   /** Only during a call. */
   private entry: Entry<unknown> | undefined = undefined;
-  /** A timer is mostly deleted only to be set for later. So its deletion waits, in case the two make a move. */
-  private deletedKind: TimeKind | undefined = undefined;
-  private deletedTime = NaN;
+  /** A key's only timer is mostly deleted to be set for later. So its deletion waits, in case the two make a move. */
+  private deleted: Timer | undefined = undefined;
 
   constructor(
     private readonly timers: KeyedTimers<Entry<unknown>>,
@@ -47,7 +47,7 @@ export class CallContext implements KeyedContext {
   }
 
   close(): void {
-    if (this.deletedKind !== undefined) this.finishDeletion(this.deletedKind);
+    if (this.deleted !== undefined) this.finishDeletion();
     this.entry = undefined;
   }
 
@@ -67,38 +67,48 @@ export class CallContext implements KeyedContext {
   readonly now = (): number => this.timers.now();
 
   readonly setTimer = (kind: TimeKind, time: number): void => {
-    const entry = this.entry ?? refuseClosed();
-    checkTimer(kind, time);
-    if (!this.hasOnTimer) refuseTimer();
-    // A timer that always sets the next would otherwise never let time end.
-    if (this.ended || (kind === 'event' && this.progress.watermark === Infinity)) return;
-    if (kind !== this.deletedKind) return this.timers.set(entry, kind, Math.floor(time));
-    this.deletedKind = undefined;
-    this.timers.move(entry, kind, this.deletedTime, Math.floor(time));
+    const { deleted } = this;
+    const isMove = deleted !== undefined && deleted.kind === kind && Number.isFinite(time);
+    if (!isMove || !this.hasOnTimer || this.watermark === Infinity) return this.checkAndSet(kind, time);
+    this.deleted = undefined;
+    this.timers.moveOnly(deleted, Math.floor(time));
   };
 
   readonly deleteTimer = (kind: TimeKind, time: number): void => {
-    // As in `deleteTimer('event', context.state)`, for a key with no state yet.
-    if (time === undefined) return;
-    if (this.entry === undefined) refuseClosed();
-    checkTimer(kind, time);
-    if (this.deletedKind !== undefined) this.finishDeletion(this.deletedKind);
-    this.deletedKind = kind;
-    this.deletedTime = Math.floor(time);
+    const timer = this.entry?.timers;
+    if (timer !== undefined && timer.isOnly(kind, time)) this.deleted = timer;
+    else this.checkAndDelete(kind, time);
   };
 
-  private finishDeletion(kind: TimeKind): void {
-    this.timers.delete(this.entry!, kind, this.deletedTime);
-    this.deletedKind = undefined;
+  // What is not a move is kept out of the two above, so that they are short enough for the JIT to inline.
+  private checkAndSet(kind: TimeKind, time: number): void {
+    const entry = this.prepareFor(kind, time);
+    if (!this.hasOnTimer) refuseTimer();
+    // A timer that always sets the next would otherwise never let time end.
+    if (this.ended || (kind === 'event' && this.progress.watermark === Infinity)) return;
+    this.timers.set(entry, kind, Math.floor(time));
+  }
+
+  private checkAndDelete(kind: TimeKind, time: number): void {
+    // As in `deleteTimer('event', context.state)`, for a key with no state yet.
+    if (time === undefined) return;
+    this.timers.delete(this.prepareFor(kind, time), kind, Math.floor(time));
+  }
+
+  private prepareFor(kind: TimeKind, time: number): Entry<unknown> {
+    const entry = this.entry ?? refuseClosed();
+    if (kind !== 'event' || !Number.isFinite(time)) checkTimer(kind, time);
+    this.finishDeletion();
+    return entry;
+  }
+
+  private finishDeletion(): void {
+    if (this.deleted !== undefined) this.timers.remove(this.deleted);
+    this.deleted = undefined;
   }
 }
 
-/** The usual case is kept short, for the JIT to inline. */
 function checkTimer(kind: TimeKind, time: number): void {
-  if (kind !== 'event' || !Number.isFinite(time)) checkUnusualTimer(kind, time);
-}
-
-function checkUnusualTimer(kind: TimeKind, time: number): void {
   checkOneOf(kind, "A timer's kind", TIME_KINDS);
   check(typeof time === 'number' && !Number.isNaN(time), "A timer's time", 'a number', time);
 }

@@ -52,26 +52,29 @@ export class KeyedProcess extends KeyedOperator {
     const { keyOf, onElement, ttl } = this.settings;
     const key = synchronous(keyOf(value), 'keyOf');
     const entry = this.states.of(key);
-    const deadline = isWaiting(entry) ? renew(entry, time, ttl) : time + ttl;
+    const expires = ttl < Infinity || isWaiting(entry);
+    const deadline = expires ? renew(entry, time, ttl) : Infinity;
     this.call.open(entry, key, timestamp);
     const outputs = onElement(value, this.call);
     if (outputs !== undefined) this.emitAll(outputs, 'onElement', timestamp);
-    this.close(entry, kind, deadline);
+    this.call.close();
+    if (expires || !entry.isKept || !entry.hasValue) this.store(entry, kind, deadline);
+    else this.states.changed(entry);
   }
 
   private onTimer(entry: Entry<unknown>, kind: TimeKind, time: number): void {
     const { onTimer, ttl } = this.settings;
     this.call.open(entry, entry.key, time);
     this.emitAll(onTimer?.({ kind, time }, this.call), 'onTimer', this.stampOf(kind, time));
-    if (entry.isKept) return this.close(entry, entry.kind, entry.deadline);
+    this.call.close();
+    if (entry.isKept) return this.store(entry, entry.kind, entry.deadline);
     // Only an element starts a `ttl`, so state that a timer has made by itself goes at the first chance.
-    this.close(entry, kind, ttl < Infinity ? -Infinity : Infinity);
+    this.store(entry, kind, ttl < Infinity ? -Infinity : Infinity);
   }
 
-  private close(entry: Entry<unknown>, kind: TimeKind, deadline: number): void {
-    this.call.close();
-    if (entry.value === undefined) this.states.delete(entry);
-    else this.states.keep(entry, kind, deadline);
+  private store(entry: Entry<unknown>, kind: TimeKind, deadline: number): void {
+    if (entry.hasValue) this.states.keep(entry, kind, deadline);
+    else this.states.delete(entry);
   }
 
   /** The clock's times mean nothing among stamped elements, and no element has an infinite time. */
@@ -94,8 +97,9 @@ export class KeyedProcess extends KeyedOperator {
   }
 }
 
-/** The next deadline of state that has one. */
+/** The state's deadline after an element at `time`. */
 function renew(entry: Entry<unknown>, time: number, ttl: number): number {
+  if (!isWaiting(entry)) return time + ttl;
   // An element comes before the watermark that it raises, so it may find state that has outlived its time.
   if (time >= entry.deadline) entry.value = undefined;
   return Math.max(entry.deadline, time + ttl);

@@ -58,15 +58,21 @@ export class KeyedTimers<R extends KeyRecord = KeyRecord> {
     if (timer) this.remove(timer);
   }
 
-  /** `delete` and then `set`. It is several times cheaper than they are for a key's only timer. */
-  move(record: R, kind: TimeKind, from: number, to: number): void {
-    const timer = record.timers;
-    const isOnly = timer !== undefined && !timer.left && !timer.right;
-    if (!isOnly || timer.time !== from || timer.kind !== kind) return this.replace(record, kind, from, to);
-    timer.time = to;
+  remove(timer: Timer): void {
+    const record = timer.owner as R;
+    record.timers = remove(record.timers!, timer);
+    this.size--;
+    this.records.refile(record);
+    this.deadlines[timer.kind].delete(timer);
+    this.table?.removed(timer);
+  }
+
+  /** For a key's only timer, the same as `remove` and then `set`, but several times cheaper. */
+  moveOnly(timer: Timer, time: number): void {
+    const isPutOff = timer.kind === 'event' && time > timer.time;
+    timer.time = time;
     timer.turn = ++this.serial;
     this.table?.changed(timer);
-    const isPutOff = kind === 'event' && to > from;
     if (!isPutOff) this.requeue(timer);
   }
 
@@ -83,11 +89,6 @@ export class KeyedTimers<R extends KeyRecord = KeyRecord> {
     this.remove(timer);
     this.onTimer?.(timer.owner as R, timer.kind, timer.time);
   };
-
-  private replace(record: R, kind: TimeKind, from: number, to: number): void {
-    this.delete(record, kind, from);
-    this.set(record, kind, to);
-  }
 
   private requeue(timer: Timer): void {
     timer.order = timer.turn;
@@ -124,14 +125,5 @@ export class KeyedTimers<R extends KeyRecord = KeyRecord> {
     this.records.refile(record);
     this.deadlines[kind].set(timer, due);
     this.table?.changed(timer);
-  }
-
-  private remove(timer: Timer): void {
-    const record = timer.owner as R;
-    record.timers = remove(record.timers!, timer);
-    this.size--;
-    this.records.refile(record);
-    this.deadlines[timer.kind].delete(timer);
-    this.table?.removed(timer);
   }
 }

@@ -37,6 +37,11 @@ export class Timer implements Deadline, SplayNode<Timer> {
     return rankOf(this.kind);
   }
 
+  /** Asked of the root of a key's tree: whether the key has this timer, and no other. */
+  isOnly(kind: TimeKind, time: number): boolean {
+    return this.time === time && this.kind === kind && this.left === undefined && this.right === undefined;
+  }
+
   run(now: number): void {
     this.onDue(this, now);
   }

@@ -134,6 +134,51 @@ it('keeps many timers for one key, in order', () => {
   expect(resultsOf(steps, operator)).toEqual(Array.from({ length: 25_000 }, (_, i) => 2 * i));
 });
 
+it('gives state back as it was set, whatever kind of value came before', () => {
+  const states = [1.5, 'text', -0, null, NaN, { n: 1 }, 7, undefined, 0, false, 2 ** 60, 3n, undefined];
+  const build = () =>
+    w.keyedProcess(oneKey, {
+      onElement(index, context) {
+        const before = context.state;
+        context.state = states[index];
+        return [{ before }];
+      },
+    });
+  const steps = states.map((_, index) => w.stamped(index, index));
+  expect(resultsOf(steps, build()).map(({ before }) => before)).toEqual([undefined, ...states.slice(0, -1)]);
+  expectSameWhenCut(build, steps, [...steps.keys()]);
+});
+
+describe("a key's only timer, once it is deleted,", () => {
+  const followedBy = (act) =>
+    w.keyedProcess(oneKey, {
+      onElement(_value, context) {
+        context.setTimer('event', 10);
+        context.deleteTimer('event', 10);
+        act(context);
+      },
+      onTimer: ({ kind, time }) => [`${kind}${time}`],
+    });
+
+  it.each([
+    ['is gone', () => {}, []],
+    ['may be deleted again', (context) => context.deleteTimer('event', 10), []],
+    ['may be set again', (context) => context.setTimer('event', 10), ['event10']],
+    ['may be set for later', (context) => context.setTimer('event', 20.5), ['event20']],
+    ['may be set for earlier', (context) => context.setTimer('event', 5), ['event5']],
+    [
+      'may give way to the other kind',
+      (context) => context.setTimer('processing', 9e15),
+      [`processing${9e15}`],
+    ],
+  ])('%s', (_, act, fired) => expect(resultsOf([w.stamped('a', 0)], followedBy(act))).toEqual(fired));
+
+  it.each([NaN, '20'])('cannot be set for %o', (time) => {
+    const operator = followedBy((context) => context.setTimer('event', time));
+    expect(() => collect([w.stamped('a', 0)], operator)).toThrow("A timer's time must be a number");
+  });
+});
+
 it('gives the same when cut and restored', () =>
   property(
     fc.option(int(1, 20), { nil: undefined }),
