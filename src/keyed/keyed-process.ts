@@ -58,6 +58,7 @@ export class KeyedProcess extends KeyedOperator {
     const outputs = onElement(value, this.call);
     if (outputs !== undefined) this.emitAll(outputs, 'onElement', timestamp);
     this.call.close();
+    // `store` would do in every case, but the usual one is measurably faster without it.
     if (expires || !entry.isKept || !entry.hasValue) this.store(entry, kind, deadline);
     else this.states.changed(entry);
   }
