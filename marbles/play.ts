@@ -1,6 +1,7 @@
 import { Subject, takeUntil, type Observable } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
 import { Listener } from '../operators/runtime/listener';
+import { checkOptions } from '../src/model/checks';
 import type { StreamSignal, Timed } from '../src/model/notifications';
 import { noteTimestamps } from './diagram/members';
 import { toTranscript } from './narration';
@@ -45,8 +46,10 @@ export function play<T>(
 export function play(
   script: string,
   operator: (source: Observable<never>) => Observable<unknown>,
-  { values, maxOutputs = 100_000 }: PlayOptions<unknown> = {},
+  options: PlayOptions<unknown> = {},
 ): Transcript {
+  checkOptions(options, ['values', 'maxOutputs']);
+  const { values, maxOutputs = 100_000 } = options;
   const commands = parseScript(script, values);
   const steps: Step[] = commands.map(({ token }) => ({ token, caused: [] }));
   const scheduler = new TestScheduler(() => {});

@@ -1,10 +1,10 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { AsOfJoin } from '../src/joins/as-of';
 import type { Joined } from '../src/joins/sides';
-import { checkOneOf, checkOptions } from '../src/model/checks';
+import { checkOneOf } from '../src/model/checks';
 import { toMillis, type Duration } from '../src/model/duration';
 import type { Timed } from '../src/model/notifications';
-import { JOIN_OPTIONS, joinInputs, type JoinOptions } from './runtime/join-inputs';
+import { joinInputs, type JoinOptions } from './runtime/join-inputs';
 
 /** Options of {@link asOfJoin}. */
 export interface AsOfJoinOptions<K, L, R, Type extends 'inner' | 'left'> extends JoinOptions<K, L, R> {
@@ -13,8 +13,6 @@ export interface AsOfJoinOptions<K, L, R, Type extends 'inner' | 'left'> extends
   /** With `'left'`, a left element that has no partner is emitted too, with `right` undefined. Default `'inner'`. */
   type?: Type;
 }
-
-const OWN_OPTIONS = ['within', 'type'];
 
 /**
  * Pairs each left element with its key's latest right one at or before it, once the watermark has passed it.
@@ -35,8 +33,7 @@ export function asOfJoin<L, R, K, Type extends 'inner' | 'left' = 'inner'>(
   L | Timed<L>,
   Timed<Joined<K, L, R | (NoInfer<Type> extends 'inner' ? never : undefined)>>
 > {
-  checkOptions(options, [...JOIN_OPTIONS, ...OWN_OPTIONS]);
-  const { settings, run } = joinInputs('asOfJoin', right, options, OWN_OPTIONS);
+  const { settings, run } = joinInputs(right, options, ['within', 'type']);
   const { type = 'inner' } = options;
   checkOneOf(type, 'type', ['inner', 'left']);
   const within = options.within === undefined ? Infinity : toMillis(options.within, 'within', 0);

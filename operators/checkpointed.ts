@@ -1,8 +1,7 @@
 import { asyncScheduler, from, NEVER, Observable, type ObservableInput, type OperatorFunction } from 'rxjs';
-import { check, checkFunction, checkOneOf } from '../src/model/checks';
+import { check, checkFunction, checkOneOf, checkOptions } from '../src/model/checks';
 import { toMillis, type Duration } from '../src/model/duration';
 import type { StreamSignal } from '../src/model/notifications';
-import { checkReleasedOptions } from '../src/model/option-names';
 import { toCallback, type Sink } from '../src/model/sink';
 import { warn } from '../src/model/warn';
 import type { PositionOf } from '../src/state/cursor';
@@ -63,7 +62,7 @@ export function checkpointed<T, R>(
   section: (source: Observable<T>) => Observable<R>,
   options: NoInfer<CheckpointOptions<T>>,
 ): OperatorFunction<T, R> {
-  checkReleasedOptions('checkpointed', options, OPTION_NAMES);
+  checkOptions(options, OPTION_NAMES);
   const { store, every, on = NEVER, onError, onRestore, saveOnUnsubscribe } = options;
   const { onEnd = 'finish', onMismatch = 'fail', scheduler = asyncScheduler } = options;
   const positionOf = options.positionOf as PositionOf | undefined;

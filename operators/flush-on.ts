@@ -1,6 +1,6 @@
 import { from, type ObservableInput, type OperatorFunction } from 'rxjs';
 import { flush, type Flush } from '../src/model/notifications';
-import { checkReleasedOptions } from '../src/model/option-names';
+import { checkOptions } from '../src/model/checks';
 import { drive } from './runtime/drive';
 import { watchFlush, watchPlace } from './runtime/flush-watch';
 
@@ -21,7 +21,7 @@ export function flushOn<T>(
   notifier: ObservableInput<unknown>,
   options: { keep?: boolean } = {},
 ): OperatorFunction<T, T | Flush> {
-  checkReleasedOptions('flushOn', options, ['keep']);
+  checkOptions(options, ['keep']);
   const notifier$ = from(notifier);
   return (source) =>
     drive([watchPlace(source)], (context) => {

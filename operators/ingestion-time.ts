@@ -1,5 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkReleasedOptions } from '../src/model/option-names';
+import { checkOptions } from '../src/model/checks';
 import type { StreamSignal, Timed } from '../src/model/notifications';
 import { toMillis, type Duration } from '../src/model/duration';
 import { IngestionTime } from '../src/time/ingestion-time';
@@ -22,7 +22,7 @@ import type { StatefulOptions } from './runtime/options';
 export function ingestionTime<T>(
   options: StatefulOptions & { interval?: Duration } = {},
 ): OperatorFunction<T | StreamSignal, Timed<T>> {
-  checkReleasedOptions('ingestionTime', options, ['interval', 'id', 'scheduler']);
+  checkOptions(options, ['interval', 'id', 'scheduler']);
   const interval = options.interval === undefined ? undefined : toMillis(options.interval, 'interval', 1);
   return (source) => drive([source], (context) => new IngestionTime(interval, context), options);
 }

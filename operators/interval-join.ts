@@ -41,7 +41,7 @@ export function intervalJoin<L, R, K, Type extends JoinType = 'inner'>(
     >
   >
 > {
-  const { settings, run } = joinInputs('intervalJoin', right, options, ['between', 'type']);
+  const { settings, run } = joinInputs(right, options, ['between', 'type']);
   const { between, type = 'inner' } = options;
   check(Array.isArray(between) && between.length === 2, 'between', '[lower, upper]', between);
   const lower = toMillis(between[0], 'The lower bound of between');

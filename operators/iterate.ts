@@ -1,6 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkFunction } from '../src/model/checks';
-import { warnOfUnknownOptions } from '../src/model/option-names';
+import { checkFunction, checkOptions } from '../src/model/checks';
 import { PullRun } from './runtime/pull-run';
 import { onAbort, type PullOptions } from './runtime/pump';
 import { checkPullSource, openReader, type PullSource } from './runtime/reader';
@@ -21,7 +20,7 @@ export function iterate<T, R>(
 ): AsyncGenerator<R, void, undefined> {
   checkPullSource(source);
   checkFunction(operator, 'operator');
-  warnOfUnknownOptions('iterate', options, ['signal']);
+  checkOptions(options, ['signal']);
   const { signal } = options;
   let run: PullRun<T, R> | undefined;
 

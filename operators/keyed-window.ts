@@ -1,7 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkAssigner, type Assigner } from '../src/assigners/assigner';
-import { checkFunction } from '../src/model/checks';
-import { checkReleasedOptions } from '../src/model/option-names';
+import { checkFunction, checkOptions } from '../src/model/checks';
 import type { ExtendedStage } from '../src/window/extension';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
@@ -26,7 +25,7 @@ export function keyedWindow<T, K>(
 ): OperatorFunction<T | Timed<T>, Timed<WindowResult<K, T[]>>> {
   checkFunction(keyOf, 'keyOf');
   checkAssigner(assigner, 'assigner');
-  checkReleasedOptions('keyedWindow', options, ['id', 'scheduler']);
+  checkOptions(options, ['id', 'scheduler']);
   const stage = { keyOf, assigner, evictor: assigner.defaultEvictor, extensions: [] } as ExtendedStage;
   return (source) => stageObservable({ source, options, stage, operators: [], step: SETTING });
 }

@@ -1,7 +1,6 @@
 import { from, type Observable, type ObservableInput } from 'rxjs';
-import { check } from '../src/model/checks';
+import { check, checkOptions } from '../src/model/checks';
 import { refuseUnstamped, type Timed } from '../src/model/notifications';
-import { checkReleasedOptions } from '../src/model/option-names';
 import type { Context, Operator } from '../src/runtime/operator';
 import { LeastWatermark } from '../src/time/least-watermark';
 import { drive } from './runtime/drive';
@@ -24,7 +23,7 @@ export function mergeTimed<Values extends readonly unknown[]>(
   options: MergeOptions = {},
 ): Observable<Timed<Values[number]>> {
   check(Array.isArray(inputs), 'The inputs of mergeTimed', 'an array', typeof inputs);
-  checkReleasedOptions('mergeTimed', options, MERGE_OPTIONS);
+  checkOptions(options, MERGE_OPTIONS);
   const settings = { count: inputs.length, idleAfter: idleAfterOf(options), sharesIdleAfter: false };
   const sources = inputs.map((input) => from(input));
   return drive(sources, (context) => new LeastWatermark(passOn(context), settings, context), options);

@@ -1,8 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import { reducing } from '../src/aggregators/fold';
-import { checkFunction } from '../src/model/checks';
+import { checkFunction, checkOptions } from '../src/model/checks';
 import type { Timed } from '../src/model/notifications';
-import { warnOfUnknownOptions } from '../src/model/option-names';
 import type { WindowResult } from '../src/model/window';
 import type { IfMayBeEmpty } from './runtime/may-be-empty';
 import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './runtime/stage';
@@ -27,7 +26,7 @@ export function reduceWindow<R extends ElementsResult>(
   Timed<WindowResult<R['key'], ElementOf<R> | IfMayBeEmpty<R, undefined, never>>>
 > {
   checkFunction(reduce, 'reduce');
-  warnOfUnknownOptions('reduceWindow', options, ['commutative']);
+  checkOptions(options, ['commutative']);
   const { commutative = false } = options;
   return refine('reduceWindow', INCREMENTAL_FUNCTION, () => ({ aggregator: reducing(reduce, commutative) }));
 }

@@ -1,4 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
+import { checkOptions } from '../src/model/checks';
 import { onAbort, Pump, type PullOptions } from './runtime/pump';
 
 /**
@@ -9,8 +10,10 @@ import { onAbort, Pump, type PullOptions } from './runtime/pump';
  */
 export function toTransformStream<T, R>(
   operator: OperatorFunction<T, R>,
-  { signal }: PullOptions = {},
+  options: PullOptions = {},
 ): { readable: ReadableStream<R>; writable: WritableStream<T> } {
+  checkOptions(options, ['signal']);
+  const { signal } = options;
   let reading!: ReadableStreamDefaultController<R>;
   let writing!: WritableStreamDefaultController;
   let pending: { resolve(): void; reject(reason: unknown): void } | undefined;

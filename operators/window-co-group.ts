@@ -20,7 +20,7 @@ export function windowCoGroup<L, R, K>(
   right: ObservableInput<R | Timed<R>>,
   options: WindowJoinOptions<K, L, R>,
 ): OperatorFunction<L | Timed<L>, Timed<Joined<K, L[], R[]>>> {
-  return coGrouping('windowCoGroup', right, options, (key, sides) => [
+  return coGrouping(right, options, (key, sides) => [
     {
       key,
       left: keepElements.getResult(sides.left) as L[],

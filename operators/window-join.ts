@@ -20,7 +20,7 @@ export function windowJoin<L, R, K>(
   right: ObservableInput<R | Timed<R>>,
   options: WindowJoinOptions<K, L, R>,
 ): OperatorFunction<L | Timed<L>, Timed<Joined<K, L, R>>> {
-  return coGrouping('windowJoin', right, options, function* (key, sides) {
+  return coGrouping(right, options, function* (key, sides) {
     if (!sides.left || !sides.right) return;
     const rights = keepElements.getResult(sides.right) as R[];
     for (const left of keepElements.getResult(sides.left) as L[])

@@ -1,9 +1,8 @@
 import type { OperatorFunction } from 'rxjs';
-import { check } from '../src/model/checks';
+import { check, checkOptions } from '../src/model/checks';
 import { EmptyWindows } from '../src/window/empty-windows';
 import type { CreateExtension } from '../src/window/extension';
 import { shapeOf } from '../src/window/strategy';
-import { warnOfUnknownOptions } from '../src/model/option-names';
 import type { Timed } from '../src/model/notifications';
 import { toMillis, type Duration } from '../src/model/duration';
 import type { MayBeEmpty } from './runtime/may-be-empty';
@@ -40,8 +39,8 @@ export type EmptyWindowsOptions<K> =
 export function withEmptyWindows<R extends ElementsResult>(
   options: EmptyWindowsOptions<NoInfer<R['key']>>,
 ): OperatorFunction<Timed<R>, Timed<R & MayBeEmpty>> {
-  warnOfUnknownOptions('withEmptyWindows', options, ['keys', 'keepKeysFor', 'fromStart']);
-  const { keys, keepKeysFor, fromStart = false } = options ?? {};
+  checkOptions(options, ['keys', 'keepKeysFor', 'fromStart']);
+  const { keys, keepKeysFor, fromStart = false } = options;
   check(
     !keys !== (keepKeysFor === undefined),
     'The options of withEmptyWindows',

@@ -11,12 +11,11 @@ export interface WindowJoinOptions<K, L, R> extends JoinOptions<K, L, R> {
 
 /** Windows two inputs together, and emits what `present` makes of each key's two sides. */
 export function coGrouping<L, R, K, Out>(
-  name: string,
   right: ObservableInput<unknown>,
   options: WindowJoinOptions<K, L, R>,
   present: (key: K, sides: BothSides) => Iterable<Out>,
 ): OperatorFunction<L | Timed<L>, Timed<Out>> {
-  const { settings, run } = joinInputs(name, right, options, ['window']);
+  const { settings, run } = joinInputs(right, options, ['window']);
   checkAssigner(options.window, 'window');
   const create = coGroup(options.window as Assigner, settings, (key, sides) => present(key as K, sides));
   return (left) => run(left, create);

@@ -1,9 +1,8 @@
 import { from, type Observable, type ObservableInput } from 'rxjs';
 import type { JoinSettings, LateJoinElement } from '../../src/joins/sides';
 import { LEFT } from '../../src/joins/sides';
-import { checkFunction } from '../../src/model/checks';
+import { checkFunction, checkOptions } from '../../src/model/checks';
 import { toMillis, type Duration } from '../../src/model/duration';
-import { checkReleasedOptions } from '../../src/model/option-names';
 import { toCallback, type Sink } from '../../src/model/sink';
 import type { Context, Operator } from '../../src/runtime/operator';
 import { LeastWatermark } from '../../src/time/least-watermark';
@@ -27,28 +26,19 @@ export interface JoinOptions<K, L, R> extends MergeOptions {
 }
 
 export const MERGE_OPTIONS = ['idleAfter', 'id', 'scheduler'];
-export const JOIN_OPTIONS = [
-  'leftKey',
-  'rightKey',
-  'onLate',
-  'skipMissingKeys',
-  'idleAfter',
-  'id',
-  'scheduler',
-];
+const JOIN_OPTIONS = ['leftKey', 'rightKey', 'onLate', 'skipMissingKeys', 'idleAfter', 'id', 'scheduler'];
 
 export function idleAfterOf({ idleAfter }: MergeOptions): number {
   return idleAfter === undefined ? Infinity : toMillis(idleAfter, 'idleAfter', 1);
 }
 
-/** Checks the options of the join `name`, which has `others` of its own, and gives the means to run its operator. */
+/** Checks the options of a join, which has `others` of its own, and gives the means to run its operator. */
 export function joinInputs<K, L, R>(
-  name: string,
   right: ObservableInput<unknown>,
   options: JoinOptions<K, L, R>,
   others: string[],
 ) {
-  checkReleasedOptions(name, options, [...JOIN_OPTIONS, ...others]);
+  checkOptions(options, [...JOIN_OPTIONS, ...others]);
   const { leftKey, rightKey, onLate, skipMissingKeys } = options;
   const inputs = { count: 2, idleAfter: idleAfterOf(options), sharesIdleAfter: true };
   checkFunction(leftKey, 'leftKey');

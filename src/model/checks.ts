@@ -34,9 +34,8 @@ export function checkOneOf<T>(value: T, name: string, choices: readonly T[]): vo
 }
 
 /** A misplaced or misspelt option would otherwise be ignored, and the results be wrong without a word. */
-export function checkOptions(options: unknown, names?: readonly string[]): void {
+export function checkOptions(options: unknown, names: readonly string[]): void {
   check(typeof options === 'object' && options, 'The options', 'an object', options);
-  if (!names) return;
   for (const [name, value] of Object.entries(options))
     if (value !== undefined) checkOneOf(name, "An option's name", names);
 }

@@ -1,5 +1,4 @@
-import { check } from './checks';
-import { warnOfUnknownOptions } from './option-names';
+import { check, checkOptions } from './checks';
 
 /** An element with its event time, in whole milliseconds. Made by {@link stamped}. */
 export interface Stamped<T> {
@@ -49,7 +48,7 @@ export function watermark(timestamp: number): Watermark {
 
 /** A flush: windows with unshown elements fire, and are emptied unless `keep` is set. */
 export function flush(options: { keep?: boolean } = {}): Flush {
-  warnOfUnknownOptions('flush', options, ['keep']);
+  checkOptions(options, ['keep']);
   const { keep = false } = options;
   return { kind: 'flush', keep, [BRAND]: 'flush' } as Flush;
 }

@@ -1,6 +1,6 @@
 const given = new Set<string>();
 
-/** For a fault that must not pass in silence, and that cannot be an error since released programs have it. */
+/** For what the user should hear of, although the program goes on as it was told to. */
 export function warn(message: string): void {
   console.warn(`rxjs-windowing: ${message}`);
 }

@@ -22,9 +22,10 @@ export interface Strategy {
   stats?(census: Census): void;
   /**
    * Visits the windows that have begun by `now`, up to the first that ends after it. It changes none. If one of them
-   * moves with time, it gives the time at which an element will next drop out.
+   * moves with time, it gives the time at which an element will next drop out. It may leave out those that end at or
+   * before `after`, which the caller knows already.
    */
-  peek(now: number, visit: Visit): number | void;
+  peek(now: number, visit: Visit, after?: number): number | void;
   /** The watermark is about to move to `time`. Triggers do not see that yet. */
   prepareFor?(time: number): void;
   /** Called after a restore. */

@@ -1,7 +1,8 @@
 import { NEVER } from 'rxjs';
 import * as w from 'rxjs-windowing';
+import { toTransform } from 'rxjs-windowing/node';
+import { play } from 'rxjs-windowing/marbles';
 import { expect, it } from 'vitest';
-import { warnings } from '../state/support.js';
 import { itself } from '../support.js';
 
 const keys = { leftKey: itself, rightKey: itself };
@@ -31,17 +32,13 @@ it.each([
   ['reduceWindow', 'comutative', 'commutative', (more) => w.reduceWindow(itself, more)],
   ['withEmptyWindows', 'keepKeyFor', 'keepKeysFor', (more) => w.withEmptyWindows({ keys: [], ...more })],
   ['iterate', 'singal', 'signal', (more) => w.iterate([], itself, more)],
-])('%s warns once of "%s", and names "%s"', (owner, wrong, right, make) => {
-  const messages = warnings();
+  ['toTransformStream', 'singal', 'signal', (more) => w.toTransformStream(itself, more)],
+  ['toTransform', 'singal', 'signal', (more) => toTransform(itself, more)],
+  ['liveView', 'evrey', 'every', w.liveView],
+  ['withMetrics', 'evrey', 'every', (more) => w.withMetrics(itself, more)],
+  ['asOfJoin', 'withn', 'within', (more) => w.asOfJoin(NEVER, { ...keys, ...more })],
+  ['play', 'value', 'values', (more) => play('a@1', itself, more)],
+])('%s refuses the option "%s", and names "%s"', (_owner, wrong, right, make) => {
   make({});
-  make({ [wrong]: 1 });
-  make({ [wrong]: 1 });
-  expect(messages).toEqual([
-    `rxjs-windowing: ${owner} has no option "${wrong}", and ignores it. Did you mean "${right}"?`,
-  ]);
+  expect(() => make({ [wrong]: 1 })).toThrow(new RegExp(`one of .*\\b${right}\\b.*, but is "${wrong}"`));
 });
-
-it.each([w.liveView, (options) => w.withMetrics(itself, options)])(
-  'a newer option list throws (%#)',
-  (make) => expect(() => make({ evrey: 1 })).toThrow(/but is "evrey"/),
-);

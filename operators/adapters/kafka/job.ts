@@ -1,7 +1,6 @@
 import type { Observable } from 'rxjs';
-import { check, checkCount, checkFunction, checkOneOf } from '../../../src/model/checks';
+import { check, checkCount, checkFunction, checkOneOf, checkOptions } from '../../../src/model/checks';
 import { toMillis } from '../../../src/model/duration';
-import { warnOfUnknownOptions } from '../../../src/model/option-names';
 import { toCallback } from '../../../src/model/sink';
 import type { Client, KafkaMessage } from './client';
 import type { KafkaJobOptions, KafkaJoinOptions } from './options';
@@ -60,7 +59,7 @@ const OFFSET_RESETS: Record<string, 'earliest' | 'latest' | 'error'> = {
 
 export function toJob(options: AnyOptions) {
   const { kafka, groupId, output, lateTopic, invalidTopic, consumerConfig, producerConfig } = options;
-  warnOfUnknownOptions('runOnKafka', options, OPTION_NAMES);
+  checkOptions(options, OPTION_NAMES);
   const sources = sourcesOf(options);
   const inputTopics = sources.map(({ topic }) => topic);
   const {

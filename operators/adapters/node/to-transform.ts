@@ -1,5 +1,6 @@
 import { Transform, type TransformCallback } from 'node:stream';
 import type { OperatorFunction } from 'rxjs';
+import { checkOptions } from '../../../src/model/checks';
 import { Pump, type PullOptions } from '../../runtime/pump';
 
 /**
@@ -8,8 +9,9 @@ import { Pump, type PullOptions } from '../../runtime/pump';
  * @example
  * await pipeline(rows, toTransform(pipe(eventTime((row: Row) => row.at), windowAll(tumbling('1m')), values())), writer);
  */
-export function toTransform<T, R>(operator: OperatorFunction<T, R>, { signal }: PullOptions = {}): Transform {
-  return new OperatorTransform(operator, signal);
+export function toTransform<T, R>(operator: OperatorFunction<T, R>, options: PullOptions = {}): Transform {
+  checkOptions(options, ['signal']);
+  return new OperatorTransform(operator, options.signal);
 }
 
 class OperatorTransform<T, R> extends Transform {
