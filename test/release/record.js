@@ -1,13 +1,16 @@
-// Usage: node test/release/record.js <folder of a built release>
+// Usage: node test/release/record.js <set of pins> <folder of the release that wrote it, built>
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { recordApi } from './api/record.js';
-import { recordFormat1 } from './format-1/record.js';
 
-const [release] = process.argv.slice(2);
-if (!release) throw new Error('Give the folder of a built release. See test/release/README.md');
-const dist = resolve(release, 'dist');
-const load = (entry) => import(pathToFileURL(resolve(dist, `${entry}.js`)));
+const RECORDERS = {
+  'format-1': './format-1/record.js',
+  sketches: './sketches/record.js',
+};
 
-await recordApi(load, dist);
-await recordFormat1(load);
+const [set, release] = process.argv.slice(2);
+if (!RECORDERS[set] || !release) {
+  throw new Error(`Give one of ${Object.keys(RECORDERS).join(', ')}, and the folder of a built release`);
+}
+const load = (entry) => import(pathToFileURL(resolve(release, 'dist', `${entry}.js`)));
+const { record } = await import(RECORDERS[set]);
+await record(load, resolve(release));

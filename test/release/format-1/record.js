@@ -63,7 +63,7 @@ function recordWebStorage({ webStorageStore }, texts) {
 }
 
 /** `load(entry)` imports an entry of the release. */
-export async function recordFormat1(load) {
+export async function record(load) {
   const w = await load('index');
   const cases = casesFor(w);
   for (const [name, testCase] of cases) pinJson(`format-1/${name}.json`, recordCase(w, name, testCase));
