@@ -12,12 +12,14 @@ export interface TimeSource {
 export const MAX_DELAY = 2 ** 31 - 1;
 
 // A reading costs as much as an element's whole way. So once this many have fallen in one millisecond, most are
-// skipped, until the input slows down or the event loop gets its next turn.
+// skipped, until the input slows down or the running task ends.
 const BURST_AFTER = 256;
 const SKIPS_IN_BURST = 31;
 
-/** An alarm that is later than this was held up by a stall of the process. */
-const STALL = 50;
+/** An alarm that is later than this was held up, by a stall of the process or by a browser. */
+export const STALL = 50;
+/** A hidden page's timers ring once a minute. This leaves room for one that misses its round. */
+export const LONGEST_THROTTLE = 120_000;
 
 /**
  * Steady time, with one alarm. It reads as the source does until that is set back, and from then on is ahead by
@@ -37,10 +39,10 @@ export class Clock {
   private stopwatchAtArming = 0;
   /** Whether a reading has moved since the alarm was set. */
   private moved = false;
+  private lateRingsInARow = 0;
 
   private repeats = 0;
   private skips = 0;
-  private inBurst = false;
   private burstEnd: Cancellable | undefined = undefined;
 
   /** `stopwatch` tells true elapsed time, where there is such a thing beside the source. */
@@ -71,10 +73,16 @@ export class Clock {
     this.alarm = this.source.schedule(() => this.ring(), delay);
   }
 
-  /** Whether the last alarm is overdue because the process stood still, and not because the source jumped. */
-  hasStalled(): boolean {
-    const limit = this.deadline + STALL;
-    return this.time > limit && this.byStopwatch() > limit;
+  /** With no stopwatch a late alarm looks like a jump of the source, and is believed only if the next is late too. */
+  get ringsLate(): boolean {
+    return !this.stopwatch && this.lateRingsInARow > 1;
+  }
+
+  /** How much time has truly passed since the last alarm was due. */
+  overdue(): number {
+    const shown = this.time - this.deadline;
+    if (this.ringsLate && shown <= LONGEST_THROTTLE) return shown;
+    return Math.max(0, Math.min(shown, this.byStopwatch() - this.deadline));
   }
 
   /** Goes back to what the source reads. The alarm must be set anew. */
@@ -92,7 +100,7 @@ export class Clock {
   private readSource(): void {
     const elapsed = this.update(this.time);
     this.skips = 0;
-    if (elapsed > (this.inBurst ? 1 : 0)) this.repeats = 0;
+    if (elapsed > (this.burstEnd ? 1 : 0)) this.repeats = 0;
     else if (++this.repeats > BURST_AFTER) this.skipReadings();
   }
 
@@ -109,7 +117,7 @@ export class Clock {
     if (expected !== before) this.moved = true;
 
     const elapsed = this.time - before;
-    if (this.inBurst && elapsed > 2) this.unwatched += elapsed;
+    if (this.repeats > BURST_AFTER && elapsed > 2) this.unwatched += elapsed;
     return elapsed;
   }
 
@@ -122,19 +130,26 @@ export class Clock {
     // too early, and to leap ahead now would cut short the waits that began with it.
     this.update(this.moved ? this.time : Math.max(this.time, this.deadline));
     if (this.time === this.armedAt) this.update(this.deadline);
+    if (this.time > this.deadline + STALL) this.lateRingsInARow++;
+    else if (this.deadline > this.armedAt) this.lateRingsInARow = 0;
     this.wakeAt(Infinity);
     this.onAlarm();
   }
 
   private skipReadings(): void {
     this.skips = SKIPS_IN_BURST;
-    if (this.inBurst) return;
-    this.inBurst = true;
-    this.burstEnd = this.source.schedule(() => {
-      this.update(this.time);
-      this.inBurst = false;
-      this.repeats = 0;
-      this.skips = 0;
-    }, 0);
+    if (this.burstEnd) return;
+    // A hidden page's timer may take a minute, and virtual time may move on before any promise settles.
+    void Promise.resolve().then(() => this.endBurst());
+    this.burstEnd = this.source.schedule(() => this.endBurst(), 0);
+  }
+
+  private endBurst(): void {
+    if (!this.burstEnd) return;
+    this.burstEnd.unsubscribe();
+    this.burstEnd = undefined;
+    this.update(this.time);
+    this.repeats = 0;
+    this.skips = 0;
   }
 }

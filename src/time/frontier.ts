@@ -23,6 +23,8 @@ export interface FrontierSettings {
   /** The operator's input that a source comes through. Default 0. */
   portOf?(source: Source): number;
   onAdvance(watermark: number): void;
+  /** A source has been let go. */
+  onForget?(id: KeyId): void;
 }
 
 /** Follows the least watermark of several sources, and lets go of those that have been silent for `idleAfter`. */
@@ -49,7 +51,9 @@ export class Frontier {
     private readonly settings: FrontierSettings,
   ) {
     const { state } = context;
-    const listening = settings.idleAfter < Infinity ? new Listening(context, () => this.tick()) : undefined;
+    const { idleAfter } = settings;
+    const listening =
+      idleAfter < Infinity ? new Listening(context, idleAfter, (time) => this.tick(time)) : undefined;
     this.listening = listening;
     // The time for which a job is stopped is not silence, so listening goes on where it was.
     state?.cell(
@@ -58,7 +62,9 @@ export class Frontier {
         listening?.update(true);
         const { emitted, highest, heardAt, tickedAt, tickAt } = this;
         if (!listening) return { emitted, highest };
-        return { emitted, highest, heardAt, tickedAt, tickAt, listened: listening.time };
+        // What has passed since the wait's end may have been a stall.
+        const listened = Math.min(listening.time, listening.until);
+        return { emitted, highest, heardAt, tickedAt, tickAt, listened };
       },
       ({ listened = 0, ...fields }) => {
         Object.assign(this, fields);
@@ -122,6 +128,7 @@ export class Frontier {
     this.silences.delete(source.silence);
     this.recent = undefined;
     this.table?.removed(source);
+    this.settings.onForget?.(id);
   }
 
   advanceTo(watermark: number): void {
@@ -167,14 +174,13 @@ export class Frontier {
     return source;
   }
 
-  private tick(): void {
+  private tick(now: number): void {
     const { sources, silences } = this;
-    const now = this.listening!.time;
     const before = sources.size;
     while (silences.earliest <= now) {
       const source = sources.get(silences.first.id)!;
       if (source.idleAt <= now && this.isWithheld(source)) {
-        source.idleAt = now + this.settings.idleAfter;
+        source.idleAt = this.listening!.time + this.settings.idleAfter;
         this.table?.changed(source);
       }
       if (source.idleAt <= now) this.forget(source.id);
