@@ -16,5 +16,7 @@ export default defineConfig({
     exclude: ['test/browser/**', 'test/kafka/**', 'test/package/**'],
     typecheck: { enabled: true, include: ['test/types/*.test-d.ts'], tsconfig: 'test/types/tsconfig.json' },
     testTimeout: 120_000,
+    // Thousands of generated cases drop elements on purpose. The tests of these warnings spy on the console.
+    onConsoleLog: (log) => !log.includes('Elements dropped'),
   },
 });

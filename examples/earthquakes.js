@@ -35,7 +35,7 @@ from(reports)
 const swarms = [];
 from(reports)
   .pipe(
-    eventTime((quake) => quake.time, { outOfOrder: '7d' }),
+    eventTime((quake) => quake.time, { outOfOrder: Infinity }),
     keyedWindow((quake) => `${quake.place}`.replace(/^.* of /, ''), session('1h')),
     aggregateWindow({ quakes: countOf(), strongest: maxBy((quake) => quake.mag) }),
     filterValues((result) => result.value.quakes >= SWARM),

@@ -49,7 +49,24 @@ export function play(
   options: PlayOptions<unknown> = {},
 ): Transcript {
   checkOptions(options, ['values', 'maxOutputs']);
-  const { values, maxOutputs = 100_000 } = options;
+  return runScript(script, operator, options);
+}
+
+/** The same with no warnings, for scripts that are made to drop elements. */
+export function playQuietly<T>(
+  script: string,
+  operator: (source: Observable<Timed<T>>) => Observable<unknown>,
+  options: PlayOptions<T>,
+): Transcript {
+  return runScript(script, operator, options, () => {});
+}
+
+function runScript(
+  script: string,
+  operator: (source: Observable<never>) => Observable<unknown>,
+  { values, maxOutputs = 100_000 }: PlayOptions<unknown>,
+  warn?: (message: string) => void,
+): Transcript {
   const commands = parseScript(script, values);
   const steps: Step[] = commands.map(({ token }) => ({ token, caused: [] }));
   const scheduler = new TestScheduler(() => {});
@@ -66,7 +83,7 @@ export function play(
     };
     const stop = new Subject<void>();
     new Listener<unknown>(
-      { onLate: (late) => record({ kind: 'late', ...late }), onList: noteTimestamps },
+      { noteLate: (late) => record({ kind: 'late', ...late }), onList: noteTimestamps, warn },
       {
         next: (output) => record(effectOf(output)),
         error: (error) => record({ kind: 'error', error }),

@@ -2,7 +2,6 @@ import { from, type ObservableInput, type OperatorFunction } from 'rxjs';
 import { flush, type Flush } from '../src/model/notifications';
 import { checkOptions } from '../src/model/checks';
 import { drive } from './runtime/drive';
-import { watchFlush, watchPlace } from './runtime/flush-watch';
 
 /**
  * Sends a flush down the stream, synchronously, whenever `notifier` emits. Put it before the window stage.
@@ -24,13 +23,15 @@ export function flushOn<T>(
   checkOptions(options, ['keep']);
   const notifier$ = from(notifier);
   return (source) =>
-    drive([watchPlace(source)], (context) => {
+    drive([source], (context) => {
       const { output } = context;
+      if (output.dropsFlushes)
+        throw new TypeError('flushOn fires no window here: put it before keyedWindow or windowAll');
       const sendFlush = () => output.flush(flush({ keep: options.keep }));
       return {
         start() {
           const subscription = notifier$.subscribe({
-            next: () => context.step(() => watchFlush(context, sendFlush)),
+            next: () => context.step(sendFlush),
             error: (error) => context.step(() => context.fail(error)),
           });
           context.add(() => subscription.unsubscribe());

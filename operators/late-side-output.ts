@@ -9,7 +9,7 @@ import {
 } from './runtime/stage';
 
 /**
- * Hands the elements that come too late for any window to `sink`. Without it they are dropped.
+ * Hands the elements that come too late for any window to `sink`, so that they are neither dropped nor an error.
  *
  * ```text
  * in    a@1  W9                  b@2

@@ -12,7 +12,7 @@ const job = runJob({
   sources: { clicks: liveClicks() },
   pipeline: ({ clicks }) =>
     clicks.pipe(
-      eventTime((click) => click.at),
+      eventTime((click) => click.at, { outOfOrder: '5s' }),
       windowAll(tumbling('1s'), { id: 'perSecond' }),
       aggregateWindow(countOf()),
       values(),

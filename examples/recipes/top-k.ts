@@ -15,7 +15,7 @@ const views$ = from(pages.map((page, i) => ({ page, at: i * 10_000 })));
 
 views$
   .pipe(
-    eventTime((view) => view.at),
+    eventTime((view) => view.at, { outOfOrder: '5s' }),
     keyedWindow((view) => view.page, tumbling('1m')),
     aggregateWindow(countOf()),
     // The counts are stamped with their window's last millisecond, so they meet in the same minute.

@@ -6,7 +6,7 @@ import { session } from '../../src/assigners/session';
 import { tumbling } from '../../src/assigners/tumbling';
 import { boundHooks, type Trigger } from '../../src/triggers/trigger';
 import { deepEqual } from '../equal';
-import { play } from '../play';
+import { playQuietly } from '../play';
 import type { Case } from './cases';
 
 /** The length of a window whose end no script reaches. */
@@ -26,7 +26,7 @@ export function checkProgressUnderMerging<T>(trigger: Trigger<T>, testCase: Case
   const { script, values } = writeScriptInOrder(testCase);
   const firingsIn = (assigner: Assigner) => {
     const stage = pipe(windowAll<T>(assigner), withTrigger(withFewTimers(trigger)));
-    const steps = play<T>(script, stage, { values });
+    const steps = playQuietly<T>(script, stage, { values });
     if (steps.some(({ caused }) => caused.some((effect) => effect.kind === 'error'))) return undefined;
     return steps.map(({ caused }) =>
       caused.flatMap((effect) => (effect.kind === 'result' ? [[effect.clock, effect.value]] : [])),

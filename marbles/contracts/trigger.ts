@@ -11,7 +11,7 @@ import { writeValue } from '../../src/state/format/lines';
 import { onInnerValue } from '../../src/triggers/inner-value';
 import { timerHook, type Trigger, type TriggerContext } from '../../src/triggers/trigger';
 import { deepEqual } from '../equal';
-import { play } from '../play';
+import { playQuietly } from '../play';
 import type { Keyed } from '../script';
 import type { Transcript } from '../transcript';
 import { runCases, type BrokenContract, type Case, type CaseOptions } from './cases';
@@ -45,7 +45,7 @@ export function checkTrigger<T>(
         () => `${assigner.name ?? 'custom'} on "${tokens.join(' ')}"${detail}`,
       );
     const run = (script: string[]) =>
-      play<Keyed<T>>(
+      playQuietly<Keyed<T>>(
         script.join(' '),
         pipe(
           keyedWindow((element: Keyed<T>) => element.key, assigner),

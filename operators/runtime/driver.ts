@@ -1,12 +1,15 @@
 import { asyncScheduler, Subscription, type SchedulerLike, type Subscriber } from 'rxjs';
 import { withAmbient } from '../../src/model/ambient';
+import type { Bound } from '../../src/model/provenance';
 import type { LateElement } from '../../src/model/window';
 import { Clock } from '../../src/runtime/clock';
+import { LateRule } from '../../src/runtime/late-rule';
 import type { Context, Observers, Operator, Output, Puller } from '../../src/runtime/operator';
 import { Timers } from '../../src/runtime/timers';
 import type { State } from '../../src/state/state';
 import type { StatefulOptions } from './options';
-import { Outlet, type Port, type PortOwner } from './port';
+import { Outlet } from './outlet';
+import type { Port, PortOwner } from './port';
 import type { Gate, Member, Surroundings } from './surroundings';
 
 /** A clock that was set back by no more than this is ridden out, as when it is being adjusted. */
@@ -38,6 +41,9 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
   private readonly gate: Gate | undefined = undefined;
   private readonly rank = created++;
   private readonly processing = this.timers.processing;
+  private readonly lateRule = new LateRule(this);
+  /** The input that the present step came by. */
+  private port: Port | undefined = undefined;
   private mode = WAITING;
   /** Whether the present step has left work, and so cannot just end. */
   private hasLooseEnds = false;
@@ -70,7 +76,7 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
     this.scheduler = scheduler;
     this.observers = surroundings;
     this.puller = surroundings.puller;
-    this.output = new Outlet(destination);
+    this.output = new Outlet(destination, this);
     this.clock = this.newClock(() => this.onAlarm());
     this.state = gate?.newState();
     this.operator = create(this);
@@ -85,7 +91,21 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
     return this.mode === FREE && (this.gate === undefined || this.gate.isOpen);
   }
 
-  beginStep(): void {
+  get inputBound(): Bound {
+    return this.port?.bound ?? 'stated';
+  }
+
+  get bound(): Bound {
+    const { inputBound } = this;
+    return inputBound === 'overtaken' ? inputBound : (this.operator.bound ?? inputBound);
+  }
+
+  get watermark(): number {
+    return this.operator.status!().watermark!;
+  }
+
+  beginStep(port: Port): void {
+    this.port = port;
     this.mode = STEPPING;
     if (this.processing.size) this.catchUp();
   }
@@ -100,7 +120,10 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
     const { gate } = this;
     if (gate?.isOpen) this.origins[port.index] ??= gate.origin;
     else if (isElement) gate?.noteStray(port);
-    this.step(step);
+    this.step(() => {
+      this.port = port;
+      step();
+    });
   }
 
   step(work: () => void): void {
@@ -186,8 +209,11 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
   }
 
   late<Late extends LateElement<unknown, unknown>>(element: Late, sink?: (element: Late) => void): void {
-    this.observers.onLate?.(element);
-    sink?.(element);
+    this.lateRule.late(element, sink);
+  }
+
+  unshown(count: number): void {
+    this.lateRule.unshown(count);
   }
 
   private readClock(): void {

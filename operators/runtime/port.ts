@@ -1,5 +1,13 @@
-import { Subscription, type Subscriber } from 'rxjs';
-import { kindOf, stamped, watermark, type Flush, type Timed } from '../../src/model/notifications';
+import { Subscription } from 'rxjs';
+import {
+  kindOf,
+  stamped,
+  watermark,
+  type Stamped,
+  type Timed,
+  type Watermark,
+} from '../../src/model/notifications';
+import { provenanceOf, type Bound, type Provenance } from '../../src/model/provenance';
 import type { Operator, Output } from '../../src/runtime/operator';
 import { SURROUNDINGS, type Link, type Surroundings } from './surroundings';
 
@@ -12,7 +20,7 @@ export interface PortOwner {
   /** Whether a step may begin right now. */
   readonly isReady: boolean;
   /** These two enclose a step that began right away. */
-  beginStep(): void;
+  beginStep(port: Port): void;
   endStep(): void;
   /** Takes a step that could not. */
   receive(port: Port, isElement: boolean, step: () => void): void;
@@ -31,6 +39,11 @@ export class Port extends Subscription implements Link {
   /** False for the first notification, which the owner wants to see, and after the last. */
   private isDirect = false;
   hasEnded = false;
+  /** Where the last notification that told of it came from. */
+  provenance: Provenance | undefined = undefined;
+  /** The highest watermark that has come with a provenance. */
+  private highest = -Infinity;
+  private isOvertaken = false;
 
   constructor(
     readonly owner: PortOwner,
@@ -41,11 +54,16 @@ export class Port extends Subscription implements Link {
     this.destination = owner.destination;
   }
 
+  /** For the element that came last. */
+  get bound(): Bound {
+    return this.isOvertaken ? 'overtaken' : (this.provenance?.bound ?? 'stated');
+  }
+
   next(input: unknown): void {
     const { owner } = this;
     if (!this.isDirect || !owner.isReady) return this.defer(input);
     try {
-      owner.beginStep();
+      owner.beginStep(this);
       if (kindOf(input)) this.deliver(input);
       else owner.operator.plain(this.index, input);
       owner.endStep();
@@ -59,7 +77,7 @@ export class Port extends Subscription implements Link {
     const { owner } = this;
     if (!this.isDirect || !owner.isReady) return this.defer(stamped(value, timestamp));
     try {
-      owner.beginStep();
+      owner.beginStep(this);
       owner.operator.element(this.index, value, timestamp);
       owner.endStep();
     } catch (error) {
@@ -71,7 +89,7 @@ export class Port extends Subscription implements Link {
     const { owner } = this;
     if (!this.isDirect || !owner.isReady) return this.defer(watermark(time));
     try {
-      owner.beginStep();
+      owner.beginStep(this);
       owner.operator.watermark(this.index, time);
       owner.endStep();
     } catch (error) {
@@ -92,10 +110,20 @@ export class Port extends Subscription implements Link {
     const kind = kindOf(input);
     if (!kind) return operator.plain(this.index, input);
     const timed = input as Timed<unknown>;
+    if (timed.kind !== 'flush') this.trace(timed);
     if (timed.kind === 'element') operator.element(this.index, timed.value, timed.timestamp);
     else if (timed.kind === 'watermark') operator.watermark(this.index, timed.timestamp);
     else if (operator.flush) operator.flush(this.index, timed);
     else output.flush(timed);
+  }
+
+  private trace(timed: Stamped<unknown> | Watermark): void {
+    const own = provenanceOf(timed);
+    const { timestamp } = timed;
+    if (own) this.provenance = own;
+    if (timed.kind === 'element')
+      this.isOvertaken = timestamp <= this.highest && timestamp > this.provenance!.latestBehind;
+    else if (own) this.highest = Math.max(this.highest, timestamp);
   }
 
   private defer(input: unknown): void {
@@ -110,44 +138,5 @@ export class Port extends Subscription implements Link {
     this.hasEnded = true;
     this.isDirect = false;
     this.owner.receive(this, false, step);
-  }
-}
-
-/** An operator's output. To the next operator of ours it speaks without making notifications. */
-export class Outlet implements Output {
-  private readonly port: Port | undefined;
-
-  constructor(private readonly subscriber: Subscriber<unknown>) {
-    this.port = subscriber instanceof Port ? subscriber : undefined;
-  }
-
-  element(value: unknown, timestamp: number): void {
-    if (this.port) this.port.element(value, timestamp);
-    else this.subscriber.next(stamped(value, timestamp));
-  }
-
-  plain(value: unknown): void {
-    this.subscriber.next(value);
-  }
-
-  watermark(time: number): void {
-    if (this.port) this.port.watermark(time);
-    else this.subscriber.next(watermark(time));
-  }
-
-  flush(signal: Flush): void {
-    this.subscriber.next(signal);
-  }
-
-  nextNeededWatermark(unknown: number): number {
-    const next = this.port?.owner;
-    return next?.isReady ? next.nextNeededWatermark(unknown) : unknown;
-  }
-
-  offeredIdleAfter(): number | undefined {
-    for (let link = this.subscriber as object as Link | undefined; link; link = link.destination) {
-      const operator = link instanceof Port ? link.owner.operator : undefined;
-      if (operator?.dropsSignals || operator?.idleAfterUpstream) return operator.idleAfterUpstream;
-    }
   }
 }

@@ -1,4 +1,5 @@
 import type { Flush } from '../model/notifications';
+import type { Bound } from '../model/provenance';
 import type { LateElement, TimeKind } from '../model/window';
 import type { Layout, State } from '../state/state';
 import type { Clock } from './clock';
@@ -27,10 +28,13 @@ export interface Operator {
   onClockError?(error: number): void;
   /** Set if no signal is passed on, so that nobody upstream wakes up to make a watermark for what follows. */
   readonly dropsSignals?: boolean;
-  /** A watermark that it needs although it has no timer for it yet, or `Infinity`. */
+  /** The next watermark that it needs, or `Infinity`, if that is not the time of its first event timer. */
   alsoNeedsWatermark?(): number;
+  /** Whether it has been told how long to wait for elements. Without it, the answer is that of its input. */
+  readonly bound?: Bound;
   /** An `idleAfter` for the operators before it that make watermarks and have none. */
   readonly idleAfterUpstream?: number;
+  /** An operator that can find an element late must tell its watermark here. */
   status?(): OperatorStatus;
   /** False while an input has been let go for its silence, and so holds no watermark back. */
   waitsFor?(port: number): boolean;
@@ -57,6 +61,8 @@ export interface Output {
   plain(value: unknown): void;
   watermark(time: number): void;
   flush(signal: Flush): void;
+  /** Whether a flush is sure to be dropped before any operator has acted on it. */
+  readonly dropsFlushes: boolean;
   /** The least watermark that something downstream waits for. Listeners that cannot tell count as `unknown`. */
   nextNeededWatermark(unknown: number): number;
   /** The `idleAfterUpstream` of the first operator downstream that has one. */
@@ -73,7 +79,12 @@ export interface InvalidTimestamp<T> {
 
 /** What whoever runs a pipeline, such as the test kit or a Kafka job, wants to hear from all of its operators. */
 export interface Observers {
+  /** A sink for every late element. */
   onLate?(element: LateElement<unknown, unknown>): void;
+  /** Hears of the late elements that are no error, and is no sink for them. */
+  noteLate?(element: LateElement<unknown, unknown>): void;
+  /** Takes the warnings of dropped elements, in place of the console. */
+  warn?(message: string): void;
   /** Takes the elements that an `eventTime` without its own `onInvalid` cannot stamp. */
   onInvalid?(invalid: InvalidTimestamp<unknown>): void;
   /** A stage with no function has made this list of a window's elements, which have these timestamps. */
@@ -115,8 +126,12 @@ export interface Context extends Flow {
 
   /** The least watermark that this operator, or one downstream, waits for. */
   nextNeededWatermark(unknown: number): number;
-  /** Hands a late element to the observers, and to the user's sink. */
+  /** What the input that the present step came by says of its watermarks. */
+  readonly inputBound: Bound;
+  /** For an element that is left out because it is late. It throws if the program has not allowed for that. */
   late<Late extends LateElement<unknown, unknown>>(element: Late, sink?: (element: Late) => void): void;
+  /** For elements that a window has thrown away before any result showed them. */
+  unshown(count: number): void;
   /** Runs `work` now or, if the operator is suspended, after all that is left to do. */
   whenReady(work: () => void): void;
   /** Runs `work` as a step of its own. It is for callbacks from outside, such as those of a promise. */

@@ -6,18 +6,23 @@ import { TIME_UNITS, type TimestampLike, type TimeUnit } from './timestamp';
 import { openZone } from './zone';
 
 export interface WatermarkOptions<T> {
-  /** How far behind the latest timestamp an element may be, and still be on time. Default 0. */
+  /**
+   * How far behind the latest timestamp an element may be, and still be on time. `Infinity` is for a finite input in
+   * any order. Without it the elements must come in order: one that is too late for its window is an error.
+   */
   outOfOrder?: Duration;
   /** Emit a watermark only when it has risen by more than this. Default 0. */
   interval?: Duration;
   /** The watermark that an element announces, in milliseconds. Replaces the automatic ones, unless `outOfOrder` is set too. */
   watermarkOf?: (value: T, timestamp: number) => number | null | undefined;
-  /** What numeric timestamps count. Default `'ms'`. */
+  /** What numeric timestamps count. Without it they are milliseconds, and those that look like another unit are invalid. */
   unit?: TimeUnit;
   /** The zone of text that names none, such as `'Europe/Paris'`. */
   timeZone?: string;
   /** A timestamp further than this past the clock is invalid. */
   maxAhead?: Duration;
+  /** Lets a timestamp that leaps far ahead move the watermark at once, and not only when the stream follows it. */
+  trustLeaps?: boolean;
   /** Takes the elements with invalid timestamps, which otherwise end the stream with an error. */
   onInvalid?: Sink<InvalidTimestamp<T>>;
   /** Keeps a watermark for each partition, and passes on the least. */
@@ -37,6 +42,7 @@ const OPTION_NAMES = [
   'unit',
   'timeZone',
   'maxAhead',
+  'trustLeaps',
   'onInvalid',
   'partitionOf',
   'partitions',
@@ -48,11 +54,20 @@ const OPTION_NAMES = [
 /** Checks the options, and fills in their defaults. */
 export function eventTimeSettings<T>(timestampOf: TimestampOf<T>, options: WatermarkOptions<T>) {
   checkOptions(options, OPTION_NAMES);
-  const { watermarkOf, partitionOf, partitions, onInvalid, unit = 'ms', timeZone } = options;
+  const {
+    watermarkOf,
+    partitionOf,
+    partitions,
+    onInvalid,
+    unit = 'ms',
+    timeZone,
+    trustLeaps = false,
+  } = options;
   const duration = (name: 'outOfOrder' | 'interval' | 'maxAhead' | 'idleAfter', absent: number, least = 0) =>
     options[name] === undefined ? absent : toMillis(options[name], name, least);
   checkFunction(timestampOf, 'timestampOf');
   checkOneOf(unit, 'unit', TIME_UNITS);
+  checkOneOf(trustLeaps, 'trustLeaps', [true, false]);
   if (watermarkOf) checkFunction(watermarkOf, 'watermarkOf');
   if (partitionOf) checkFunction(partitionOf, 'partitionOf');
   check(partitionOf || !partitions, 'partitionOf', 'given with partitions', partitionOf);
@@ -63,9 +78,13 @@ export function eventTimeSettings<T>(timestampOf: TimestampOf<T>, options: Water
     partitionOf,
     partitions: [...(partitions ?? [])],
     onInvalid: onInvalid && toCallback(onInvalid, 'onInvalid'),
+    trustLeaps,
+    statesBound: options.outOfOrder !== undefined || !!watermarkOf,
+    statesUnit: options.unit !== undefined,
     perSecond: 1000 ** TIME_UNITS.indexOf(unit),
     zone: timeZone === undefined ? undefined : openZone(timeZone),
-    outOfOrder: duration('outOfOrder', watermarkOf ? Infinity : 0),
+    outOfOrder:
+      options.outOfOrder === Infinity ? Infinity : duration('outOfOrder', watermarkOf ? Infinity : 0),
     interval: duration('interval', 0),
     maxAhead: duration('maxAhead', Infinity),
     idleAfter: duration('idleAfter', Infinity, 1),

@@ -1,20 +1,28 @@
 import { show } from '../model/checks';
-import { keyId } from '../model/keys';
+import { keyId, type KeyId } from '../model/keys';
 import { stamped, watermark, type Flush } from '../model/notifications';
+import type { Bound } from '../model/provenance';
 import type { Context, Operator, OperatorStatus } from '../runtime/operator';
+import { KeyedState } from '../state/keyed-state';
 import type { EventTimeSettings } from './event-time-options';
 import { Frontier } from './frontier';
-import { isInRange, readTimestamp } from './timestamp';
+import { newStride, trust, type Stride, type Yardsticks } from './leaps';
+import { isPlainMillis, looksLikeOtherUnit, readTimestamp } from './timestamp';
 
 /** Stamps values, and works out their watermarks. */
-export class EventTime<T> implements Operator {
+export class EventTime<T> implements Operator, Yardsticks {
   // No option is a trait: whatever they were, the saved watermark still holds.
   readonly layout = { traits: { operator: 'eventTime' }, progressOnly: true };
+  bound: Bound;
   private readonly frontier: Frontier;
+  /** The stream's stride, and with `partitionOf` each partition's in its place. */
+  private readonly stride = newStride();
+  private readonly strides: KeyedState<Stride>;
   private readonly hasSources: boolean;
-  /** Whether the options have nothing to say about a timestamp that is a number in range. */
+  /** Whether the options have nothing to say about a timestamp that is plain milliseconds. */
   private readonly takesMillis: boolean;
   private latest = -Infinity;
+  private hasBegun = false;
   /** The partitions that were listed when the state was saved. Format 1 does not say. */
   private listedBefore: unknown[] | undefined = [];
 
@@ -27,9 +35,17 @@ export class EventTime<T> implements Operator {
     const offered = partitionOf ? undefined : context.output.offeredIdleAfter();
     const idleAfter = settings.idleAfter < Infinity ? settings.idleAfter : (offered ?? Infinity);
     const onAdvance = (time: number) => context.output.watermark(time);
-    this.frontier = new Frontier(context, { idleAfter, followsClock: true, onAdvance });
+    const onForget = (id: KeyId) => this.strides.delete(id);
+    this.bound = settings.statesBound ? 'stated' : 'unstated';
+    this.strides = new KeyedState(context.state, 'strides');
+    this.frontier = new Frontier(context, { idleAfter, followsClock: true, onAdvance, onForget });
     this.hasSources = !!partitionOf || idleAfter < Infinity;
     this.takesMillis = settings.perSecond === 1000 && settings.maxAhead === Infinity;
+    context.state?.cell(
+      'stride',
+      () => this.stride,
+      (saved) => Object.assign(this.stride, saved),
+    );
     context.state?.cell(
       'partitions',
       () => ({ listed: partitions as unknown[] | undefined, partitioned: !!partitionOf }),
@@ -44,6 +60,7 @@ export class EventTime<T> implements Operator {
       // One that was listed before, and is missing now, has been let go for its silence.
       if (!frontier.listening || !known.has(keyId(partition))) frontier.expect(partition);
     }
+    this.hasBegun = frontier.emitted > -Infinity || this.stride.latest > -Infinity;
     frontier.start();
   }
 
@@ -59,11 +76,12 @@ export class EventTime<T> implements Operator {
     } catch (error) {
       return this.setAside(value, error);
     }
-    if (this.takesMillis && isInRange(raw)) this.passOn(value, Math.floor(raw));
+    if (this.takesMillis && isPlainMillis(raw) && this.hasBegun) this.passOn(value, Math.floor(raw));
     else this.readAndPassOn(value, raw);
   }
 
   watermark(_port: number, time: number): void {
+    if (this.context.inputBound === 'stated') this.bound = 'stated';
     this.frontier.listening?.update(true);
     this.frontier.advanceTo(time);
     this.frontier.resume();
@@ -88,6 +106,15 @@ export class EventTime<T> implements Operator {
     return !this.frontier.listening || this.frontier.sources.size > 0;
   }
 
+  clock(): number {
+    return this.context.now() - this.context.clockError;
+  }
+
+  reached(): number {
+    const { outOfOrder } = this.settings;
+    return this.frontier.emitted + (outOfOrder < Infinity ? outOfOrder : 0);
+  }
+
   /** Saved sources that today's options would never hear from again would hold the watermark back for ever. */
   private dropStaleSources(listed: unknown[] | undefined, partitioned: boolean): void {
     const { frontier, settings } = this;
@@ -102,44 +129,52 @@ export class EventTime<T> implements Operator {
   }
 
   private readAndPassOn(value: T, raw: unknown): void {
-    const { perSecond, zone, maxAhead } = this.settings;
+    const { perSecond, zone, maxAhead, statesUnit } = this.settings;
     const time = readTimestamp(raw, perSecond, zone);
     if (typeof time === 'string') return this.refuse(value, raw, time);
-    if (maxAhead < Infinity && this.isTooFarAhead(time)) {
+    if (!statesUnit && looksLikeOtherUnit(raw, time, !this.hasBegun)) {
+      return this.refuse(value, raw, 'does not look like milliseconds: set unit');
+    }
+    if (maxAhead < Infinity && time > this.clock() + maxAhead) {
       return this.refuse(value, raw, 'is over maxAhead past the clock: check unit');
     }
+    this.hasBegun = true;
     this.passOn(value, time);
   }
 
   private passOn(value: T, time: number): void {
     const { settings, frontier } = this;
-    if (time > this.latest) this.latest = time;
-    let mark = time - settings.outOfOrder - 1;
-    if (settings.watermarkOf) mark = this.announcedBy(value, time, mark);
-    if (this.hasSources) {
-      if (settings.partitionOf) this.hearPartition(value, mark);
-      else frontier.hear(undefined, undefined, mark);
-      mark = frontier.least;
-    }
+    const mark = this.hasSources ? this.hearSource(value, time) : this.markOf(value, time, this.stride);
     this.context.output.element(value, time);
     if (mark > frontier.emitted + settings.interval) frontier.advanceTo(mark);
     frontier.resume();
   }
 
-  private isTooFarAhead(time: number): boolean {
-    return time > this.context.now() - this.context.clockError + this.settings.maxAhead;
+  /** Gives the least watermark of all sources. */
+  private hearSource(value: T, time: number): number {
+    const { frontier, strides } = this;
+    const { partitionOf } = this.settings;
+    if (partitionOf) {
+      const partition = partitionOf(value);
+      const id = keyId(partition);
+      const stride = strides.get(id) ?? newStride();
+      strides.set(id, partition, stride);
+      frontier.hear(id, partition, this.markOf(value, time, stride));
+    } else {
+      frontier.hear(undefined, undefined, this.markOf(value, time, this.stride));
+    }
+    return frontier.least;
   }
 
-  private announcedBy(value: T, time: number, mark: number): number {
-    const announced = this.settings.watermarkOf!(value, time);
-    return announced === undefined || announced === null
-      ? mark
-      : Math.max(mark, watermark(announced).timestamp);
-  }
-
-  private hearPartition(value: T, mark: number): void {
-    const partition = this.settings.partitionOf!(value);
-    this.frontier.hear(keyId(partition), partition, mark);
+  /** The watermark that an element stands for. */
+  private markOf(value: T, time: number, stride: Stride): number {
+    const { trustLeaps, outOfOrder, watermarkOf } = this.settings;
+    const trusted = trustLeaps ? time : trust(stride, time, this);
+    if (trusted > this.latest) this.latest = trusted;
+    const mark = trusted - outOfOrder - 1;
+    const announced = watermarkOf?.(value, time);
+    if (announced === undefined || announced === null) return mark;
+    return Math.max(mark, Math.min(watermark(announced).timestamp, trusted < time ? trusted : Infinity));
   }
 
   private setAside(value: T, error: unknown): void {

@@ -25,14 +25,27 @@ const MAX_TEXT = 100;
 // The range of `Date`, less the room that zone look-ups need.
 const MAX_TIME = 8.6e15;
 
-export function isInRange(time: unknown): time is number {
-  return typeof time === 'number' && Math.abs(time) <= MAX_TIME;
+/** As milliseconds this is past the year 5000. */
+const LEAST_MICROSECONDS = 1e14;
+
+/** The seconds of 1998 to 2128, which as milliseconds fall in the first two months of 1970. */
+const LEAST_SECONDS = 9e8;
+const MOST_SECONDS = 5e9;
+
+export function isPlainMillis(raw: unknown): raw is number {
+  return typeof raw === 'number' && Math.abs(raw) < LEAST_MICROSECONDS;
+}
+
+/** Whether a number that was read as milliseconds looks like another unit. A stream that began near 0 may reach any. */
+export function looksLikeOtherUnit(raw: unknown, time: number, isFirst: boolean): boolean {
+  const isSuspect = time >= LEAST_MICROSECONDS || (isFirst && time >= LEAST_SECONDS && time < MOST_SECONDS);
+  return isSuspect && typeof raw !== 'object' && Math.floor(Number(raw)) === time;
 }
 
 /** Whole milliseconds, or else the reason why not. */
 export function readTimestamp(raw: unknown, perSecond: number, zone?: Zone): number | string {
   const time = typeof raw === 'number' && perSecond === 1000 ? Math.floor(raw) : read(raw, perSecond, zone);
-  if (typeof time === 'string' || isInRange(time)) return time;
+  if (typeof time === 'string' || Math.abs(time) <= MAX_TIME) return time;
   if (isFinite(time)) return 'is out of range: check unit';
   // A message shows an object by its JSON, which may well look like a time.
   return Object(raw) === raw ? 'is not a time: it is an object with no valid instant' : UNKNOWN_FORM;

@@ -99,6 +99,7 @@ export class Firing {
   }
 
   private purge(pane: Pane): void {
+    if (pane.unshown) this.context.unshown(pane.unshown);
     this.tally.counts.droppedUnshown += pane.unshown;
     pane.contents = EMPTY;
     pane.unshown = 0;

@@ -5,7 +5,6 @@ import type { Context, Operator, OperatorStatus } from '../runtime/operator';
 import { Timers } from '../runtime/timers';
 import type { Layout } from '../state/state';
 import { nameOf } from '../model/name';
-import { stageActivity } from './activity';
 import type { ExtendedStage, Extension } from './extension';
 import { Firing } from './firing';
 import { GeneralPath } from './general-path';
@@ -15,6 +14,7 @@ import { shapeOf, type Strategy } from './strategy';
 /** A window stage at work: it takes elements to their windows, and lets time close those. */
 export class WindowOperator implements Operator {
   readonly layout: Layout;
+  readonly bound: 'stated' | undefined;
   readonly firing: Firing;
   readonly strategy: Strategy | undefined;
   /** Where elements go: the strategy, or else the general path. */
@@ -32,7 +32,7 @@ export class WindowOperator implements Operator {
     const { assigner, evictor, aggregator } = stage;
     const firing = new Firing(stage, context);
     this.firing = firing;
-    stageActivity.starts++;
+    this.bound = stage.lateness === undefined ? undefined : 'stated';
     this.followChanges = context.state && declareState(context.state, firing);
     this.strategy = shapeOf(assigner)?.strategyFor(firing, stage.createEarly);
     this.windows = this.strategy ?? new GeneralPath(firing);
@@ -83,7 +83,6 @@ export class WindowOperator implements Operator {
   flush(_port: number, signal: Flush): void {
     const { firing, context } = this;
     const showings = new Timers(context);
-    stageActivity.flushes++;
     this.strategy?.flush(signal.keep, showings);
     for (const pane of firing.panes.takeUnshown()) {
       const run = () => firing.showUnshown(pane, signal.keep);
@@ -94,7 +93,7 @@ export class WindowOperator implements Operator {
 
   end(): void {
     this.strategy?.prepareFor?.(Infinity);
-    this.finish(() => this.extensions.forEach((extension) => extension.onEnd?.()));
+    this.finish(() => this.reportEnd());
   }
 
   /** Waits and gaps go on in steady time. Windows at set times must follow the clock. */
@@ -124,6 +123,10 @@ export class WindowOperator implements Operator {
   status(): OperatorStatus {
     const { time, tally } = this.firing;
     return { ...tally.counts, latest: tally.latest, watermark: time.watermark };
+  }
+
+  protected reportEnd(): void {
+    for (const extension of this.extensions) extension.onEnd?.();
   }
 
   private reportTaken(id: KeyId, key: unknown, time: number): void {

@@ -1,72 +1,52 @@
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import * as rx from 'rxjs';
+import * as w from 'rxjs-windowing';
+import { sendInBatches } from 'rxjs-windowing/browser';
+import { describe, expect, it } from 'vitest';
+import { itself } from '../support.js';
 
-afterEach(() => vi.restoreAllMocks());
+const stage = () => w.windowAll(w.batch({ size: 5 }));
 
-/** Each case gets its own copy of the package, since a warning is given once in a process. */
-async function warningsOf(run) {
-  vi.resetModules();
-  const [rx, w] = [await import('rxjs'), await import('rxjs-windowing')];
-  const { sendInBatches } = await import('rxjs-windowing/browser');
-  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+/** Sends one element and then a flush through the operators that `build` makes around a `flushOn`. */
+function run(build) {
   const [source, notifier] = [new rx.Subject(), new rx.Subject()];
-  const stage = () => w.windowAll(w.batch({ size: 5 }));
   const seen = [];
-  const operators = run({ rx, w, sendInBatches, stage, flush: w.flushOn(notifier) });
-  const subscription = source.pipe(...operators).subscribe((output) => seen.push(output));
+  const subscription = source
+    .pipe(...build(w.flushOn(notifier)))
+    .subscribe({ next: (output) => seen.push(output), error: (error) => seen.push(error) });
   source.next('a');
   notifier.next();
-  notifier.next();
   subscription.unsubscribe();
-  return { warnings: warn.mock.calls.map(([message]) => message), seen };
+  return seen;
 }
 
-describe('flushOn after the last stage', () => {
+describe('flushOn', () => {
   it.each([
-    ['before values', ({ w, stage, flush }) => [stage(), flush, w.values()]],
-    ['at the end', ({ stage, flush }) => [stage(), flush]],
-    ['after values', ({ w, stage, flush }) => [stage(), w.values(), flush]],
-    ['before a foreign operator', ({ rx, w, stage, flush }) => [stage(), flush, rx.tap({}), w.values()]],
-    [
-      'after a checkpointed section',
-      ({ w, stage, flush }) => [w.checkpointed(stage(), { store: w.memoryStore() }), flush],
-    ],
-  ])('warns once %s', async (_, run) => {
-    const { warnings } = await warningsOf(run);
-    expect(warnings).toEqual([expect.stringMatching(/flushOn stands after the last window stage/)]);
+    ['between the last stage and values', (flush) => [stage(), flush, w.values()]],
+    ['with a map between', (flush) => [stage(), flush, w.mapValues(itself), w.values()]],
+  ])('is refused %s', (_, build) =>
+    expect(run(build).map(String)).toEqual([expect.stringMatching(/put it before keyedWindow or windowAll/)]),
+  );
+
+  it('hands its flushes to the subscriber at the end of a pipeline', () =>
+    expect(run((flush) => [stage(), w.values(), flush])).toMatchObject([{ kind: 'flush' }]));
+
+  it.each([
+    ['before a stage', (flush) => [flush, stage(), w.values()]],
+    ['before a share and a stage', (flush) => [flush, rx.share(), stage(), w.values()]],
+    ['before a section', (flush) => [flush, w.checkpointed(stage(), { store: w.memoryStore() }), w.values()]],
+  ])('fires the window %s', (_, build) => expect(run(build)).toMatchObject([{ value: ['a'] }]));
+
+  it('may feed a stage by a tap', () => {
+    const branch = new rx.Subject();
+    const results = [];
+    branch.pipe(stage(), w.values()).subscribe(({ value }) => results.push(value));
+    run((flush) => [w.ingestionTime(), flush, rx.tap(branch), w.values()]);
+    expect(results).toEqual([['a']]);
   });
 
-  it('still sends its flushes', async () => {
-    const { seen } = await warningsOf(({ stage, flush }) => [stage(), flush]);
-    expect(seen).toMatchObject([{ kind: 'flush' }, { kind: 'flush' }]);
+  it('closes a batch of sendInBatches', async () => {
+    const sent = [];
+    run((flush) => [flush, sendInBatches(async (events) => void sent.push(events))]);
+    await expect.poll(() => sent).toEqual([['a']]);
   });
-});
-
-describe('flushOn elsewhere', () => {
-  it.each([
-    ['before a stage', ({ w, stage, flush }) => [flush, stage(), w.values()]],
-    ['with no stage', ({ flush }) => [flush]],
-    ['between stages', ({ w, stage, flush }) => [stage(), flush, stage(), w.values()]],
-    ['before a delay and a stage', ({ rx, stage, flush }) => [stage(), flush, rx.delay(5), stage()]],
-    ['before a share and a stage', ({ rx, stage, flush }) => [stage(), flush, rx.share(), stage()]],
-    [
-      'before a checkpointed stage that is still loading',
-      ({ w, stage, flush }) => {
-        const store = { load: async () => undefined, save() {} };
-        return [stage(), flush, w.checkpointed(stage(), { store })];
-      },
-    ],
-    [
-      'before a tap that feeds a stage',
-      ({ rx, w, stage, flush }) => {
-        const branch = new rx.Subject();
-        branch.pipe(stage()).subscribe();
-        return [stage(), flush, rx.tap(branch), w.values()];
-      },
-    ],
-    [
-      'before sendInBatches',
-      ({ w, sendInBatches, stage, flush }) => [stage(), w.values(), flush, sendInBatches(async () => {})],
-    ],
-    ['with a stage as its notifier', ({ rx, w, stage }) => [w.flushOn(rx.of(1).pipe(stage()))]],
-  ])('is quiet %s', async (_, run) => expect((await warningsOf(run)).warnings).toEqual([]));
 });

@@ -1,6 +1,5 @@
 import type { Observable, Subscriber } from 'rxjs';
 import { kindOf } from '../../../../src/model/notifications';
-import { stageActivity } from '../../../../src/window/activity';
 import { globalEvents, isPageHidden, onPageReturn } from '../page-events';
 import { pageHidden } from '../page-hidden';
 import { eventsOf, type Batch, type DroppedEvents, type DropReason } from './batch';
@@ -104,10 +103,7 @@ export class Outbox<T> {
 
   #add(event: unknown): void {
     if (this.#output.closed || kindOf(event) === 'watermark') return;
-    if (kindOf(event) === 'flush') {
-      stageActivity.flushes++;
-      return this.#batcher.close();
-    }
+    if (kindOf(event) === 'flush') return this.#batcher.close();
     let json;
     try {
       json = JSON.stringify(event);
