@@ -201,8 +201,7 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
     if (this.operator.dropsSignals) return Infinity;
     // A result that the clock causes may open a window downstream, unseen by whoever asks.
     return Math.min(
-      event.earliest,
-      this.operator.alsoNeedsWatermark?.() ?? Infinity,
+      this.operator.neededWatermark?.() ?? event.earliest,
       processing.size ? unknown : Infinity,
       this.output.nextNeededWatermark(unknown),
     );

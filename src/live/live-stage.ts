@@ -1,20 +1,18 @@
-import { keepElements } from '../aggregators/elements';
-import { lookBackOf } from '../assigners/assigner';
-import type { KeyId } from '../model/keys';
-import type { TimeWindow } from '../model/window';
 import type { Clock } from '../runtime/clock';
-import type { Context } from '../runtime/operator';
+import type { Context, OperatorStatus } from '../runtime/operator';
 import type { Task } from '../runtime/timers';
 import type { EmptyWindowsSettings } from '../window/empty-windows';
 import type { ExtendedStage } from '../window/extension';
-import { EMPTY } from '../window/pane';
-import { shapeOf } from '../window/strategy';
 import { WindowOperator } from '../window/window-operator';
-import { ClosedRows } from './closed-rows';
 import { Filler } from './filler';
+import { EventPresent, presentOnClock, type Present } from './present';
+import { RowFinder } from './row-finder';
 import { RowTable } from './row-table';
 import type { AnyRow } from './rows';
 import { ViewMaker } from './view-maker';
+
+/** A late element can join a session that has left the view to one that is in it, so sessions are kept this much longer. */
+const SESSIONS_OUTLAST_VIEW = 600_000;
 
 export interface LiveSettings {
   readonly every: number;
@@ -22,21 +20,24 @@ export interface LiveSettings {
   readonly emptyWindows: EmptyWindowsSettings | undefined;
 }
 
-/** A window stage that emits views of its windows, as stamped elements, in place of their results. */
+/**
+ * A window stage that emits views of its windows, as stamped elements, in place of their results. In event time its own
+ * watermark stays behind all that is shown, so those windows have not fired, and take any element however late.
+ */
 export class LiveStage extends WindowOperator {
-  private readonly closed: ClosedRows;
-  private readonly filler: Filler | undefined;
+  private readonly inEventTime: EventPresent | undefined;
+  private readonly present: Present;
+  private readonly finder: RowFinder;
   private readonly maker: ViewMaker;
-  private readonly placeOf: (window: TimeWindow) => number | string;
   private readonly clock: Clock;
-  /** Waits for the next change that time alone will bring. */
+  /** When time alone will next change the view, and the task that waits for that on the clock. */
+  private nextChange = Infinity;
   private readonly decay: Task = { slot: -1, order: Infinity, run: () => this.noteNewRows() };
   private lastEmitted = -Infinity;
   private isPlanned = false;
-  /** The rows have changed since `decay` was set. The next view sets it anew. */
-  private isDecayStale = false;
+  /** The rows have changed since `nextChange` was found. The next view finds it anew. */
+  private isNextChangeStale = false;
   private hasEnded = false;
-  private lastWatermark = -Infinity;
 
   constructor(
     stage: ExtendedStage,
@@ -46,66 +47,75 @@ export class LiveStage extends WindowOperator {
     const { emptyWindows, keep } = settings;
     const filler = emptyWindows && new Filler(emptyWindows, keep, context.state);
     const fill = filler ? [() => ({ onTaken: filler.onTaken.bind(filler) })] : [];
-    super({ ...stage, extensions: [...stage.extensions, ...fill] }, context);
-    const { assigner } = stage;
-    this.filler = filler;
-    this.placeOf = assigner.merges ? byStart : shapeOf(assigner) ? byEnd : byBounds;
-    this.closed = new ClosedRows(context.state, this.placeOf);
-    this.maker = new ViewMaker(this.placeOf, !assigner.merges && !!lookBackOf(assigner));
+    // An element that is late here is too old to change the view, so nothing is lost with it.
+    const onLate = stage.onLate ?? (() => {});
+    super({ ...stage, onLate, extensions: [...stage.extensions, ...fill] }, context);
+    const { firing } = this;
+    this.inEventTime = firing.time.kind === 'event' ? new EventPresent(firing) : undefined;
+    this.present = this.inEventTime ?? presentOnClock(firing);
+    this.finder = new RowFinder(firing, this.strategy, this.present, filler, keep);
+    this.maker = new ViewMaker(this.finder.placeOf, this.finder.isTrailing);
     this.clock = context.newClock(() => this.emit(false));
-    this.firing.results.present = ({ id, key, window }, { value, replaces }) => {
-      if (this.firing.time.finishing) return;
-      const error = window.start - this.firing.results.dated(window).start;
-      const horizon = this.now() - keep;
-      for (const { start, end } of replaces)
-        this.closed.delete(id, { start: start + error, end: end + error });
-      if (window.end > horizon) this.closed.set(id, key, window, value);
-      this.closed.dropThrough(horizon);
+    firing.results.present = (pane, result) => {
+      if (firing.time.finishing) return;
+      this.finder.onFired(pane, result);
       this.noteNewRows();
     };
   }
 
   override start(): void {
+    this.inEventTime?.start();
     super.start();
     this.emit(true);
   }
 
   override element(port: number, value: unknown, timestamp: number): void {
+    this.inEventTime?.onElement(timestamp);
+    this.finder.onElement(timestamp);
     super.element(port, value, timestamp);
     this.noteNewRows();
   }
 
   override watermark(port: number, time: number): void {
-    if (time === Infinity) this.closeAll();
-    else this.lastWatermark = Math.max(this.lastWatermark, time);
-    super.watermark(port, time);
-    this.noteChange();
+    const { inEventTime } = this;
+    if (!inEventTime) return;
+    inEventTime.onWatermark(time);
+    // Sessions go by the elements' time, so that a silence forgets none that the missed elements may continue.
+    const merges = this.firing.stage.assigner.merges;
+    const neededFrom = merges ? inEventTime.latest - SESSIONS_OUTLAST_VIEW : inEventTime.now;
+    super.watermark(port, Math.min(time, neededFrom - this.settings.keep - 1));
+    if (time >= this.nextChange) this.noteNewRows();
+    else this.noteChange();
   }
 
   /** A flush would empty the windows, and a view changes none. */
   override flush(): void {}
 
+  /** It closes no window either, so that a later run from a checkpoint goes on with them. */
   override end(): void {
-    this.closeAll();
+    if (!this.inEventTime) this.context.catchUp();
     this.hasEnded = true;
-    super.end();
+    this.reportEnd();
     this.context.whenReady(() => this.emit(true));
   }
 
-  /** In a silence, whoever makes the watermarks must ask again after the next view, or else it would sleep for good. */
-  alsoNeedsWatermark(): number {
-    const waitsForView = this.isDecayStale && this.firing.time.kind === 'event';
-    return waitsForView ? this.now() + this.settings.every : Infinity;
+  override status(): OperatorStatus {
+    const { inEventTime } = this;
+    return { ...super.status(), ...(inEventTime && { watermark: inEventTime.endedThrough }) };
   }
 
-  private now(): number {
-    const { time, tally } = this.firing;
-    if (time.kind === 'processing') return Math.max(this.context.now(), time.endedThrough + 1);
-    return Math.max(tally.latest, isFinite(time.watermark) ? time.watermark : this.lastWatermark);
+  /** In a silence, whoever makes the watermarks must ask again after the next view, or else it would sleep for good. */
+  neededWatermark(): number {
+    if (!this.inEventTime) return Infinity;
+    return Math.min(
+      this.nextChange,
+      this.isNextChangeStale ? this.present.now + this.settings.every : Infinity,
+    );
   }
 
   private noteNewRows(): void {
-    this.isDecayStale = true;
+    this.nextChange = Infinity;
+    this.isNextChangeStale = true;
     this.noteChange();
   }
 
@@ -115,26 +125,19 @@ export class LiveStage extends WindowOperator {
     this.clock.wakeAt(this.lastEmitted + this.settings.every);
   }
 
-  /** The windows are about to close together. Those that are shown stay so, with their last values. */
-  private closeAll(): void {
-    for (const [id, rows] of this.collect(this.now()).rows.byKey) {
-      for (const { key, window, value } of rows.values()) this.closed.set(id, key, window, value);
-    }
-  }
-
   private emit(force: boolean): void {
     const { time, results } = this.firing;
     // An alarm of this clock runs no overdue timers by itself.
-    if (time.kind === 'processing' && !this.hasEnded) this.context.catchUp();
-    const now = this.now();
-    const { rows, nextChange } = this.collect(now);
+    if (!this.inEventTime && !this.hasEnded) this.context.catchUp();
+    const { now } = this.present;
+    const { rows, nextChange } = this.finder.find(this.hasEnded);
     const error = now - results.dated({ start: now, end: now }).start || 0;
     const view = this.maker.make(error ? this.toDated(rows) : rows, now - error, force);
+    this.nextChange = nextChange;
     this.isPlanned = false;
-    this.isDecayStale = false;
+    this.isNextChangeStale = false;
     this.clock.wakeAt(Infinity);
-    if (nextChange < Infinity && !this.hasEnded)
-      time.timers.set(this.decay, nextChange - (time.kind === 'event' ? 0 : 1));
+    if (!this.inEventTime && nextChange < Infinity) time.timers.set(this.decay, nextChange - 1);
     else time.timers.delete(this.decay);
     if (!view) return;
     this.clock.read();
@@ -142,47 +145,8 @@ export class LiveStage extends WindowOperator {
     this.context.output.element(view, 0);
   }
 
-  private collect(now: number): { rows: RowTable<AnyRow>; nextChange: number } {
-    const { time, panes, stage } = this.firing;
-    const { keep } = this.settings;
-    const { aggregator = keepElements } = stage;
-    const rows = new RowTable<AnyRow>(this.placeOf);
-    const isOver = this.hasEnded || time.endedThrough === Infinity;
-    let nextChange = Infinity;
-    const add = (id: KeyId, key: unknown, window: TimeWindow, value: unknown, open: boolean) => {
-      if (window.start > now) return;
-      rows.set(id, window, { key, window, value, open: open && !isOver });
-      const changesAt = window.end > now ? window.end : window.end + keep;
-      if (changesAt > now) nextChange = Math.min(nextChange, changesAt);
-    };
-    const addOpen = (id: KeyId, key: unknown, window: TimeWindow, contents: unknown) =>
-      add(id, key, window, aggregator.getResult(contents as never), true);
-    if (now === -Infinity) return { rows, nextChange };
-
-    const empty = () => aggregator.getResult(aggregator.createAccumulator() as never);
-    const nextWindow = this.filler?.fill(now, (id, key, window) =>
-      add(id, key, window, empty(), window.end - 1 > time.endedThrough),
-    );
-    this.closed.dropThrough(now - keep);
-    for (const { id, key, window, value } of this.closed.byEnd.items) {
-      // A session that a late element has made part of an open one has had no result to replace it yet.
-      const merged = stage.assigner.merges ? panes.seek(id, window.end + 1, -Infinity) : undefined;
-      const wasMerged = merged && merged.window.start <= window.start;
-      if (!wasMerged) add(id, key, window, value, false);
-    }
-    for (const { id, key, window, contents } of panes.nodes()) {
-      if (contents !== EMPTY && window.end - 1 > time.endedThrough && !isOver)
-        addOpen(id, key, window, contents);
-    }
-    const beforeStrategy = nextChange;
-    const decays = isOver ? undefined : this.strategy?.peek(now, addOpen);
-    // A trailing window ends a moment from now, always. What counts there is when an element drops out.
-    if (typeof decays === 'number') nextChange = Math.min(beforeStrategy, decays);
-    return { rows, nextChange: Math.min(nextChange, nextWindow ?? Infinity) };
-  }
-
   private toDated(rows: RowTable<AnyRow>): RowTable<AnyRow> {
-    const dated = new RowTable<AnyRow>(this.placeOf);
+    const dated = new RowTable<AnyRow>(this.finder.placeOf);
     for (const [id, own] of rows.byKey) {
       for (const row of own.values()) {
         const window = this.firing.results.dated(row.window);
@@ -192,7 +156,3 @@ export class LiveStage extends WindowOperator {
     return dated;
   }
 }
-
-const byStart = ({ start }: TimeWindow) => start;
-const byEnd = ({ end }: TimeWindow) => end;
-const byBounds = ({ start, end }: TimeWindow) => `${start} ${end}`;

@@ -29,7 +29,7 @@ export interface Operator {
   /** Set if no signal is passed on, so that nobody upstream wakes up to make a watermark for what follows. */
   readonly dropsSignals?: boolean;
   /** The next watermark that it needs, or `Infinity`, if that is not the time of its first event timer. */
-  alsoNeedsWatermark?(): number;
+  neededWatermark?(): number;
   /** Whether it has been told how long to wait for elements. Without it, the answer is that of its input. */
   readonly bound?: Bound;
   /** An `idleAfter` for the operators before it that make watermarks and have none. */

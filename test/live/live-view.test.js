@@ -3,67 +3,20 @@ import { map, NEVER, pipe, Subject } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { play } from 'rxjs-windowing/marbles';
 import { describe, expect, it } from 'vitest';
-import { sessionsInOrder } from '../assigners/session-oracle.js';
-import { anyGrid, anyLateness, make } from '../stages.js';
+import { anyLateness, make } from '../stages.js';
 import { anySteps, byKey, harness, int, property, valueOf } from '../support.js';
+import { anyKind, bruteForce, shown, text } from './batch-query.js';
 
 const onClock = { time: 'processing' };
-const anyTime = fc.constantFrom('event', 'processing');
+
 const count = w.aggregateWindow(w.countOf());
-const text = ({ key, window, value, open }) => `${key} [${window.start},${window.end}) ${value} ${open}`;
-
-/** Each kind says which windows a key's elements make, and whether an element that comes now is taken. */
-const anyKind = fc.oneof(
-  { weight: 3, arbitrary: anyGrid().map((code) => ({ code })) },
-  fc
-    .tuple(int(1, 9), anyTime)
-    .map(([size, time]) => ({ code: `trailing(${size}, { time: '${time}' })`, size })),
-  fc.tuple(int(1, 9), anyTime).map(([gap, time]) => ({ code: `session(${gap}, { time: '${time}' })`, gap })),
-  fc.tuple(int(1, 9), int(1, 20), anyTime).map(([gap, cap, time]) => ({
-    code: `session(${gap}, { maxDuration: ${cap}, time: '${time}' })`,
-    gap,
-    cap,
-  })),
-);
-
-/** The view by its definition, from the elements alone. */
-function bruteForce({ kind, assigner, elements, now, endedThrough, keep, listed }) {
-  const rows = [];
-  const current = [];
-  for (const key of now === -Infinity ? [] : 'xyz') {
-    const own = elements.filter((element) => element.key === key);
-    const sumIn = ({ start, end }) => {
-      const inside = own.filter(({ time, since }) => start <= time && time < end && end - 1 > since);
-      return inside.length ? inside.reduce((sum, { value }) => sum + value, 0) : undefined;
-    };
-    let windows;
-    if (kind.gap) windows = sessionsInOrder(own, { ...kind, touchMerges: assigner.time === 'event' });
-    else windows = own.flatMap(({ time }) => assigner.assignWindows(0, time));
-    if (kind.size) windows.push({ start: now - kind.size + 1, end: now + 1, isPresent: true });
-    const fills = listed?.includes(key);
-    for (let time = now - keep; fills && time <= now; time++) {
-      windows.push(...assigner.assignWindows(0, time).map((window) => ({ ...window, isFiller: true })));
-    }
-    const found = new Map();
-    for (const window of windows.sort((a, b) => a.end - b.end)) {
-      const value = sumIn(window) ?? (window.isFiller ? 0 : undefined);
-      const open = !!window.isPresent || window.end - 1 > endedThrough;
-      if (value !== undefined && (open || now - window.end < keep))
-        found.set(window.end, { key, window, value, open });
-    }
-    const present = [...found.values()].find(({ window }) => window.start <= now && now < window.end);
-    rows.push(...[...found.values()].filter((row) => row === present || row.window.end <= now));
-    if (present) current.push(present);
-  }
-  return { rows: rows.map(text).sort(), current: current.map(text).sort() };
-}
 
 describe('liveView', () => {
   it('equals brute force at every emission, and misses no change', () =>
     property(anyKind, int(0, 25), anyLateness, fc.boolean(), anySteps(), (kind, keep, late, fill, steps) => {
       const assigner = make(kind.code);
       const isGrid = !kind.gap && !kind.size;
-      const lateness = isGrid && assigner.time === 'event' ? late : 0;
+      const lateness = !kind.cap && assigner.time === 'event' ? late : 0;
       const listed = isGrid && fill ? ['x', 'y'] : undefined;
       const elements = [];
       let [watermark, latest, lastView] = [-Infinity, -Infinity];
@@ -72,10 +25,6 @@ describe('liveView', () => {
         const endedThrough = assigner.time === 'event' ? watermark : clock - 1;
         return bruteForce({ kind, assigner, elements, now, endedThrough, keep, listed });
       };
-      const shown = ({ rows, current }) => ({
-        rows: rows.map(text).sort(),
-        current: current.map(text).sort(),
-      });
       const { feed, log, scheduler } = harness(({ scheduler }) =>
         pipe(
           byKey(assigner, { scheduler }),
@@ -90,14 +39,8 @@ describe('liveView', () => {
         if (w.isWatermark(step)) watermark = Math.max(watermark, step.timestamp);
         if (w.isStamped(step)) {
           const time = assigner.time === 'event' ? step.timestamp : scheduler.now();
-          // Which late elements a session or a trailing window takes has tests of its own.
-          if (!isGrid && assigner.time === 'event' && time <= watermark + 1) continue;
           latest = Math.max(latest, time);
-          elements.push({
-            ...step.value,
-            time,
-            since: isGrid && assigner.time === 'event' ? watermark - lateness : -Infinity,
-          });
+          elements.push({ ...step.value, time });
         }
         feed(step);
         if (step.wait && !kind.size) expect(shown(lastView)).toEqual(expected(scheduler.now()));

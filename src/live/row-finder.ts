@@ -1,0 +1,133 @@
+import { keepElements } from '../aggregators/elements';
+import { lookBackOf } from '../assigners/assigner';
+import type { KeyId } from '../model/keys';
+import type { TimeWindow, WindowResult } from '../model/window';
+import type { Firing } from '../window/firing';
+import { EMPTY, type Pane } from '../window/pane';
+import { shapeOf, type Strategy, type Visit } from '../window/strategy';
+import { ClosedRows } from './closed-rows';
+import type { Filler } from './filler';
+import type { Present } from './present';
+import { RowTable } from './row-table';
+import type { AnyRow } from './rows';
+
+/** Takes a window that may be shown. Its value is only worked out if it is. */
+type Offer = (id: KeyId, key: unknown, window: TimeWindow, valueOf: () => unknown) => void;
+
+/** Finds the rows that a view is to show, wherever its stage keeps their windows. */
+export class RowFinder {
+  readonly placeOf: (window: TimeWindow) => number | string;
+  readonly isTrailing: boolean;
+  private readonly isInEventTime: boolean;
+  private readonly closed: ClosedRows;
+  /** The rows that were found last. Those that end at or before `unchangedThrough` still hold. */
+  private last: RowTable<AnyRow> | undefined = undefined;
+  private unchangedThrough = -Infinity;
+
+  constructor(
+    private readonly firing: Firing,
+    private readonly strategy: Strategy | undefined,
+    private readonly present: Present,
+    private readonly filler: Filler | undefined,
+    private readonly keep: number,
+  ) {
+    const { assigner } = firing.stage;
+    this.placeOf = assigner.merges ? byStart : shapeOf(assigner) ? byEnd : byBounds;
+    this.isTrailing = !assigner.merges && !!lookBackOf(assigner);
+    this.isInEventTime = firing.time.kind === 'event';
+    this.closed = new ClosedRows(firing.context.state, this.placeOf);
+  }
+
+  onElement(timestamp: number): void {
+    if (timestamp < this.unchangedThrough) this.unchangedThrough = timestamp;
+  }
+
+  onFired({ id, key, window }: Pane, { value, replaces }: WindowResult<unknown, unknown>): void {
+    const error = window.start - this.firing.results.dated(window).start;
+    const horizon = this.present.now - this.keep;
+    for (const { start, end } of replaces) this.closed.delete(id, { start: start + error, end: end + error });
+    if (window.end > horizon) this.closed.set(id, key, window, value);
+    this.closed.dropThrough(horizon);
+  }
+
+  /** Also tells when time alone will next change the rows. */
+  find(hasEnded: boolean): { rows: RowTable<AnyRow>; nextChange: number } {
+    const { now } = this.present;
+    const endedThrough = hasEnded ? Infinity : this.present.endedThrough;
+    const rows = new RowTable<AnyRow>(this.placeOf);
+    let nextChange = this.firstTimerAfter(now);
+    if (now === -Infinity) return { rows, nextChange };
+
+    const offer: Offer = (id, key, window, valueOf) => {
+      // Such a window ends a moment from now, always. What counts there is when an element drops out.
+      const movesWithNow = this.isTrailing && window.end > now && endedThrough < Infinity;
+      const open = movesWithNow || window.end - 1 > endedThrough;
+      if (!open && window.end <= now - this.keep) return;
+      if (window.start <= now) rows.set(id, window, { key, window, value: valueOf(), open });
+      if (!movesWithNow) nextChange = Math.min(nextChange, this.nextChangeOf(window, open, now));
+    };
+    // A later offer of a window replaces an earlier one.
+    const nextWindowAt = this.offerEmpty(now, offer);
+    this.offerFired(now, offer);
+    const dropsOutAt = this.offerUnfired(now, offer);
+
+    // An element changes only the built-in windows that end after it, unless it merges them.
+    if (this.isInEventTime && this.placeOf === byEnd) {
+      this.last = rows;
+      this.unchangedThrough = Math.min(now, endedThrough + 1);
+    }
+    return { rows, nextChange: Math.min(nextChange, nextWindowAt, dropsOutAt) };
+  }
+
+  private offerEmpty(now: number, offer: Offer): number {
+    const { aggregator = keepElements } = this.firing.stage;
+    const empty = () => aggregator.getResult(aggregator.createAccumulator() as never);
+    return this.filler?.fill(now, (id, key, window) => offer(id, key, window, empty)) ?? Infinity;
+  }
+
+  private offerFired(now: number, offer: Offer): void {
+    const { panes, stage } = this.firing;
+    this.closed.dropThrough(now - this.keep);
+    for (const { id, key, window, value } of this.closed.byEnd.items) {
+      // A session that a late element has made part of an open one has had no result to replace it yet.
+      const merged = stage.assigner.merges ? panes.seek(id, window.end + 1, -Infinity) : undefined;
+      if (!merged || merged.window.start > window.start) offer(id, key, window, () => value);
+    }
+  }
+
+  private offerUnfired(now: number, offer: Offer): number {
+    const { unchangedThrough } = this;
+    const { panes, stage, time } = this.firing;
+    const { aggregator = keepElements } = stage;
+    for (const [id, rows] of this.last?.byKey ?? []) {
+      for (const { key, window, value } of rows.values()) {
+        if (window.end <= unchangedThrough) offer(id, key, window, () => value);
+      }
+    }
+    const visit: Visit = (id, key, window, contents) => {
+      if (window.end > unchangedThrough)
+        offer(id, key, window, () => aggregator.getResult(contents as never));
+    };
+    for (const { id, key, window, contents } of panes.nodes()) {
+      if (contents !== EMPTY && window.end - 1 > time.endedThrough) visit(id, key, window, contents);
+    }
+    return this.strategy?.peek(now, visit, unchangedThrough) ?? Infinity;
+  }
+
+  /** When a window comes into view, is shown as ended, stops being current, or goes. */
+  private nextChangeOf({ start, end }: TimeWindow, open: boolean, now: number): number {
+    if (start > now) return start;
+    if (open && this.isInEventTime) return end - 1;
+    return end > now ? end : end + this.keep;
+  }
+
+  /** A strategy does not show all of the windows that lie ahead, as a leap's does. Their timer tells of them. */
+  private firstTimerAfter(now: number): number {
+    const { earliest } = this.firing.time.timers;
+    return this.isInEventTime && earliest > now ? earliest : Infinity;
+  }
+}
+
+const byStart = ({ start }: TimeWindow) => start;
+const byEnd = ({ end }: TimeWindow) => end;
+const byBounds = ({ start, end }: TimeWindow) => `${start} ${end}`;
