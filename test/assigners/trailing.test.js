@@ -5,6 +5,7 @@ import { anyLateness } from '../stages.js';
 import { anySteps, byKey, int, itself, plays, property, resultsIn, runSteps, valueOf } from '../support.js';
 
 const idsOf = (elements) => elements.map(({ id }) => id);
+const lateIn = (log) => log.filter(({ late }) => late).map(({ late }) => late.value.id);
 
 describe('trailing', () => {
   it('has a window for each distinct timestamp', () =>
@@ -26,6 +27,31 @@ describe('trailing', () => {
       'a@3 -> [-1,4)=[a] early\nb@1 -> [-3,2)=[b] early; [-1,4)=[a,b] early #1',
     ));
 
+  it('puts an element behind the watermark into the open windows that hold it', () =>
+    plays(
+      w.windowAll(w.trailing(10)),
+      `b@6 c@12 W10 -> [-3,7)=[b]
+       f@4 W12 -> [3,13)=[b,c,f]`,
+    ));
+
+  it('reports an element that no open window holds, and still counts it in later ones', () => {
+    const at = (time) => w.stamped({ key: 'k', id: time }, time);
+    const log = runSteps(
+      ({ late }) => pipe(byKey(w.trailing(10)), w.lateSideOutput(late)),
+      [w.watermark(10), at(4), at(12)],
+    );
+    expect(lateIn(log)).toEqual([4]);
+    expect(resultsIn(log).map(({ value }) => idsOf(value))).toEqual([[4, 12]]);
+  });
+
+  it.each(['a@1 b@2 c@3', 'a@3 b@3 c@3'])(
+    'fires early by a count of what a window inherits from %s',
+    (before) => {
+      const trigger = w.withTrigger(w.afterWatermark({ early: w.countTrigger(4) }));
+      plays([w.windowAll(w.trailing(10)), trigger], `${before} d@5 -> [-4,6)=[a,b,c,d] early`);
+    },
+  );
+
   const functions = {
     elements: [[], idsOf],
     count: [[w.aggregateWindow(w.countOf())], itself, (ids) => ids.length],
@@ -39,21 +65,33 @@ describe('trailing', () => {
       property(int(1, 12), anyLateness, anySteps(), (size, lateness, all) => {
         const steps = all.map((step) => (w.isFlush(step) ? w.flush({ keep: true }) : step));
         let watermark = -Infinity;
-        const taken = steps.filter((step) => {
+        const seen = [];
+        const late = [];
+        const windows = new Map();
+        for (const step of steps) {
           if (w.isWatermark(step)) watermark = Math.max(watermark, step.timestamp);
-          return w.isStamped(step) && step.timestamp + lateness > watermark;
-        });
-        const expected = {};
-        for (const { value, timestamp } of taken) {
-          const inside = taken.filter(
-            (e) => e.value.key === value.key && e.timestamp <= timestamp && e.timestamp > timestamp - size,
-          );
-          expected[`${value.key} ${timestamp}`] = fromIds(idsOf(inside.map(valueOf)));
+          if (!w.isStamped(step)) continue;
+          const { key, id } = step.value;
+          const holds = (last, e) => e.value.key === key && e.timestamp <= last && e.timestamp > last - size;
+          seen.push(step);
+          const open = seen.filter((e) => e.value.key === key && e.timestamp + lateness > watermark);
+          const takers = open.filter(({ timestamp }) => holds(timestamp, step));
+          if (!takers.length) late.push(id);
+          for (const { timestamp } of takers)
+            windows.set(`${key} ${timestamp}`, seen.filter((e) => holds(timestamp, e)).map(valueOf));
         }
+        const expected = Object.fromEntries([...windows].map(([name, all]) => [name, fromIds(idsOf(all))]));
         const log = runSteps(
-          () => pipe(byKey(w.trailing(size)), w.allowedLateness(lateness), ...operators),
+          (tools) =>
+            pipe(
+              byKey(w.trailing(size)),
+              w.allowedLateness(lateness),
+              w.lateSideOutput(tools.late),
+              ...operators,
+            ),
           steps,
         );
+        expect(lateIn(log)).toEqual(late);
         expect(
           Object.fromEntries(resultsIn(log).map((r) => [`${r.key} ${r.window.end - 1}`, read(r.value)])),
         ).toEqual(expected);

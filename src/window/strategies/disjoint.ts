@@ -109,9 +109,10 @@ class Disjoint implements Strategy {
     for (const slice of this.byEnd.values()) this.handOver(slice);
   }
 
-  peek(_now: number, visit: Visit): void {
+  peek(_now: number, visit: Visit, after = -Infinity): void {
     for (const { window, keys, partials } of this.byEnd.values()) {
-      keys.ids.forEach((id, index) => visit(id, keys.keyAt(index), window, partials[index]));
+      if (window.end > after)
+        keys.ids.forEach((id, index) => visit(id, keys.keyAt(index), window, partials[index]));
     }
   }
 

@@ -32,6 +32,7 @@ export class Histories implements Task {
       state &&
       new PartTable(state, 'histories', {
         aggregator,
+        isCounted: true,
         items: () => this.byExpiry.items.flatMap(({ queue }) => queue.parts()),
         restore: (part) => this.remember(keyId(part.key), part),
       });

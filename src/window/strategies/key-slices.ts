@@ -5,7 +5,7 @@ import type { TimeWindow } from '../../model/window';
 import type { Part, PartTable } from './part';
 import { SliceQueue } from './slice-queue';
 
-/** A part that elements still go to, as no window that needs it has ended since it was made. */
+/** A part that elements still go to, as no window that needs it has been read since it was made. */
 export interface OpenPart extends Part, Queued {
   readonly owner: KeySlices;
   /** The owner's `showings` when this part last marked its windows as unshown. */
@@ -24,10 +24,12 @@ export class KeySlices {
   /** The one that was opened last, which most elements go to. */
   private newest: OpenPart | undefined = undefined;
   private more: Map<number, OpenPart> | undefined = undefined;
-  /** The open parts in time order, kept from one early result to the next while no element comes. */
-  private sorted: SliceQueue | undefined = undefined;
-  /** The other parts. The key is live while it has these. */
+  /** The other parts. */
   queue: SliceQueue | undefined = undefined;
+  /** The start of the key's latest slice that an ended window has held. */
+  reached = -Infinity;
+  /** Whether the key has elements in the next window. */
+  isLive = false;
   /** Rises whenever some of the key's windows are shown early. */
   showings = 0;
   /** Of the window that is being handed over. */
@@ -45,9 +47,7 @@ export class KeySlices {
     return !this.queue && !this.few.length && !this.more?.size;
   }
 
-  /** The open part at `time`, which the caller is about to change. */
   openPartAt(time: number): OpenPart | undefined {
-    this.sorted = undefined;
     return this.newest !== undefined && this.newest.time === time ? this.newest : this.findOpenPart(time);
   }
 
@@ -79,9 +79,13 @@ export class KeySlices {
       few.pop();
     }
     if (part === this.newest) this.newest = undefined;
-    this.sorted = undefined;
     this.queue ??= new SliceQueue(this.aggregator, this.key, this.table);
     this.queue.insert(part);
+  }
+
+  /** Whether a part of this slice was closed ahead of its time, and so is among the stage's open slices still. */
+  isAwaited(time: number): boolean {
+    return time > this.reached && this.queue?.firstTimeFrom(time) === time;
   }
 
   openParts(): OpenPart[] {
@@ -94,19 +98,17 @@ export class KeySlices {
 
   /** A new accumulator of a window that has not ended. */
   aggregate(window: TimeWindow): unknown {
-    const total = this.sortedOpenParts().aggregate(window);
-    return this.queue ? this.aggregator.merge!(total, this.queue.aggregate(window)) : total;
+    return this.closeAll().aggregate(window);
   }
 
   /** The time of the first part at or after `time`, or `Infinity`. */
   firstTimeFrom(time: number): number {
-    return Math.min(this.sortedOpenParts().firstTimeFrom(time), this.queue?.firstTimeFrom(time) ?? Infinity);
+    return this.closeAll().firstTimeFrom(time);
   }
 
   /** Empties every part. They stay, since their windows do. */
   purge(): void {
     const closed = this.queue?.parts() ?? [];
-    this.sorted = undefined;
     this.queue &&= new SliceQueue(this.aggregator, this.key, this.table);
     for (const part of [...closed, ...this.openParts()]) {
       part.partial = this.aggregator.createAccumulator();
@@ -121,10 +123,11 @@ export class KeySlices {
     return this.more?.get(time);
   }
 
-  private sortedOpenParts(): SliceQueue {
-    if (this.sorted) return this.sorted;
-    this.sorted = new SliceQueue(this.aggregator, this.key);
-    for (const part of this.openParts().sort((a, b) => a.time - b.time)) this.sorted.insert(part);
-    return this.sorted;
+  /** To read a window before its end costs only the parts that have come since the last reading. */
+  private closeAll(): SliceQueue {
+    if (this.few.length || this.more?.size) {
+      for (const part of this.openParts().sort((a, b) => a.time - b.time)) this.close(part);
+    }
+    return (this.queue ??= new SliceQueue(this.aggregator, this.key, this.table));
   }
 }

@@ -112,12 +112,12 @@ class Overlapping implements Strategy, Task {
     this.keepLedger();
   }
 
-  peek(now: number, visit: Visit): void {
+  peek(now: number, visit: Visit, after = -Infinity): void {
     const { grid } = this;
     const lastEnd = grid.windowAfter(Math.max(now, this.firing.time.endedThrough + 1)).end;
     for (const slices of this.keys.values()) {
       let window = grid.windowAfter(
-        Math.max(this.panesThrough(slices.id) + 1, slices.firstTimeFrom(-Infinity)),
+        Math.max(after, this.panesThrough(slices.id) + 1, slices.firstTimeFrom(-Infinity)),
       );
       while (window.end <= lastEnd) {
         const first = slices.firstTimeFrom(window.start);
@@ -135,7 +135,7 @@ class Overlapping implements Strategy, Task {
     while (openParts.earliest < window.end) this.close(openParts.takeEarliest());
 
     for (const slices of this.live) {
-      slices.total = slices.queue!.aggregateFrom(window.start);
+      slices.total = slices.queue!.slideTo(window);
       slices.order = slices.queue!.order;
     }
     if (ledger.isKept) {
@@ -167,7 +167,8 @@ class Overlapping implements Strategy, Task {
     const queue = slices.queue!;
     slices.total = undefined;
     queue.trim(window.start);
-    if (queue.lastTime >= following.start) return true;
+    slices.isLive = slices.reached >= following.start;
+    if (queue.lastTime >= following.start) return slices.isLive;
     queue.discard();
     slices.queue = undefined;
     if (slices.isUnused) {
@@ -250,15 +251,19 @@ class Overlapping implements Strategy, Task {
   private open(slices: KeySlices, start: number, partial: unknown, order: number): OpenPart {
     const part = slices.addOpenPart(start, partial, order);
     const earliest = Math.max(start, this.firing.time.endedThrough + 1);
-    this.openParts.add(part);
+    if (!slices.isAwaited(start)) this.openParts.add(part);
     if (!this.next || earliest < this.next.end) this.expect(this.grid.windowAfter(earliest));
     return part;
   }
 
   private close(first: OpenPart): void {
     for (let part: OpenPart | undefined = first; part; part = part.sibling) {
-      if (!part.owner.queue) this.live.push(part.owner);
-      part.owner.close(part);
+      const { owner, time } = part;
+      const open = owner.openPartAt(time);
+      if (open) owner.close(open);
+      if (!owner.isLive) this.live.push(owner);
+      owner.isLive = true;
+      owner.reached = Math.max(owner.reached, time);
     }
   }
 

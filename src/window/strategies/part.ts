@@ -8,10 +8,14 @@ export interface Part {
   partial: unknown;
   /** The arrival of its first element. */
   readonly order: number;
+  /** How many elements it stands for, if not one. Only trailing windows ask. */
+  readonly count?: number;
 }
 
 interface PartSource {
   readonly aggregator: AnyAggregator;
+  /** Whether the parts' counts are saved. */
+  readonly isCounted?: boolean;
   items(): Iterable<Part>;
   restore(part: Part): void;
 }
@@ -21,14 +25,21 @@ export class PartTable {
   private readonly table: Table<Part>;
   private size = 0;
 
-  constructor(state: State, name: string, { aggregator, items, restore }: PartSource) {
+  constructor(state: State, name: string, { aggregator, isCounted, items, restore }: PartSource) {
     this.table = state.table(name, {
       aggregator,
       items,
       size: () => this.size,
       idOf: ({ order }) => order,
-      toRow: ({ key, time, partial, order }: Part) => ({ key, time, contents: partial, order }),
-      restore: ({ key, time, contents, order }) => restore({ key, time, partial: contents, order }),
+      toRow: ({ key, time, partial, order, count }: Part) => ({
+        key,
+        time,
+        contents: partial,
+        order,
+        ...(isCounted && { count }),
+      }),
+      restore: ({ key, time, contents, order, count }) =>
+        restore({ key, time, partial: contents, order, count }),
     });
   }
 

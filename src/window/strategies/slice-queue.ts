@@ -5,26 +5,27 @@ import { RangeCache } from './range-cache';
 
 // The width of a part's row in `numbers` and in `values`, and the places within those rows.
 // A part's suffix is itself merged with the later parts of the front stack.
-const NUMBERS = 3;
+const NUMBERS = 4;
 const TIME = 0;
 const ORDER = 1;
 const SUFFIX_ORDER = 2;
+/** A running total of the parts' elements, up to and including this part's. */
+const ELEMENTS = 3;
 
 const VALUES = 2;
 const PARTIAL = 0;
 const SUFFIX = 1;
 
 /**
- * One key's parts in time order, with the aggregate of those from a start that only moves forward. Two stacks
+ * One key's parts in time order, with the aggregate of a window that only moves forward. Two stacks
  * make that amortised O(1) merges, with no subtraction: the older parts each hold the aggregate from themselves up
- * to `split`, and the newer share one running aggregate.
+ * to `split`, and the newer, up to `tail`, share one running aggregate.
  */
 export class SliceQueue {
   /** The least order in the last aggregate. */
   order = 0;
-  /** The latest part's time, and the arrival of its first element. */
+  /** The latest part's time. */
   lastTime = -Infinity;
-  lastOrder = 0;
   // Rows in two arrays, not objects, which would live long enough to be copied by the garbage collector.
   private readonly numbers: number[] = [];
   private readonly values: unknown[] = [];
@@ -32,6 +33,9 @@ export class SliceQueue {
   /** The parts before this index are in no coming aggregate. */
   private head = 0;
   private split = 0;
+  /** The parts from this index on have been in no aggregate yet. */
+  private tail = 0;
+  private trimmedElements = 0;
   /** The suffixes before this index are out of date. */
   private validFrom = 0;
   private back: unknown;
@@ -58,40 +62,23 @@ export class SliceQueue {
     return index < this.count ? this.timeAt(index) : Infinity;
   }
 
-  insert(part: Part): void {
-    const { time, partial, order } = part;
-    const { numbers, values, aggregator } = this;
-    const isLast = time > this.lastTime;
-    const index = isLast ? this.count : this.indexOf(time);
-    if (index >= this.split) {
-      this.back = aggregator.merge!(this.back, partial);
-      this.backOrder = Math.min(this.backOrder, order);
-    }
-    if (isLast) {
-      numbers.push(time, order, 0);
-      values.push(partial, undefined);
-      this.lastTime = time;
-      this.lastOrder = order;
-      this.count++;
-      return;
-    }
+  /** Whether the part at this time began with this one. */
+  beganWith({ time, order }: Part): boolean {
+    return this.orderAt(time === this.lastTime ? this.count - 1 : this.indexOf(time)) === order;
+  }
 
-    // A straggler. In the front stack it outdates the suffixes up to its own.
-    const isKnown = index < this.count && this.timeAt(index) === time;
-    this.ranges?.outdate(index, !isKnown);
-    if (isKnown) {
-      values[index * VALUES + PARTIAL] = aggregator.merge!(values[index * VALUES + PARTIAL], partial);
-      this.table?.removed(part);
-      this.table?.changed(this.partAt(index));
-    } else {
-      numbers.splice(index * NUMBERS, 0, time, order, 0);
-      values.splice(index * VALUES, 0, partial, undefined);
-      this.count++;
-      if (index < this.head) this.head++;
-      if (index < this.validFrom) this.validFrom++;
-      if (index < this.split) this.split++;
-    }
-    if (index < this.split) this.validFrom = Math.max(this.validFrom, index + 1);
+  countElements({ start, end }: TimeWindow): number {
+    return this.elementsBefore(this.indexOf(end)) - this.elementsBefore(this.indexOf(start));
+  }
+
+  /** The queue may keep the part's partial, and change it. */
+  insert(part: Part): void {
+    const { time, partial, order, count = 1 } = part;
+    if (time <= this.lastTime) return this.insertStraggler(part);
+    this.numbers.push(time, order, 0, this.elementsBefore(this.count) + count);
+    this.values.push(partial, undefined);
+    this.lastTime = time;
+    this.count++;
   }
 
   /** Leaves the parts before `start` out of the coming aggregates. */
@@ -100,18 +87,22 @@ export class SliceQueue {
       this.values[this.head * VALUES + SUFFIX] = undefined;
     }
     if (this.head > this.split) {
-      this.split = this.count;
-      this.validFrom = this.count;
+      this.tail = Math.max(this.tail, this.head);
+      this.split = this.tail;
+      this.validFrom = this.tail;
       this.back = this.aggregator.createAccumulator();
       this.backOrder = Infinity;
     }
   }
 
-  /** A new accumulator of the parts from `start` on. */
-  aggregateFrom(start: number): unknown {
+  /** A new accumulator of a window that neither starts nor ends before the last one given here. */
+  slideTo({ start, end }: TimeWindow): unknown {
     const { aggregator } = this;
     this.skipTo(start);
     while (this.validFrom > this.head) this.computeSuffix(--this.validFrom);
+    for (; this.tail < this.count && this.timeAt(this.tail) < end; this.tail++) {
+      this.addToBack(this.values[this.tail * VALUES + PARTIAL], this.orderAt(this.tail));
+    }
 
     let total = aggregator.createAccumulator();
     this.order = this.backOrder;
@@ -139,17 +130,54 @@ export class SliceQueue {
     if (!half || half > this.head || this.timeAt(half - 1) >= time) return;
     if (this.table) for (let index = 0; index < half; index++) this.table.removed(this.partAt(index));
     this.ranges = undefined;
+    this.trimmedElements = this.elementsBefore(half);
     this.numbers.splice(0, half * NUMBERS);
     this.values.splice(0, half * VALUES);
     this.count -= half;
     this.head -= half;
     this.split -= half;
+    this.tail -= half;
     this.validFrom = Math.max(0, this.validFrom - half);
+  }
+
+  private insertStraggler(part: Part): void {
+    const { time, partial, order, count = 1 } = part;
+    const { numbers, values } = this;
+    const index = this.indexOf(time);
+    const isKnown = index < this.count && this.timeAt(index) === time;
+    if (index >= this.split && index < this.tail) this.addToBack(partial, order);
+    this.ranges?.outdate(index, !isKnown);
+    if (isKnown) {
+      values[index * VALUES + PARTIAL] = this.aggregator.merge!(values[index * VALUES + PARTIAL], partial);
+    } else {
+      numbers.splice(index * NUMBERS, 0, time, order, 0, this.elementsBefore(index));
+      values.splice(index * VALUES, 0, partial, undefined);
+      this.count++;
+      if (index < this.head) this.head++;
+      if (index < this.validFrom) this.validFrom++;
+      if (index < this.split) this.split++;
+      if (index < this.tail) this.tail++;
+    }
+    for (let later = index; later < this.count; later++) numbers[later * NUMBERS + ELEMENTS] += count;
+    // In the front stack it outdates the suffixes up to its own.
+    if (index < this.split) this.validFrom = Math.max(this.validFrom, index + 1);
+    if (!isKnown) return;
+    this.table?.removed(part);
+    this.table?.changed(this.partAt(index));
   }
 
   private partAt(index: number): Part {
     const partial = this.values[index * VALUES + PARTIAL];
-    return { key: this.key, time: this.timeAt(index), partial, order: this.numbers[index * NUMBERS + ORDER] };
+    const count = this.elementsBefore(index + 1) - this.elementsBefore(index);
+    return { key: this.key, time: this.timeAt(index), partial, order: this.orderAt(index), count };
+  }
+
+  private orderAt(index: number): number {
+    return this.numbers[index * NUMBERS + ORDER];
+  }
+
+  private elementsBefore(index: number): number {
+    return index ? this.numbers[(index - 1) * NUMBERS + ELEMENTS] : this.trimmedElements;
   }
 
   private timeAt(index: number): number {
@@ -158,6 +186,7 @@ export class SliceQueue {
 
   /** The index of the first part at or after `time`. */
   private indexOf(time: number): number {
+    if (time > this.lastTime) return this.count;
     let low = 0;
     let high = this.count;
     while (low < high) {
@@ -168,10 +197,15 @@ export class SliceQueue {
     return low;
   }
 
+  private addToBack(partial: unknown, order: number): void {
+    this.back = this.aggregator.merge!(this.back, partial);
+    this.backOrder = Math.min(this.backOrder, order);
+  }
+
   private computeSuffix(index: number): void {
     const { numbers, values, aggregator } = this;
     let suffix = aggregator.merge!(aggregator.createAccumulator(), values[index * VALUES + PARTIAL]);
-    let order = numbers[index * NUMBERS + ORDER];
+    let order = this.orderAt(index);
     if (index + 1 < this.split) {
       suffix = aggregator.merge!(suffix, values[(index + 1) * VALUES + SUFFIX]);
       order = Math.min(order, numbers[(index + 1) * NUMBERS + SUFFIX_ORDER]);

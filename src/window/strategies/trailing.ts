@@ -12,16 +12,19 @@ import type { Strategy, Visit } from '../strategy';
 import type { Census } from '../tally';
 import { Histories } from './histories';
 import { PartTable, type Part } from './part';
-import { SliceQueue } from './slice-queue';
+import type { SliceQueue } from './slice-queue';
 
-/** An element that time has not reached yet. */
+/** An element whose own window is still to be made. Once it has gone ahead into the history, its `count` is 0. */
 interface Waiting extends Queued, Part {
   readonly id: KeyId;
+  count?: number;
 }
 
 export function trailingWindow(time: number, size: number): TimeWindow {
   return { start: time - size + 1, end: time + 1 };
 }
+
+const byTime = (a: Part, b: Part) => a.time - b.time || a.order - b.order;
 
 /** Trailing windows are made by some elements and hold others, so each key keeps a history to fill them from. */
 export class Trailing implements Strategy, Task {
@@ -31,6 +34,8 @@ export class Trailing implements Strategy, Task {
   private readonly partials: AnyAggregator;
   private readonly histories: Histories;
   private readonly waiting = new TimeQueue<Waiting>();
+  /** From the first look ahead on, the waiting elements that are not in a history yet. */
+  private unremembered: Set<Waiting> | undefined = undefined;
   private readonly table: PartTable | undefined;
   /** For a census: each key's times whose windows are still to be made. */
   private unmade: Map<KeyId, Set<number>> | undefined = undefined;
@@ -49,6 +54,7 @@ export class Trailing implements Strategy, Task {
       state &&
       new PartTable(state, 'waiting', {
         aggregator: this.partials,
+        isCounted: true,
         items: () => this.waiting.items,
         restore: (part) => this.wait({ slot: -1, id: keyId(part.key), ...part }),
       });
@@ -66,11 +72,12 @@ export class Trailing implements Strategy, Task {
     return taken;
   }
 
-  /** Later windows still need the elements, so they go on waiting. */
+  /** The elements go on waiting, as a window that the flush shows is still to fire at its end. */
   flush(): void {
-    const all = this.waitingInOrder();
-    const queues = this.toQueues(all);
-    for (const part of all) this.handOver(part, () => this.aggregate(part.id, queues, this.windowOf(part)));
+    this.rememberWaiting();
+    for (const part of [...this.waiting.items].sort(byTime)) {
+      this.handOver(part, () => this.histories.queueOf(part.id, part).aggregate(this.windowOf(part)));
+    }
   }
 
   stats(): void {
@@ -78,24 +85,19 @@ export class Trailing implements Strategy, Task {
     for (const part of this.waiting.items) this.count(part);
   }
 
-  peek(now: number, visit: Visit): number {
-    const all = this.waitingInOrder();
-    const queues = this.toQueues(all);
-    const show = (id: KeyId, key: unknown, window: TimeWindow) =>
-      visit(id, key, window, this.toContents(this.aggregate(id, queues, window)));
-    const latest = new Map<KeyId, Waiting>();
-    for (const part of all) {
-      if (part.time < now && latest.get(part.id)?.time !== part.time)
-        show(part.id, part.key, this.windowOf(part));
-      latest.set(part.id, part);
-    }
-
+  peek(now: number, visit: Visit, after = -Infinity): number {
+    const { panes, time } = this.firing;
     const present = trailingWindow(now, this.size);
+    const from = this.waiting.size ? Math.max(after, time.endedThrough + 1) : Infinity;
     let oldest = Infinity;
-    for (const [id, { key }] of new Map<KeyId, { key: unknown }>([...this.histories.byKey, ...latest])) {
-      const sources = [this.histories.byKey.get(id)?.queue, queues.get(id)];
-      const first = Math.min(...sources.map((queue) => queue?.firstTimeFrom(present.start) ?? Infinity));
-      if (first <= now) show(id, key, present);
+    this.rememberWaiting();
+    for (const { id, key, queue } of this.histories.byKey.values()) {
+      for (let last = queue.firstTimeFrom(from); last < now; last = queue.firstTimeFrom(last + 1)) {
+        const window = trailingWindow(last, this.size);
+        if (!panes.find(id, window)) visit(id, key, window, this.toContents(queue.aggregate(window)));
+      }
+      const first = queue.firstTimeFrom(present.start);
+      if (first <= now) visit(id, key, present, this.toContents(queue.aggregate(present)));
       oldest = Math.min(oldest, first);
     }
     return oldest + this.size;
@@ -108,45 +110,75 @@ export class Trailing implements Strategy, Task {
     while (waiting.earliest <= time) {
       due.push(waiting.first);
       this.table?.removed(waiting.first);
+      this.unremembered?.delete(waiting.first);
       waiting.delete(waiting.first);
     }
-    const queues = due.map((part) => histories.remember(part.id, part));
-    const { start } = trailingWindow(time, this.size);
+    const queues = due.map((part) =>
+      part.count === 0 ? histories.queueOf(part.id, part) : histories.remember(part.id, part),
+    );
+    const window = trailingWindow(time, this.size);
     due.forEach((part, i) => {
       const queue = queues[i];
-      if (queue.lastOrder !== part.order) return;
-      const total = queue.aggregateFrom(start);
+      if (!queue.beganWith(part)) return;
+      const total = queue.slideTo(window);
       this.handOver(part, () => total);
-      queue.trim(start - firing.time.lateness);
+      queue.trim(window.start - firing.time.lateness);
     });
     if (waiting.size) firing.time.timers.set(this, waiting.earliest);
   }
 
+  /** False if no open window holds the element. Windows that are made later hold it all the same. */
   private addAt(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
     const { firing, partials } = this;
     const { panes, stage, tally } = firing;
-    if (time <= firing.time.expiredThrough) return false;
+    const { endedThrough, expiredThrough } = firing.time;
+    const lastEnd = time + this.size;
+    // A live view shows the window that ends at the watermark.
+    if (lastEnd <= expiredThrough) return false;
     const partial = partials.add(partials.createAccumulator(), value, timestamp, tally.arrival);
-    const part: Waiting = { slot: -1, id, key, time, partial, order: tally.arrival };
-    if (time <= firing.time.endedThrough || stage.trigger || stage.assigner.defaultTrigger)
-      this.openNow(part);
+    const part: Waiting = { slot: -1, id, key, time, partial, order: tally.arrival, count: 1 };
+    let taken = true;
+    if (time <= expiredThrough) taken = this.addWithoutWindow(part);
+    else if (time <= endedThrough || stage.trigger || stage.assigner.defaultTrigger) this.openNow(part);
     else this.wait(part);
 
     // Windows that are panes already take the element themselves.
     let pane = panes.count ? panes.seek(id, time + 1, -Infinity) : undefined;
-    for (let count = 1; pane && pane.window.end <= time + this.size; count++) {
+    for (let count = 1; pane && pane.window.end <= lastEnd; count++) {
       checkWindowsPerElement(count);
       addToWindow(firing, pane.window, id, key, value, timestamp);
+      taken = true;
       pane = panes.seek(id, pane.window.end + 1, -Infinity);
     }
-    return true;
+    return taken;
+  }
+
+  /** For an element whose own window has expired. True if the window of a waiting element holds it. */
+  private addWithoutWindow(part: Waiting): boolean {
+    this.rememberWaiting();
+    const queue = this.histories.remember(part.id, part);
+    this.forgetExpired(queue);
+    return queue.firstTimeFrom(this.firing.time.endedThrough + 1) < part.time + this.size;
   }
 
   private wait(part: Waiting): void {
     if (part.time < this.waiting.earliest) this.firing.time.timers.set(this, part.time);
     this.waiting.set(part, part.time);
+    this.unremembered?.add(part);
     this.table?.added(part);
     if (this.unmade) this.count(part);
+  }
+
+  /** Moves the waiting elements ahead into the histories, where windows can be read before their time. */
+  private rememberWaiting(): void {
+    const parts = [...(this.unremembered ?? this.waiting.items)].filter(({ count }) => count !== 0);
+    this.unremembered = new Set();
+    for (const part of parts.sort(byTime)) {
+      this.histories.remember(part.id, { ...part });
+      part.partial = this.partials.createAccumulator();
+      part.count = 0;
+      this.table?.changed(part);
+    }
   }
 
   /** Makes the element's own window, unless that is a pane already. */
@@ -166,39 +198,22 @@ export class Trailing implements Strategy, Task {
     const window = this.windowOf(part);
     const queue = histories.queueOf(id, part);
     if (!firing.panes.find(id, window)) {
-      const earlier = time >= queue.lastTime ? queue.aggregateFrom(window.start) : queue.aggregate(window);
-      firing.panes.file(new Pane(id, key, window, order, this.toContents(earlier)));
+      const earlier = time >= queue.lastTime ? queue.slideTo(window) : queue.aggregate(window);
+      const inherited = queue.countElements(window);
+      const pane = firing.panes.file(new Pane(id, key, window, order, this.toContents(earlier), inherited));
+      if (inherited && firing.pace?.by === 'count' && time > firing.time.endedThrough)
+        firing.pace.resume(inherited, window, firing.paneContext.at(pane));
     }
     // On the clock, a window is as complete as it gets when its element arrives.
     if (firing.time.kind === 'processing') firing.time.timers.reached = time;
     histories.remember(id, part);
-    const horizon = firing.time.expiredThrough - this.size;
+    this.forgetExpired(queue);
+  }
+
+  private forgetExpired(queue: SliceQueue): void {
+    const horizon = this.firing.time.expiredThrough - this.size;
     queue.skipTo(horizon);
     queue.trim(horizon);
-  }
-
-  private waitingInOrder(): Waiting[] {
-    return [...this.waiting.items].sort((a, b) => a.time - b.time || a.order - b.order);
-  }
-
-  /** Copies of these elements, by key. */
-  private toQueues(elements: Waiting[]): Map<KeyId, SliceQueue> {
-    const { partials } = this;
-    const queues = new Map<KeyId, SliceQueue>();
-    for (const element of elements) {
-      const queue = queues.get(element.id) ?? new SliceQueue(partials, element.key);
-      queue.insert({ ...element, partial: partials.merge!(partials.createAccumulator(), element.partial) });
-      queues.set(element.id, queue);
-    }
-    return queues;
-  }
-
-  /** A new accumulator of a window, from the key's history and from its elements that wait. */
-  private aggregate(id: KeyId, waiting: Map<KeyId, SliceQueue>, window: TimeWindow): unknown {
-    const { partials } = this;
-    const total = this.histories.byKey.get(id)?.queue.aggregate(window) ?? partials.createAccumulator();
-    const queue = waiting.get(id);
-    return queue ? partials.merge!(total, queue.aggregate(window)) : total;
   }
 
   private windowOf({ time }: Part): TimeWindow {

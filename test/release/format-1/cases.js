@@ -1,5 +1,6 @@
-// The pipelines behind fixtures/format-1, made with the library `w`. A case that has a fixture never changes.
+// The pipelines behind fixtures/format-1, made with the library `w`. A case that has a fixture keeps its meaning.
 import { pipe } from 'rxjs';
+import { droppingLate } from './as-recorded.js';
 import { everyKindCase } from './every-kind.js';
 
 // Each is cut before a flush, after one that keeps, and after one that empties.
@@ -14,6 +15,9 @@ const SEPARATE_SESSIONS = `x:1@1 +1 y:2@3 x:3@1 +2 x:4@20 W2 +1 y:5@22 / +2 x:6@
   +2 x:10@1 +6 W21 x:11@20 +3 y:12@22 W27 x:13@20 +1 / x:14@20 x:15@45 +9 W80 x:16@81 |`;
 const PAIRS = `x:1@1 >x:2@3 y:3@4 >z:4@5 x:5@12 W6 >x:6@14 / >W4 >x:7@7 y:8@15 W13 >W10 >y:9@16 / x:10@2 >y:11@3
   x:12@17 >W19 W22 z:13@25 / >z:14@27 >W50 W50 x:15@51 >| |`;
+
+/** What the release did with no options. */
+const SKETCH = { exact: false };
 
 const valueOf = (element) => element.value;
 const keyOf = (element) => element.key;
@@ -32,6 +36,7 @@ function stageCase(w, script, assigner, ...operators) {
   return { script, pipeline };
 }
 
+const trailingEvents = (w) => droppingLate(w.trailing(10), EVENTS);
 const sum = (w) => w.aggregateWindow(w.sumOf(valueOf));
 
 /** Elements of `count` keys, over several windows. */
@@ -52,8 +57,9 @@ function* assignerCases(w) {
   };
   for (const [name, make] of Object.entries(timed)) {
     const processing = make({ time: 'processing' });
-    yield [`${name}-fast`, stageCase(w, EVENTS, make(), sum(w))];
-    yield [`${name}-elements`, stageCase(w, EVENTS, make())];
+    const strict = name === 'trailing' ? trailingEvents(w) : make();
+    yield [`${name}-fast`, stageCase(w, EVENTS, strict, sum(w))];
+    yield [`${name}-elements`, stageCase(w, EVENTS, strict)];
     yield [`${name}-lateness`, stageCase(w, EVENTS, make(), w.allowedLateness(8), sum(w))];
     yield [`${name}-processing`, stageCase(w, ARRIVALS, processing, sum(w))];
     // A trailing window has no form without its own path, and is pinned under a trigger below.
@@ -62,7 +68,7 @@ function* assignerCases(w) {
     yield [`${name}-processing-general`, stageCase(w, ARRIVALS, general(processing))];
   }
   const early = w.withTrigger(w.afterWatermark({ early: w.countTrigger(1) }));
-  yield ['trailing-trigger', stageCase(w, EVENTS, w.trailing(10), early, sum(w))];
+  yield ['trailing-trigger', stageCase(w, EVENTS, trailingEvents(w), early, sum(w))];
 
   // The clocks of Berlin go forward in the second of these days.
   const inDays = EVENTS.replace(/([@W])(\d+)/g, (_, sign, n) => sign + (Date.UTC(2024, 2, 30) + n * 7.2e6));
@@ -90,7 +96,8 @@ function* assignerCases(w) {
   const own = { assignWindows: (_, time) => [{ start: time - (time % 7), end: time - (time % 7) + 9 }] };
   yield ['own', stageCase(w, EVENTS, own, sum(w))];
   for (const name of ['tumbling', 'sliding', 'session', 'trailing']) {
-    const pipeline = ({ scheduler }) => pipe(w.windowAll(timed[name](), { scheduler }), sum(w));
+    const assigner = name === 'trailing' ? trailingEvents(w) : timed[name]();
+    const pipeline = ({ scheduler }) => pipe(w.windowAll(assigner, { scheduler }), sum(w));
     yield [`${name}-all`, { script: EVENTS, pipeline }];
   }
 }
@@ -181,8 +188,8 @@ function* functionCases(w) {
     top: w.topK(2, coarse),
     first: w.firstOf(valueOf),
     last: w.lastOf(valueOf),
-    quantile: w.quantileOf((element) => (element.value - 4) ** 3, 0.5),
-    distinct: w.distinctCountOf(coarse),
+    quantile: w.quantileOf((element) => (element.value - 4) ** 3, 0.5, SKETCH),
+    distinct: w.distinctCountOf(coarse, SKETCH),
   };
   const missing = (element) => [undefined, null, element.value][element.value % 3];
   const own = {
@@ -196,7 +203,7 @@ function* functionCases(w) {
     'record-missing': w.aggregateWindow({
       min: w.minOf(missing),
       mean: w.meanOf(missing),
-      quantile: w.quantileOf(missing, 0.9),
+      quantile: w.quantileOf(missing, 0.9, SKETCH),
       best: w.maxBy(missing),
       first: w.firstOf(missing),
       nan: w.sumOf((element) => (element.value === 3 ? NaN : 1)),
@@ -218,7 +225,7 @@ function* functionCases(w) {
     yield [name, stageCase(w, EVENTS, windows.sliding, w.aggregateWindow(aggregator))];
   }
   for (const [name, operator] of Object.entries(functions)) {
-    for (const [kind, assigner] of Object.entries(windows)) {
+    for (const [kind, assigner] of Object.entries({ ...windows, trailing: trailingEvents(w) })) {
       yield [`${name}-${kind}`, stageCase(w, EVENTS, assigner, operator)];
     }
   }
@@ -229,10 +236,10 @@ function* functionCases(w) {
   yield ['fold', stageCase(w, EVENTS, windows.sliding, fold)];
 
   // Values that come again after the restore count once only if they find the registers that they set.
-  const distinct = w.distinctCountOf(valueOf);
+  const distinct = w.distinctCountOf(valueOf, SKETCH);
   const many = 'x:1..3000@1 / x:1..3000@2 !keep x:2000..4000@12 W19 |';
   const crossing = 'x:1..1000@1 / x:1..1000@2 !keep x:900..1500@12 W19 |';
-  const sketches = w.aggregateWindow({ distinct, p90: w.quantileOf(valueOf, 0.9) });
+  const sketches = w.aggregateWindow({ distinct, p90: w.quantileOf(valueOf, 0.9, SKETCH) });
   yield ['distinct-registers', stageCase(w, many, windows.tumbling, w.aggregateWindow(distinct))];
   yield ['distinct-registers-in-record', stageCase(w, many, windows.sliding, sketches)];
   yield ['distinct-crossing', stageCase(w, crossing, windows.tumbling, w.aggregateWindow(distinct))];
@@ -270,7 +277,7 @@ function* metricsCases(w) {
     sliding: [w.sliding(15, 5)],
     'sliding-lateness': [w.sliding(15, 5), w.allowedLateness(8)],
     session: [w.session(6)],
-    trailing: [w.trailing(10)],
+    trailing: [trailingEvents(w)],
     general: [general(w.sliding(15, 5))],
     dropping: [w.tumbling(10), w.withTrigger(w.countTrigger(2))],
   };

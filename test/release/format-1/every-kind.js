@@ -1,6 +1,7 @@
 // The pipeline and input behind fixtures/checkpoint-format-1.txt: fourteen branches in one snapshot.
 import { readFileSync } from 'node:fs';
 import { filter, ignoreElements, merge, pipe } from 'rxjs';
+import { droppingLate } from './as-recorded.js';
 
 const value = (e) => e.value;
 const keyOf = (e) => [e.key];
@@ -23,8 +24,8 @@ function everyKindOfState(w, { scheduler, sink }) {
     top: w.topK(2, value),
     first: w.firstOf(value),
     last: w.lastOf(value),
-    q: w.quantileOf(value, 0.5),
-    distinct: w.distinctCountOf(value),
+    q: w.quantileOf(value, 0.5, { exact: false }),
+    distinct: w.distinctCountOf(value, { exact: false }),
   });
   const side = (source, parity) => source.pipe(filter((n) => !w.isStamped(n) || n.value.id % 2 === parity));
   const join = (operator, options) => (source) =>
@@ -50,7 +51,7 @@ function everyKindOfState(w, { scheduler, sink }) {
     stage(w.sliding(30, 10), w.allowedLateness(10), all),
     stage(w.cumulating(40, 10)),
     stage(
-      w.trailing(12),
+      droppingLate(w.trailing(12), steps.join(' ')),
       w.reduceWindow((a, b) => ({ value: a.value + b.value }), { commutative: true }),
     ),
     stage(w.session(4), w.aggregateWindow(w.countOf())),
