@@ -3,9 +3,17 @@ import { createHash } from 'node:crypto';
 import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { gunzipSync, gzipSync } from 'node:zlib';
 
 export const fixturePath = (name) => fileURLToPath(new URL(`../fixtures/${name}`, import.meta.url));
-export const readFixture = (name) => readFileSync(fixturePath(name), 'utf8');
+export const isPinned = (name) => existsSync(fixturePath(name));
+const isPacked = (name) => name.endsWith('.gz');
+
+export function readFixture(name) {
+  const bytes = readFileSync(fixturePath(name));
+  return String(isPacked(name) ? gunzipSync(bytes) : bytes);
+}
+
 export const checksumOf = (name) =>
   createHash('sha256')
     .update(readFileSync(fixturePath(name)))
@@ -23,12 +31,12 @@ export function pinnedChecksums() {
 /** Writes a new fixture and notes its checksum. One that exists stays as it is, and must hold the same. */
 export function pin(name, text) {
   const path = fixturePath(name);
-  if (existsSync(path)) {
+  if (isPinned(name)) {
     if (readFixture(name) !== text) throw new Error(`${name} is pinned, and this recording differs from it`);
     return;
   }
   mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, text);
+  writeFileSync(path, isPacked(name) ? gzipSync(text) : text);
   appendFileSync(fixturePath(CHECKSUMS), `${checksumOf(name)}  ${name}\n`);
 }
 

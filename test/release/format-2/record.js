@@ -1,15 +1,8 @@
-// Usage: node test/release/format-2/record.js <folder of a build>
 import { deepStrictEqual } from 'node:assert';
-import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { pin, pinJson, readFixture } from '../fixtures.js';
+import { isPinned, pin, pinJson, readFixture } from '../fixtures.js';
 import { isCut, startRun, stepsAfterCut, textStore, tokensOf } from '../format-1/script.js';
 import { casesFor, withBallast } from './cases.js';
 import { inFlightCases } from './in-flight.js';
-
-const [folder] = process.argv.slice(2);
-if (!folder) throw new Error('Give the folder of a build. See test/release/README.md');
-const w = await import(pathToFileURL(resolve(folder, 'dist/index.js')));
 
 /** A store that takes changes, and counts how many follow its whole save. */
 function logStore() {
@@ -29,7 +22,7 @@ function stepsBeforeCut(script, index) {
   return steps.slice(0, steps.length - stepsAfterCut(script, index).length);
 }
 
-function wholeSave(testCase, cut) {
+function wholeSave(w, testCase, cut) {
   const store = textStore();
   const run = startRun(w, testCase, store);
   stepsBeforeCut(testCase.script, cut).forEach(run.step);
@@ -38,7 +31,7 @@ function wholeSave(testCase, cut) {
 }
 
 /** A whole save after a third of the steps, and changes after two thirds and at the cut. */
-function appendedSaves(testCase, cut) {
+function appendedSaves(w, testCase, cut) {
   const steps = stepsBeforeCut(testCase.script, cut);
   for (let size = 1000; size < 100_000; size *= 2) {
     const keys = Array.from({ length: size / 100 }, (_, key) => `${key}`.padEnd(100, '.'));
@@ -55,17 +48,17 @@ function appendedSaves(testCase, cut) {
 }
 
 /** No restore has a say in it: it is what the release gave or, for what that lacked, the unbroken run. */
-function rightResults(name, testCase) {
+function rightResults(w, name, testCase) {
   if (!testCase.isNew) return JSON.parse(readFixture(`format-1/${name}.json`));
   const steps = tokensOf(testCase.script).filter((token) => !isCut(token));
   const lines = steps.map(startRun(w, testCase, textStore()).step);
   return { results: lines.slice(-stepsAfterCut(testCase.script, 0).length) };
 }
 
-function recordCase(name, testCase) {
+function recordCase(w, name, testCase) {
   const cuts = [...tokensOf(testCase.script).filter(isCut).keys()];
-  const right = rightResults(name, testCase);
-  const saves = [...cuts.map((cut) => wholeSave(testCase, cut)), appendedSaves(testCase, cuts[1] ?? 0)];
+  const right = rightResults(w, name, testCase);
+  const saves = [...cuts.map((cut) => wholeSave(w, testCase, cut)), appendedSaves(w, testCase, cuts[1] ?? 0)];
   for (const save of saves) {
     const restored = save.hasChanges ? withBallast(w, testCase) : testCase;
     const run = startRun(w, restored, textStore(save.snapshot), save.clock);
@@ -77,23 +70,29 @@ function recordCase(name, testCase) {
   return { script: tokensOf(testCase.script).join(' '), saves, results: right.results };
 }
 
-for (const [name, testCase] of casesFor(w)) {
-  try {
-    pinJson(`format-2/${name}.json`, recordCase(name, testCase));
-  } catch (error) {
-    console.error(`${name} was not recorded: ${error.message}`);
-    process.exitCode = 1;
+/** Pins the cases that have no fixture yet. `load(entry)` imports an entry of the release. */
+export async function record(load) {
+  const w = await load('index');
+  for (const [name, testCase] of casesFor(w)) {
+    if (!isPinned(`format-2/${name}.json`)) pinJson(`format-2/${name}.json`, recordCase(w, name, testCase));
+  }
+  for (const [name, { save }] of Object.entries(inFlightCases({ ...w, ...(await load('node')) }))) {
+    if (isPinned(`format-2/in-flight/${name}.txt`)) continue;
+    const store = textStore();
+    await save(store);
+    pin(`format-2/in-flight/${name}.txt`, store.text);
   }
 }
 
-const node = await import(pathToFileURL(resolve(folder, 'dist/node.js')));
-for (const [name, { save }] of Object.entries(inFlightCases({ ...w, ...node }))) {
-  const store = textStore();
-  await save(store);
-  try {
-    pin(`format-2/in-flight/${name}.txt`, store.text);
-  } catch (error) {
-    console.error(`${name} was not recorded: ${error.message}`);
-    process.exitCode = 1;
+/** Pins, in one file, the saves that this release writes otherwise than the fixtures have them. */
+export async function recordRewritten(load) {
+  const w = await load('index');
+  const rewritten = {};
+  for (const [name, testCase] of casesFor(w)) {
+    const pinned = JSON.parse(readFixture(`format-2/${name}.json`));
+    const { saves, results } = recordCase(w, name, testCase);
+    deepStrictEqual(results, pinned.results);
+    rewritten[name] = saves.filter(({ snapshot }, i) => snapshot !== pinned.saves[i].snapshot);
   }
+  pinJson('format-2/rewritten.json.gz', rewritten);
 }

@@ -7,6 +7,7 @@ import { casesFor, withBallast } from './cases.js';
 import { inFlightCases } from './in-flight.js';
 
 const cases = casesFor(w);
+const rewritten = JSON.parse(readFixture('format-2/rewritten.json.gz'));
 
 it('has a case for each fixture of format 2', () => {
   const names = [...pinnedChecksums().keys()].map((file) => /^format-2\/(.*)\.json$/.exec(file)?.[1]);
@@ -16,7 +17,7 @@ it('has a case for each fixture of format 2', () => {
 it.each([...cases.keys()])('format 2: %s goes on as it did', async (name) => {
   const testCase = cases.get(name);
   const { script, saves, results } = JSON.parse(readFixture(`format-2/${name}.json`));
-  for (const { cut, clock, hasChanges, snapshot, atOnce } of saves) {
+  for (const { cut, clock, hasChanges, snapshot, atOnce } of [...saves, ...(rewritten[name] ?? [])]) {
     const label = `after cut ${cut}${hasChanges ? ', from changes' : ''}`;
     expect(w.inspectCheckpoint(snapshot).format).toBe(2);
     expect(await w.savedPosition(textStore(snapshot)), label).toBe(testCase.position);
