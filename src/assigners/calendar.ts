@@ -76,8 +76,11 @@ export function calendar(unit: keyof typeof UNITS, options: CalendarOptions = {}
   check(Math.abs(offset) <= MAX_OFFSET_DAYS * DAY, 'offset', 'within 36,600 days', options.offset);
   const zone = openZone(timeZone);
   const periods = shifted(UNITS[unit](every, weekday), offset);
-  const repeats = unit === 'hour' && every === 1;
-  const windowAt = cached((time) => periodAround(time, periods, zone, repeats), unit === 'hour' ? HOUR : DAY);
+  const boundsAt = (wall: number) => boundsOfStart(wall, zone, unit === 'hour' && every === 1, !offset);
+  const windowAt = cached(
+    (time) => periodAround(time, periods, zone, boundsAt),
+    unit === 'hour' ? HOUR : DAY,
+  );
   return gridAssigner(
     `calendar(${every} ${unit}, ${timeZone}, ${weekday % 7}${offset ? `, ${offset}` : ''})`,
     disjointShape(windowAt),
@@ -85,40 +88,49 @@ export function calendar(unit: keyof typeof UNITS, options: CalendarOptions = {}
   );
 }
 
-/** With `repeats`, a start that the clocks show twice begins a period both times. */
-function periodAround(time: number, periods: Periods, zone: Zone, repeats: boolean): TimeWindow {
+function periodAround(
+  time: number,
+  periods: Periods,
+  zone: Zone,
+  boundsAt: (wall: number) => number[],
+): TimeWindow {
   const indexes = new Set([-DAY, 0, DAY].map((shift) => periods.indexOf(time + zone(time + shift))));
   let start = -Infinity;
   let end = Infinity;
   // When the clocks change, the period at an instant may be a neighbour of the one that they show.
   for (let reach = 0; reach < 2 || start === -Infinity || end === Infinity; reach++) {
-    for (const wall of [...indexes].flatMap((index) =>
-      [index - reach, index + 1 + reach].map(periods.startOf),
-    )) {
-      const again = wall - zone(wall + DAY);
-      for (const bound of [
-        firstAtOrAfter(wall, zone),
-        ...(repeats && again + zone(again) === wall ? [again] : []),
-      ]) {
-        if (bound <= time) start = Math.max(start, bound);
-        else end = Math.min(end, bound);
-      }
+    const walls = [...indexes].flatMap((index) => [index - reach, index + 1 + reach].map(periods.startOf));
+    for (const bound of walls.flatMap(boundsAt)) {
+      if (bound <= time) start = Math.max(start, bound);
+      else end = Math.min(end, bound);
     }
   }
   return { start, end };
 }
 
-/** The first instant at which the clocks read `wall`, or at which they jump over it. */
-function firstAtOrAfter(wall: number, zone: Zone): number {
-  const instant = toInstant(wall, zone);
-  const skipped = instant + zone(instant) - wall;
-  if (skipped <= 0) return instant;
-  // Clocks change on whole seconds.
-  let late = floorTo(instant, 1000);
-  let early = late - skipped;
+/**
+ * The bounds that a period's start makes, which is when the clocks first read `wall` or jump over it. If they read it
+ * twice, then with `repeats` it is a bound both times. With `keepsToDates`, clocks that go back over it return to the
+ * period before, and that stretch is a window of its own.
+ */
+function boundsOfStart(wall: number, zone: Zone, repeats: boolean, keepsToDates: boolean): number[] {
+  const first = toInstant(wall, zone);
+  const skipped = first + zone(first) - wall;
+  if (skipped > 0) return [changeBetween(first - skipped, first, zone)];
+  const again = wall - zone(wall + DAY);
+  if (again === first || again + zone(again) !== wall) return [first];
+  const change = changeBetween(first, again, zone);
+  if (keepsToDates && change < again) return [first, change, again];
+  return repeats ? [first, again] : [first];
+}
+
+/** When the clocks change after `from`, and by `to`. They do so on whole seconds. */
+function changeBetween(from: number, to: number, zone: Zone): number {
+  let early = floorTo(from, 1000);
+  let late = floorTo(to, 1000);
   while (late - early > 1000) {
     const middle = floorTo((early + late) / 2, 1000);
-    if (middle + zone(middle) < wall) early = middle;
+    if (zone(middle) === zone(early)) early = middle;
     else late = middle;
   }
   return late;

@@ -115,10 +115,17 @@ const anyMoment = fc
       .add({ milliseconds: nudge });
   });
 
+/** Temporal has no notion of a date that the clocks return to. The last test is for those. */
+function isNearRepeatedDate(moment) {
+  const change = moment.add({ days: 3 }).getTimeZoneTransition('previous');
+  return !!change && Temporal.PlainDate.compare(change.subtract({ seconds: 1 }), change) > 0;
+}
+
 it('agrees with Temporal on days and longer, in all zones', () =>
   property(anyMoment, int(1, 7), (moment, weekStartsOn) => {
     const { timeZoneId: timeZone, epochMilliseconds: time } = moment;
     const date = moment.toPlainDate();
+    fc.pre(!isNearRepeatedDate(moment));
     const periods = {
       day: [date, { days: 1 }],
       week: [date.subtract({ days: (date.dayOfWeek - weekStartsOn + 7) % 7 }), { weeks: 1 }],
@@ -127,11 +134,9 @@ it('agrees with Temporal on days and longer, in all zones', () =>
       year: [date.with({ day: 1, month: 1 }), { years: 1 }],
     };
     for (const [unit, [first, length]] of Object.entries(periods)) {
-      // Where the clocks go back over midnight, the date is shown again after the next day has begun.
-      const bounds = [first, first.add(length), first.add(length).add(length)].map(
+      const [start, end] = [first, first.add(length)].map(
         (day) => day.toZonedDateTime(timeZone).epochMilliseconds,
       );
-      const [start, end] = bounds.slice(time < bounds[1] ? 0 : 1);
       expect(windowAt(time, unit, { timeZone, weekStartsOn })).toEqual({ start, end });
     }
   }));
@@ -164,3 +169,38 @@ it('files each hour under its local day when the clocks change', () => {
   );
   expect(days.map(({ value }) => value)).toEqual([24, 23, 24]);
 });
+
+it.each([
+  ['America/St_Johns', '2006-10-29T02:31Z'],
+  ['America/St_Johns', '1988-10-30T01:31Z'],
+  ['America/St_Johns', '2009-11-01T02:31Z'],
+  ['America/Goose_Bay', '2006-10-29T03:01Z'],
+  ['America/Moncton', '2005-10-30T03:01Z'],
+  ['Antarctica/Casey', '2010-03-04T15:00Z'],
+  ['America/Sao_Paulo', '2018-02-18T02:00Z'],
+  ['America/Havana', '2023-11-05T05:00Z'],
+  ['Pacific/Chatham', '2024-04-06T14:00Z'],
+])(
+  'keeps each instant in a window of its own date where the clocks of %s go back at %s',
+  (timeZone, change) => {
+    const clocks = new Intl.DateTimeFormat('sv', { timeZone, dateStyle: 'short', timeStyle: 'short' });
+    const minutes = Array.from({ length: 600 }, (_, i) => Date.parse(change) + (i - 300) * 60_000);
+    const walls = minutes.map((time) => Date.parse(`${clocks.format(time)}Z`));
+    const periods = [
+      ['hour', { every: 3 }, (wall) => Math.floor(wall / (3 * HOUR))],
+      ['day', {}, (wall) => new Date(wall).getUTCDate()],
+      ['week', { weekStartsOn: 'sunday' }, (wall) => Math.floor((wall / (24 * HOUR) + 4) / 7)],
+      ['month', {}, (wall) => new Date(wall).getUTCMonth()],
+    ];
+    for (const [unit, options, periodOf] of periods) {
+      const { assignWindows } = w.calendar(unit, { timeZone, ...options });
+      const windows = minutes.map((time) => assignWindows(0, time)[0]);
+      const turns = minutes.filter((_, i) => i && periodOf(walls[i]) !== periodOf(walls[i - 1]));
+      const inside = (bounds) =>
+        [...new Set(bounds)].filter((time) => time > minutes[0] && time <= minutes.at(-1));
+      expect(inside(windows.map(({ start }) => start))).toEqual(turns);
+      expect(inside(windows.map(({ end }) => end))).toEqual(turns);
+      expect(minutes.filter((time, i) => time < windows[i].start || time >= windows[i].end)).toEqual([]);
+    }
+  },
+);
