@@ -6,6 +6,9 @@ const ZONE_NAME = /(z|gmt|[+-]\d\d:?\d\d)(?:\[.*| \(.*\)| [a-z]+)$/i;
 // So does Go, perhaps by a number, and adds its monotonic clock.
 const GO_SUFFIX = /( [+-]\d{4}) [a-z+-]\w+(?: m=\S+)?$/i;
 
+// systemd puts the weekday before an ISO date.
+const WEEKDAY_BEFORE_YEAR = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]* (?=\d{4})/i;
+
 // ISO 8601 without its separators.
 const BASIC = /^(\d{4})-?(\d\d)-?(\d\d)t(\d+)/i;
 
@@ -31,6 +34,7 @@ export function toIso(text: string): string {
     .replace(GO_SUFFIX, '$1')
     .replace(ZONE_NAME, '$1')
     .replace(/(gmt|utc)(?=[+-])/i, '')
+    .replace(WEEKDAY_BEFORE_YEAR, '')
     .replace(BASIC, (_, y, m, d, time: string) => `${y}-${m}-${d}T${time.replace(/\d\d(?=\d)/g, '$&:')}`)
     .replace(YEAR_FIRST, '$1-$2-')
     .replace(YEAR_LAST, '$2$1')

@@ -9,6 +9,9 @@ const ISO =
 // What `toIso` leaves of a date in syslog's form.
 const NO_YEAR = /\d [a-z]+ \d\d:/i;
 
+// RFC 2822 has the day first, and says what `CST` and its like mean. In other text they may be China's or Cuba's.
+const RFC_2822 = /^[a-z, ]*\d\d? +[a-z]{3} /i;
+
 export const UNKNOWN_FORM = 'is not a time: use a number, a Date, ISO 8601 text or a date library';
 const NO_SUCH_TIME = 'is not a time: a field is out of range';
 
@@ -16,11 +19,11 @@ const NO_SUCH_TIME = 'is not a time: a field is out of range';
 export function parseDateText(given: string, zone?: Zone): number | string {
   if (ISO.test(given)) return parseIso(given, zone);
   const text = toIso(given);
-  if (ISO.test(text)) return parseIso(text, zone);
+  if (ISO.test(text)) return parseIso(text, zone, RFC_2822.test(given));
   return NO_YEAR.test(text) ? 'is not a time: it has no year' : UNKNOWN_FORM;
 }
 
-function parseIso(text: string, zone?: Zone): number | string {
+function parseIso(text: string, zone?: Zone, isRfc2822?: boolean): number | string {
   // The shape is known, so the fields are read by position, which is far faster than capturing them.
   const year = pairAt(text, 0) * 100 + pairAt(text, 2);
   const month = pairAt(text, 5);
@@ -41,7 +44,7 @@ function parseIso(text: string, zone?: Zone): number | string {
   if (second === 60) time -= (time % 1000) + 1;
   if (second > 60 || time > DAY) return NO_SUCH_TIME;
   const wall = days * DAY + time;
-  if (at < text.length) return inNamedZone(wall, text, text[at] === ' ' ? at + 1 : at, zone);
+  if (at < text.length) return inNamedZone(wall, text, text[at] === ' ' ? at + 1 : at, zone, isRfc2822);
   return zone ? toInstant(wall, zone) : 'has no zone: set timeZone';
 }
 
@@ -61,7 +64,13 @@ function daysBefore(year: number, month: number): number {
 }
 
 /** Applies the offset or abbreviation that `text` has from `at` on. */
-function inNamedZone(wall: number, text: string, at: number, zone?: Zone): number | string {
+function inNamedZone(
+  wall: number,
+  text: string,
+  at: number,
+  zone?: Zone,
+  isRfc2822?: boolean,
+): number | string {
   const rest = text.length - at;
   if (rest < 2) return wall;
   if (isDigitAt(text, at + 1)) {
@@ -71,6 +80,7 @@ function inNamedZone(wall: number, text: string, at: number, zone?: Zone): numbe
   const name = text.slice(at).toUpperCase();
   const standard = standardOffsetOf(name);
   if (standard === 0) return wall;
+  if (standard && !zone && !isRfc2822) return `is ambiguous: set timeZone to say where ${name} is`;
   const offset = (zone && offsetCalled(name, wall, zone)) ?? standard;
   return offset === undefined ? `is not a time: ${name} is no known abbreviation of timeZone` : wall - offset;
 }

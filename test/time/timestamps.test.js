@@ -149,6 +149,8 @@ describe('the spellings of logs', () => {
     '2024-07-09 11:15:30.0001 +0300 +03 m=-0.5',
     '2024-07-09 16:15:30 +0800 CST',
     '20240709081530',
+    'Tue 2024-07-09 08:15:30',
+    'Tuesday, 2024/07/09 08:15:30',
   ])('reads %o', (raw) => expect(read(raw, { timeZone: 'UTC' })).toBe(MORNING));
 
   it('reads what Luxon writes, at any time', () =>
@@ -194,7 +196,6 @@ describe("a zone's abbreviation", () => {
     ['00:15:30 AKDT', 'America/Anchorage'],
     ['04:15:30 EDT', 'Europe/Berlin'],
     ['02:15:30 CST', 'America/Chicago'],
-    ['02:15:30 CST', undefined],
     ['01:15:30 MST', 'Europe/Moscow'],
     ['00:15:30 PST', 'America/Lima'],
     ['02:15:30 CST', 'America/Santiago'],
@@ -203,6 +204,27 @@ describe("a zone's abbreviation", () => {
     expect(read(`Tue, 9 Jul 2024 ${time}`, { timeZone })).toBe(MORNING);
     expect(read(`Tue Jul  9 ${time} 2024`, { timeZone })).toBe(MORNING);
   });
+
+  it.each(['CST', 'CDT', 'PST', 'PDT', 'EST', 'mst'])(
+    'needs timeZone for %s, but not in RFC 2822',
+    (name) => {
+      const forms = ['2024-07-09 16:15:30 _', 'Tue Jul  9 16:15:30 _ 2024', 'Tue 2024-07-09 16:15:30 _'];
+      for (const form of [...forms, 'Jul 9, 2024 4:15:30 PM _', '09-Jul-2024 16:15:30 _'])
+        expect(() => read(form.replace('_', name))).toThrow(/is ambiguous: set timeZone/);
+      for (const form of ['Tue, 9 Jul 2024 16:15:30 _', '09 Jul 2024 16:15 _'])
+        expect(read(form.replace('_', name))).toBe(Date.parse(form.replace('_', name)));
+    },
+  );
+
+  it.each([
+    ['08:15:30 UTC', undefined],
+    ['08:15:30.000123 UTC', undefined],
+    ['11:15:30 +03', undefined],
+    ['10:15:30 CEST', 'Europe/Berlin'],
+    ['16:15:30 CST', 'Asia/Shanghai'],
+  ])("reads systemd's %s", (time, timeZone) =>
+    expect(read(`Tue 2024-07-09 ${time}`, { timeZone })).toBe(MORNING),
+  );
 
   it('tells apart the two readings of a repeated hour', () => {
     const inBerlin = (name) => read(`2024-10-27 02:30 ${name}`, { timeZone: 'Europe/Berlin' });
@@ -273,6 +295,7 @@ describe('guards', () => {
     {},
     [5],
     'sensor 12',
+    'due 2024-07-09 08:15:30 UTC',
     '03/04/2024',
     '0x10',
     '1,700',
