@@ -12,7 +12,7 @@ import type { StatefulOptions } from './runtime/options';
 export interface FunnelOptions<K, T> extends StatefulOptions {
   /** Every step must come less than this after the first. */
   within: Duration;
-  /** Takes the elements at or behind the watermark. Without it they are dropped. */
+  /** Takes the elements at or behind the watermark. */
   onLate?: Sink<LateElement<K, T>>;
 }
 

@@ -9,7 +9,7 @@ import type { StatefulOptions } from './runtime/options';
 
 /** Options of {@link inTimeOrder}. */
 export interface InTimeOrderOptions<T> extends StatefulOptions {
-  /** Takes the elements at or behind the watermark. Without it they are dropped. */
+  /** Takes the elements at or behind the watermark. */
   onLate?: Sink<LateElement<undefined, T>>;
 }
 

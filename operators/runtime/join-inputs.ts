@@ -3,6 +3,7 @@ import type { JoinSettings, LateJoinElement } from '../../src/joins/sides';
 import { LEFT } from '../../src/joins/sides';
 import { checkFunction, checkOptions } from '../../src/model/checks';
 import { toMillis, type Duration } from '../../src/model/duration';
+import { isMissing } from '../../src/model/keys';
 import { toCallback, type Sink } from '../../src/model/sink';
 import type { Context, Operator } from '../../src/runtime/operator';
 import { LeastWatermark } from '../../src/time/least-watermark';
@@ -19,9 +20,9 @@ export interface MergeOptions extends StatefulOptions {
 export interface JoinOptions<K, L, R> extends MergeOptions {
   leftKey: (value: L) => K;
   rightKey: (value: R) => K;
-  /** Takes the elements that come too late to be joined. Without it they are dropped. */
+  /** Takes the elements that come too late to be joined. */
   onLate?: Sink<NoInfer<LateJoinElement<K, L, R>>>;
-  /** With it, an element whose key is `undefined` or `null` matches nothing. Without it, all such match each other. */
+  /** Whether a key that is `undefined` or `null`, or an array with such a part, matches nothing. Default `true`. */
   skipMissingKeys?: boolean;
 }
 
@@ -39,13 +40,13 @@ export function joinInputs<K, L, R>(
   others: string[],
 ) {
   checkOptions(options, [...JOIN_OPTIONS, ...others]);
-  const { leftKey, rightKey, onLate, skipMissingKeys } = options;
+  const { leftKey, rightKey, onLate, skipMissingKeys = true } = options;
   const inputs = { count: 2, idleAfter: idleAfterOf(options), sharesIdleAfter: true };
   checkFunction(leftKey, 'leftKey');
   checkFunction(rightKey, 'rightKey');
   const settings: JoinSettings = {
     keyOf: (port, value) => (port === LEFT ? leftKey(value as L) : rightKey(value as R)),
-    joins: (key) => !skipMissingKeys || (key !== undefined && key !== null),
+    joins: (key) => !skipMissingKeys || !isMissing(key),
     onLate: onLate && (toCallback(onLate, 'onLate') as JoinSettings['onLate']),
   };
   const run = <Out>(left: Observable<unknown>, create: (context: Context) => Operator) =>

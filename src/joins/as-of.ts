@@ -54,9 +54,10 @@ export class AsOfJoin extends KeyedOperator {
     const key = this.keyOf(port, value);
     const latest = latestRight.of(key);
     if (port === LEFT) {
-      if (!latest.isKept && settings.type === 'inner') return;
+      const isPaired = latest.isKept && settings.joins(key);
+      if (!isPaired && settings.type === 'inner') return;
       this.progress.emit(
-        { key, left: value, right: latest.value },
+        { key, left: value, right: isPaired ? latest.value : undefined },
         kind === 'event' ? time : this.onWallClock(time),
       );
     } else if (settings.joins(key)) {

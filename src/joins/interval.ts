@@ -113,7 +113,7 @@ export class IntervalJoin implements Operator {
   }
 
   status(): OperatorStatus {
-    return { ...this.counts };
+    return { ...this.counts, watermark: this.lastWatermark };
   }
 
   private readonly passWatermarkOn = (): void => this.context.output.watermark(this.lastWatermark);

@@ -12,7 +12,10 @@ const LONG_TEXT = 16_000;
 const identities = new WeakMap<object, number>();
 let identityCount = 0;
 
-/** Primitives compare as in a `Map`; arrays, plain objects, dates and bytes by content; the rest by identity. */
+/**
+ * Primitives compare as in a `Map`; arrays, plain objects, dates and bytes by content; an object with `toJSON` as what
+ * that gives; the rest by identity.
+ */
 export function keyId(key: unknown): KeyId {
   // Encoded keys start with NUL, so a string that does too is encoded as well.
   if (typeof key === 'string' && key.length <= LONG_TEXT && key.charCodeAt(0) !== 0) return key;
@@ -20,7 +23,24 @@ export function keyId(key: unknown): KeyId {
 }
 
 function contentId(key: string | object): KeyId {
-  return Array.isArray(key) ? (cachedId(key) ?? cacheId(key, encodedId(key))) : encodedId(key);
+  if (Array.isArray(key)) return cachedId(key) ?? cacheId(key, encodedId(key));
+  if (!goesByJson(key)) return encodedId(key);
+  const json = key.toJSON();
+  return Object(json) === json ? encodedId(json) : keyId(json);
+}
+
+/** Dates, Node's buffers and plain data keep the encoding that checkpoints hold, whatever `toJSON` they have. */
+function goesByJson(key: unknown): key is { toJSON(): unknown } {
+  if (typeof (key as { toJSON?: unknown }).toJSON !== 'function') return false;
+  if (isPlainObject(key)) return Object.keys(key).includes('toJSON');
+  return !['Date', 'Uint8Array'].includes(tagOf(key));
+}
+
+/** As with SQL's `NULL`, a tuple is missing if any of its parts is. */
+export function isMissing(key: unknown): boolean {
+  return Array.isArray(key)
+    ? key.includes(undefined) || key.includes(null)
+    : key === undefined || key === null;
 }
 
 function encodedId(key: unknown): string {
@@ -56,6 +76,7 @@ function encode(key: unknown, depth: number): string {
   if (typeof key === 'symbol' && Symbol.keyFor(key) !== undefined) return tag + encodeKey(Symbol.keyFor(key));
   if (tag === 'Date' || (Object(key) !== key && tag !== 'Symbol')) return tag + key?.valueOf();
   if (tag === 'Uint8Array') return `<${(key as Uint8Array).join()}>`;
+  if (goesByJson(key)) return encode(key.toJSON(), depth + 1);
   if (isPlainObject(key)) {
     const names = Object.keys(key).sort();
     return `{${names.map((name) => encode([name, key[name]], depth))}}`;

@@ -148,10 +148,10 @@ it('joins plain values at once, by the clock', () => {
 it('refuses plain values on one side and stamped ones on the other', () =>
   expect(() => collect(at('a@1'), w.asOfJoin(of('p'), oneKey))).toThrow(/stamped by eventTime/));
 
-it('pairs no missing keys with skipMissingKeys', () => {
+it('pairs no missing keys, unless skipMissingKeys is false', () => {
   const missing = { leftKey: () => undefined, rightKey: () => undefined, type: 'left' };
-  expect(pairsOf(at('a@5'), at('p@1'), missing)).toEqual(['ap']);
-  expect(pairsOf(at('a@5'), at('p@1'), { ...missing, skipMissingKeys: true })).toEqual(['a-']);
+  expect(pairsOf(at('a@5'), at('p@1'), missing)).toEqual(['a-']);
+  expect(pairsOf(at('a@5'), at('p@1'), { ...missing, skipMissingKeys: false })).toEqual(['ap']);
 });
 
 it('refuses bad arguments', () => {

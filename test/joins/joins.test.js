@@ -122,20 +122,35 @@ describe('all joins', () => {
   const joins = {
     intervalJoin: { between: [0, 5] },
     windowJoin: { window: w.tumbling(10) },
+    asOfJoin: {},
   };
-  const missing = [w.stamped({}, 1), w.stamped({}, 1)];
+  const twoWith = (key) => [w.stamped({ key }, 1), w.stamped({ key }, 1)];
+  const missingKeys = [[undefined], [null], [['eu', undefined]], [[null, null]]];
 
-  it.each(Object.entries(joins))('%s pairs missing keys, unless skipMissingKeys is set', (join, options) => {
-    const pairs = (more) => resultsOf(missing, w[join](missing, { ...keys, ...options, ...more }));
-    expect([pairs().length, pairs({ skipMissingKeys: true }).length]).toEqual([4, 0]);
+  describe.each(Object.entries(joins))('%s', (join, options) => {
+    const pairs = (key, more) =>
+      resultsOf(twoWith(key), w[join](twoWith(key), { ...keys, ...options, ...more }));
+    const all = join === 'asOfJoin' ? 2 : 4;
+
+    it.each(missingKeys)('pairs nothing by the key %j, unless skipMissingKeys is false', (key) =>
+      expect([pairs(key).length, pairs(key, { skipMissingKeys: false }).length]).toEqual([0, all]),
+    );
+
+    it.each([[0], [''], [false], [NaN], [[]], [{ region: null }]])('pairs by the key %j', (key) =>
+      expect(pairs(key)).toHaveLength(all),
+    );
   });
 
-  it('still emit elements with missing keys as unmatched', () => {
-    const options = { ...keys, skipMissingKeys: true };
-    expect(
-      resultsOf(missing, w.intervalJoin(missing, { ...options, between: [0, 5], type: 'left' })),
-    ).toHaveLength(2);
-    const groups = resultsOf(missing, w.windowCoGroup(missing, { ...options, window: w.tumbling(10) }));
+  it.each(missingKeys)('still emit elements with the key %j as unmatched', (key) => {
+    const missing = twoWith(key);
+    const pairs = resultsOf(missing, w.intervalJoin(missing, { ...keys, between: [0, 5], type: 'outer' }));
+    expect(pairs.map(({ left, right }) => `${!!left} ${!!right}`).sort()).toEqual([
+      'false true',
+      'false true',
+      'true false',
+      'true false',
+    ]);
+    const groups = resultsOf(missing, w.windowCoGroup(missing, { ...keys, window: w.tumbling(10) }));
     expect(groups.map(({ left, right }) => [left.length, right.length])).toEqual([
       [2, 0],
       [0, 2],
