@@ -101,7 +101,7 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
   }
 
   get watermark(): number {
-    return this.operator.status!().watermark!;
+    return this.operator.status?.().watermark ?? this.timers.event.runThrough;
   }
 
   beginStep(port: Port): void {

@@ -113,6 +113,12 @@ export class LiveStage extends WindowOperator {
     );
   }
 
+  /** The trailing window that ends now is not one of the stage's, and may hold an element that none of those does. */
+  protected override isLate(value: unknown, time: number): boolean {
+    const own = this.finder.isTrailing ? this.firing.stage.assigner.assignWindows(value, time) : [];
+    return super.isLate(value, time) && own.every(({ start, end }) => time + end - start <= this.present.now);
+  }
+
   private noteNewRows(): void {
     this.nextChange = Infinity;
     this.isNextChangeStale = true;

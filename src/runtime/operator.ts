@@ -34,7 +34,6 @@ export interface Operator {
   readonly bound?: Bound;
   /** An `idleAfter` for the operators before it that make watermarks and have none. */
   readonly idleAfterUpstream?: number;
-  /** An operator that can find an element late must tell its watermark here. */
   status?(): OperatorStatus;
   /** False while an input has been let go for its silence, and so holds no watermark back. */
   waitsFor?(port: number): boolean;

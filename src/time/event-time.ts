@@ -13,7 +13,6 @@ import { isPlainMillis, looksLikeOtherUnit, readTimestamp } from './timestamp';
 export class EventTime<T> implements Operator, Yardsticks {
   // No option is a trait: whatever they were, the saved watermark still holds.
   readonly layout = { traits: { operator: 'eventTime' }, progressOnly: true };
-  bound: Bound;
   private readonly frontier: Frontier;
   /** The stream's stride, and with `partitionOf` each partition's in its place. */
   private readonly stride = newStride();
@@ -23,6 +22,8 @@ export class EventTime<T> implements Operator, Yardsticks {
   private readonly takesMillis: boolean;
   private latest = -Infinity;
   private hasBegun = false;
+  /** Whether the program has sent watermarks of its own through it. */
+  private hasOwnWatermarks: true | undefined = undefined;
   /** The partitions that were listed when the state was saved. Format 1 does not say. */
   private listedBefore: unknown[] | undefined = [];
 
@@ -36,7 +37,6 @@ export class EventTime<T> implements Operator, Yardsticks {
     const idleAfter = settings.idleAfter < Infinity ? settings.idleAfter : (offered ?? Infinity);
     const onAdvance = (time: number) => context.output.watermark(time);
     const onForget = (id: KeyId) => this.strides.delete(id);
-    this.bound = settings.statesBound ? 'stated' : 'unstated';
     this.strides = new KeyedState(context.state, 'strides');
     this.frontier = new Frontier(context, { idleAfter, followsClock: true, onAdvance, onForget });
     this.hasSources = !!partitionOf || idleAfter < Infinity;
@@ -47,10 +47,19 @@ export class EventTime<T> implements Operator, Yardsticks {
       (saved) => Object.assign(this.stride, saved),
     );
     context.state?.cell(
+      'own watermarks',
+      () => this.hasOwnWatermarks,
+      (saved) => (this.hasOwnWatermarks = saved),
+    );
+    context.state?.cell(
       'partitions',
       () => ({ listed: partitions as unknown[] | undefined, partitioned: !!partitionOf }),
       ({ listed, partitioned }) => this.dropStaleSources(listed, partitioned),
     );
+  }
+
+  get bound(): Bound {
+    return this.settings.statesBound || this.hasOwnWatermarks ? 'stated' : 'unstated';
   }
 
   start(): void {
@@ -81,7 +90,7 @@ export class EventTime<T> implements Operator, Yardsticks {
   }
 
   watermark(_port: number, time: number): void {
-    if (this.context.inputBound === 'stated') this.bound = 'stated';
+    if (this.context.inputBound === 'stated') this.hasOwnWatermarks = true;
     this.frontier.listening?.update(true);
     this.frontier.advanceTo(time);
     this.frontier.resume();

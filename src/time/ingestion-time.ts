@@ -12,7 +12,6 @@ const DEFAULT_INTERVAL = 200;
  */
 export class IngestionTime implements Operator, Task {
   readonly layout = { traits: { operator: 'ingestionTime' }, progressOnly: true };
-  readonly bound = 'unstated';
   slot = -1;
   readonly order = 0;
   private emitted = -Infinity;

@@ -125,6 +125,11 @@ export class WindowOperator implements Operator {
     return { ...tally.counts, latest: tally.latest, watermark: time.watermark };
   }
 
+  /** For an element that no window took. It may also lie in a gap between them. */
+  protected isLate(_value: unknown, time: number): boolean {
+    return time <= this.firing.time.expiredThrough;
+  }
+
   protected reportEnd(): void {
     for (const extension of this.extensions) extension.onEnd?.();
   }
@@ -141,7 +146,7 @@ export class WindowOperator implements Operator {
 
   private reportIfLate(key: unknown, value: unknown, timestamp: number, time: number): void {
     const { stage, firing } = this;
-    if (time > firing.time.expiredThrough) return;
+    if (!this.isLate(value, time)) return;
     const late = { key, value, timestamp };
     firing.tally.counts.late++;
     this.context.late(stage.unwrapLate?.(late) ?? late, stage.onLate);

@@ -102,7 +102,7 @@ describe('the join of two files', () => {
 
 it('the job for cron counts a log that grows, cut in the middle of lines', async () => {
   const [log, output] = files('log', 'output');
-  const text = `${read('examples/data/access.log')}::1 - - [01/Jan/2025:00:00:00 +0000] "GET /" 200 1\n`;
+  const text = `${read('examples/data/access.log')}::1 - - [14/Nov/2023:23:00:00 +0000] "GET /" 200 1\n`;
   for (let from = 0; from < text.length; from += 333) {
     appendFileSync(log, text.slice(from, from + 333));
     await succeeds(cron, log, output);

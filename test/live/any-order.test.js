@@ -39,6 +39,14 @@ describe('a view in event time', () => {
     expect([sumOf(view().current), messages]).toEqual([100, []]);
   });
 
+  it('gives a late sink only the elements that it does not show', () => {
+    const { feed, log } = harness(({ late }) =>
+      pipe(w.eventTime(itself), w.windowAll(w.trailing(10)), w.lateSideOutput(late), w.liveView()),
+    );
+    [50, w.watermark(55), 46, 45].forEach(feed);
+    expect(log.flatMap(({ late }) => late?.value ?? [])).toEqual([45]);
+  });
+
   it('takes what an outage has held up', () => {
     const { live, feed, scheduler, view } = counting(w.tumbling('1m'), { idleAfter: '2s', keep: '1h' });
     live(450, 100);

@@ -139,7 +139,7 @@ describe('withMetrics', () => {
   it('reports by the clock with every, also when no watermark comes', () => {
     const { feed, log, source, scheduler } = harness(({ scheduler, late }) =>
       pipe(
-        w.eventTime(itself),
+        w.eventTime(itself, { outOfOrder: 0, unit: 'ms' }),
         w.windowAll(w.tumbling(10), { scheduler }),
         w.withMetrics((metrics) => late([metrics.elements, metrics.late]), { every: 100 }),
         w.filterValues(() => false),
