@@ -6,27 +6,20 @@ const BRAND = Symbol.for('rxjs-windowing.CheckpointError');
 
 /** A checkpoint could not be restored or saved, for the reason in `code`. What the store held is left as it was. */
 export class CheckpointError extends Error {
+  override name = 'CheckpointError';
+
   constructor(
     readonly code: CheckpointErrorCode,
     message: string,
     options?: { cause?: unknown },
   ) {
     super(message, options);
-    brand(this);
+    Object.defineProperty(this, BRAND, { value: true });
   }
 
   static override [Symbol.hasInstance](value: unknown): boolean {
     return BRAND in Object(value);
   }
-}
-
-function brand<E extends Error>(error: E): E {
-  return Object.defineProperty(error, BRAND, { value: true });
-}
-
-/** State that no checkpoint can hold. It is a `TypeError` too, as programs may test for that. */
-export function unsavable(message: string, options?: { cause?: unknown }): CheckpointError {
-  return Object.assign(brand(new TypeError(message, options)), { code: 'unsavable' as const });
 }
 
 /** A stored checkpoint that cannot be restored. */

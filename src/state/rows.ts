@@ -4,7 +4,7 @@ import { show } from '../model/checks';
 import { isPortable, keyId } from '../model/keys';
 import { ownedBy, type Owned } from '../model/owned';
 import { nameOf } from '../model/name';
-import { unsavable } from './checkpoint-error';
+import { CheckpointError } from './checkpoint-error';
 import type { Row, StageOutline } from './saved';
 
 type FlatTree = [values: unknown[], timestamps: number[], arrivals: number[]];
@@ -20,13 +20,17 @@ type Convert = (contents: unknown) => unknown;
 /** Checks a row's key, and makes its contents plain data. */
 export function prepareRow(row: Row, aggregator: AnyAggregator | undefined): Row {
   if (!canBeSaved(row.key)) {
-    throw unsavable(
+    throw new CheckpointError(
+      'unsavable',
       `The key ${show(row.key)} cannot be saved: it is compared by identity, which a restart loses. ` +
         'Use strings, numbers, dates, or arrays and plain objects of those',
     );
   }
   if (!canBeSaved(row.partition))
-    throw unsavable('A partition cannot be saved: it is compared by identity. Use a string');
+    throw new CheckpointError(
+      'unsavable',
+      'A partition cannot be saved: it is compared by identity. Use a string',
+    );
   const trees = aggregator?.trees;
   if (row.empty) row.contents = undefined;
   else if (trees?.length)

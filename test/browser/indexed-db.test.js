@@ -7,7 +7,7 @@ import { useSite } from './rig.js';
 const released = JSON.parse(readFileSync('test/fixtures/indexed-db-format-1.json', 'utf8'));
 
 const CONFLICT = {
-  name: 'CheckpointConflictError',
+  name: 'CheckpointError',
   code: 'conflict',
   message:
     'The checkpoint "state" was saved by another tab since this one loaded it, and was left as it is. ' +

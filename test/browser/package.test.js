@@ -87,7 +87,7 @@ describe.each(BROWSERS)('in %s', (browser) => {
       await addAndSave(second, 'second-1');
       await expect
         .poll(() => errorsOf(second))
-        .toEqual([expect.stringMatching(/^CheckpointConflictError: .*another tab/)]);
+        .toEqual([expect.stringMatching(/^CheckpointError: .*another tab/)]);
       expect(await saved(first)).toContain('first-2');
       expect(await errorsOf(first)).toEqual([]);
     });

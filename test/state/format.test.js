@@ -1,7 +1,9 @@
+import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { pipe } from 'rxjs';
 import * as w from 'rxjs-windowing';
-import { describe, expect, it } from 'vitest';
+import { Temporal } from 'temporal-polyfill';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { byKey, itself, property, resultsOf, valueOf } from '../support.js';
 import { checkpointRun, logStore, runAndSave } from './support.js';
 
@@ -92,10 +94,59 @@ describe('values', () => {
     const [{ error }] = runAndSave(keeping, [w.stamped(value, 1)], { store: w.memoryStore() }).log;
     expect([error.code, error.name, error instanceof w.CheckpointError]).toEqual([
       'unsavable',
-      'TypeError',
+      'CheckpointError',
       true,
     ]);
     expect(error.message).toMatch(message);
+  });
+
+  const subclassOf = (Base, ...args) => new (class Own extends Base {})(...args);
+  it.each([
+    ['Map', subclassOf(Map)],
+    ['Set', subclassOf(Set)],
+    ['Array', subclassOf(Array)],
+    ['Date', subclassOf(Date, 5)],
+    ['RegExp', subclassOf(RegExp, 'a')],
+    ['Float64Array', subclassOf(Float64Array, 2)],
+    ['a polyfill of Temporal', Temporal.Instant.fromEpochMilliseconds(5)],
+  ])('that would not come back as they are, are refused at the save: %s', (_, value) => {
+    const store = w.memoryStore();
+    const elements = [{ deep: [[]] }, { deep: [value] }].map((element) => w.stamped(element, 1));
+    const [{ error }] = runAndSave(keeping, elements, { store }).log;
+    expect([error.code, store.load()]).toEqual(['unsavable', undefined]);
+    expect(error.message).toMatch(/instance of a class/);
+  });
+
+  it('come back from another realm, and from the global Temporal', () => {
+    vi.stubGlobal('Temporal', Temporal);
+    onTestFinished(() => vi.unstubAllGlobals());
+    const foreign = runInNewContext('[[1], new Map([[1, 2]]), new Date(5), Int8Array.of(1)]');
+    const [day, ...others] = roundTrip([Temporal.PlainDate.from('2024-02-29'), ...foreign]);
+    expect(day.add({ days: 1 }).toString()).toBe('2024-03-01');
+    expect(others).toEqual([[1], new Map([[1, 2]]), new Date(5), Int8Array.of(1)]);
+  });
+
+  it.each([
+    ['Uint8Array', (buffer, offset) => new Uint8Array(buffer, offset, 8)],
+    ['Float64Array', (buffer, offset) => new Float64Array(buffer, offset, 1)],
+    ['DataView', (buffer, offset) => new DataView(buffer, offset, 8)],
+    ['Buffer', (buffer, offset) => Buffer.from(buffer, offset, 8)],
+  ])('that are views take only their own bytes: %s', (_, viewOf) => {
+    const { buffer } = Uint8Array.from({ length: 2 ** 20 }, (_, i) => i % 251);
+    const views = Array.from({ length: 100 }, (_, i) => viewOf(buffer, 800 * i));
+    const store = w.memoryStore();
+    runAndSave(
+      keeping,
+      views.map((view) => w.stamped(view, 1)),
+      { store },
+    );
+    expect(store.load().length).toBeLessThan(10_000);
+    const [{ value }] = restored(keeping, store.load());
+    const bytesOf = (view) => [
+      view.constructor,
+      ...new Uint8Array(view.buffer, view.byteOffset, view.byteLength),
+    ];
+    expect(value.map(bytesOf)).toEqual(views.map(bytesOf));
   });
 });
 

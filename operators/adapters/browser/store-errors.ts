@@ -4,7 +4,7 @@ export function conflict(name: string): CheckpointError {
   const message =
     `The checkpoint "${name}" was saved by another tab since this one loaded it, and was left as it is. ` +
     'Give each tab its own name, or subscribe again to take it over';
-  return Object.assign(new CheckpointError('conflict', message), { name: 'CheckpointConflictError' });
+  return new CheckpointError('conflict', message);
 }
 
 /** Keeps the browser's name for the error, such as `QuotaExceededError` or `SecurityError`. */

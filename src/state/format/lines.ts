@@ -3,7 +3,8 @@ import type { Row, SectionState, StageOutline } from '../saved';
 import type { OwnedFields } from '../state';
 import type { Column } from './column';
 import { addUp, ColumnReader, readNumbers } from './read-column';
-import { cannotBeSaved, ColumnWriter } from './write-column';
+import { cannotBeSaved } from './others';
+import { ColumnWriter } from './write-column';
 
 /*
  * Format 2 is a header, a whole save, and any number of saves of changes. A save is an outline and then chunks of rows,

@@ -1,6 +1,6 @@
-import { parse } from 'devalue';
 import type { Row } from '../saved';
 import type { Column, Containers } from './column';
+import { readOthers } from './others';
 
 /** Values that exist but may still be empty, and the way to fill them. All are made first, for the sake of cycles. */
 interface Draft {
@@ -79,7 +79,7 @@ export class ColumnReader {
   }
 
   private draftObjects(column: Containers, count: number): Draft {
-    if ('devalue' in column) return { values: parse(column.devalue) as unknown[] };
+    if ('devalue' in column) return { values: readOthers(column.devalue) };
     if ('flat' in column) return { values: [column.flat] };
     if ('fields' in column) {
       const objects = copies(blankObject(column.fields), count);

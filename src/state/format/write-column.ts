@@ -1,10 +1,9 @@
-import { DevalueError, stringify } from 'devalue';
 import { isPlainObject, tagOf } from '../../model/keys';
 import { ownedInside, type Owned } from '../../model/owned';
-import { unsavable } from '../checkpoint-error';
 import type { Row } from '../saved';
 import type { OwnedFields } from '../state';
 import type { Column } from './column';
+import { isBuiltIn, writeOthers } from './others';
 import { areEqual, asList, isJson, isOnePrimitive, writeSizes } from './write-primitives';
 
 /** Arrays of one length up to this are written by position, as their places tend to differ in kind. */
@@ -161,12 +160,13 @@ class Shapes {
   private kind = '';
 
   kindOf(object: object): string {
-    if (Array.isArray(object)) return 'Array';
+    if (Array.isArray(object)) return object.constructor === Array || isBuiltIn(object) ? 'Array' : 'other';
     const prototype: unknown = Object.getPrototypeOf(object);
     if (prototype === Map.prototype) return 'Map';
     if (prototype === Set.prototype) return 'Set';
     if (prototype === this.prototype && this.hasSameFields(object)) return this.kind;
-    if (!isPlainObject(object)) return ['Map', 'Set'].find((tag) => tag === tagOf(object)) ?? 'other';
+    if (!isPlainObject(object))
+      return ['Map', 'Set'].find((tag) => tag === tagOf(object) && isBuiltIn(object)) ?? 'other';
     this.fields = Object.keys(object);
     this.prototype = prototype;
     this.kind = JSON.stringify([!prototype, ...this.fields]);
@@ -231,19 +231,4 @@ function contentsOf(collections: (Map<unknown, unknown> | Set<unknown>)[]): {
   }
   for (const collection of collections) collection.forEach(take);
   return { keys, values };
-}
-
-/** Dates, typed arrays and the like. It is also what refuses all that is no plain data. */
-function writeOthers(values: unknown[]): Column {
-  try {
-    return { devalue: stringify(values) };
-  } catch (error) {
-    const culprit = error instanceof DevalueError && (error.value as object | undefined)?.constructor?.name;
-    throw cannotBeSaved((error as Error).message + (culprit ? ` (${culprit})` : ''), error);
-  }
-}
-
-export function cannotBeSaved(reason: string, cause: unknown): Error {
-  const advice = 'Keep elements, accumulators and state to plain data';
-  return unsavable(`The state cannot be saved: ${reason}. ${advice}`, { cause });
 }
