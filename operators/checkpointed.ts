@@ -3,20 +3,20 @@ import { check, checkFunction, checkOneOf, checkOptions } from '../src/model/che
 import { toMillis, type Duration } from '../src/model/duration';
 import type { StreamSignal } from '../src/model/notifications';
 import { toCallback, type Sink } from '../src/model/sink';
-import { warn } from '../src/model/warn';
 import type { PositionOf } from '../src/state/cursor';
 import type { MismatchPolicy, RestoreReport } from '../src/state/matching';
 import type { CheckpointStore, SourcePosition } from '../src/state/store';
 import type { ClockOptions } from './runtime/options';
 import type { SectionSettings } from './runtime/section';
 import { SectionRun } from './runtime/section-run';
+import { unsafePipeline, type Stray } from './runtime/strays';
 
 /** Options of {@link checkpointed}. */
 export interface CheckpointOptions<T> extends ClockOptions {
   store: CheckpointStore;
-  /** Save at most this long after a change. */
+  /** Save at most this long after a change. Default 5 seconds. */
   every?: Duration;
-  /** Save whenever this emits. */
+  /** Also save whenever this emits. */
   on?: ObservableInput<unknown>;
   /** Where an input is in its source; `index` counts from 0. Replayed input, up to the saved position, is skipped. */
   positionOf?: (input: Exclude<T, StreamSignal>, index: number) => SourcePosition;
@@ -28,7 +28,7 @@ export interface CheckpointOptions<T> extends ClockOptions {
   onMismatch?: MismatchPolicy;
   /** Hears at each start which stages were restored, which start empty, and what was dropped. */
   onRestore?: Sink<RestoreReport>;
-  /** Save when the subscription ends too, as when a component unmounts. Default false. */
+  /** Default true. With `false`, an unsubscribe drops what has changed since the last save, as a crash does. */
   saveOnUnsubscribe?: boolean;
 }
 
@@ -47,7 +47,8 @@ const OPTION_NAMES = [
 
 /**
  * Saves the state of this package's operators inside `section`, and restores it on subscribe.
- * It also saves on completion, and completes once that save is done.
+ * It saves every 5 seconds, at an unsubscribe, when its source ends or fails, and in a browser's stores when the
+ * page is hidden.
  *
  * ```text
  * first run   a@1  (save, stop)
@@ -56,14 +57,14 @@ const OPTION_NAMES = [
  * ```
  *
  * @example
- * checkpointed((clicks$) => clicks$.pipe(windowAll(session('30m', { time: 'processing' }))), { store, every: '5s' });
+ * checkpointed((clicks$) => clicks$.pipe(windowAll(session('30m', { time: 'processing' }))), { store });
  */
 export function checkpointed<T, R>(
   section: (source: Observable<T>) => Observable<R>,
   options: NoInfer<CheckpointOptions<T>>,
 ): OperatorFunction<T, R> {
   checkOptions(options, OPTION_NAMES);
-  const { store, every, on = NEVER, onError, onRestore, saveOnUnsubscribe } = options;
+  const { store, every = '5s', on = NEVER, onError, onRestore, saveOnUnsubscribe = true } = options;
   const { onEnd = 'finish', onMismatch = 'fail', scheduler = asyncScheduler } = options;
   const positionOf = options.positionOf as PositionOf | undefined;
   checkFunction(section, 'section');
@@ -77,27 +78,18 @@ export function checkpointed<T, R>(
     onEnd,
     onMismatch,
     saveOnUnsubscribe,
-    every: every === undefined ? Infinity : toMillis(every, 'every', 1),
+    every: toMillis(every, 'every', 1),
     onError: onError && toCallback(onError, 'onError'),
     onRestore: onRestore && toCallback(onRestore, 'onRestore'),
+    onStray: (stray) => checkStray(stray, !!positionOf),
   };
   const requests = from(on);
   return (source) =>
-    new Observable((output) => {
-      const onStray = positionOf && strayWarner();
-      new SectionRun({ ...settings, onStray }, section, positionOf, output).start(source, requests);
-    });
+    new Observable((output) => new SectionRun(settings, section, positionOf, output).start(source, requests));
 }
 
-/** The position counts an element as taken once it is in the section, though a foreign operator may still hold it. */
-function strayWarner(): SectionSettings['onStray'] {
-  let hasWarned = false;
-  return ({ fromInput, atOutput, whileSubscribing }) => {
-    if (hasWarned || !fromInput || atOutput || whileSubscribing) return;
-    hasWarned = true;
-    warn(
-      'An element reached a checkpointed stage through an asynchronous operator, such as mergeMap or delay. ' +
-        'A restart would lose the elements in flight there. Use mapValuesAsync, or move that operator out of the section',
-    );
-  };
+/** A stream from outside may be joined with a live source. Beside one that is replayed, it would have no position. */
+function checkStray({ fromInput, whileSubscribing }: Stray, isReplayed: boolean): void {
+  if (fromInput && !whileSubscribing) throw unsafePipeline.either();
+  if (!fromInput && isReplayed) throw unsafePipeline.foreignInput();
 }

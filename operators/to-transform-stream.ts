@@ -23,22 +23,24 @@ export function toTransformStream<T, R>(
     result: (value) => reading.enqueue(value),
     done() {
       reading.close();
-      release(new TypeError('The pipeline has completed, and takes no more input'));
+      void release(new TypeError('The pipeline has completed, and takes no more input'));
     },
     failed: fail,
   });
 
-  function release(reason: unknown): void {
-    pump.close();
+  /** Settles once the last save is done. `failure` is the reason if that is the reader's. */
+  async function release(reason: unknown, failure?: unknown): Promise<void> {
+    const saving = pump.close(failure);
     stopListening();
     pending?.reject(reason);
     // Not after a close was taken, which this would turn into a failure.
     if (!closed) writing.error(reason);
+    await saving;
   }
 
-  function fail(reason: unknown): void {
+  function fail(reason: unknown): Promise<void> {
     reading.error(reason);
-    release(reason);
+    return release(reason);
   }
 
   const until = (put: (taken: () => void) => void) =>
@@ -55,7 +57,7 @@ export function toTransformStream<T, R>(
         reading = controller;
       },
       pull: () => pump.request(),
-      cancel: release,
+      cancel: (reason) => release(reason, reason),
     },
     { highWaterMark: 0 },
   );

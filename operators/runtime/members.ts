@@ -1,4 +1,3 @@
-import { warnOnce } from '../../src/model/warn';
 import { restoreStages, type Difference, type MismatchPolicy } from '../../src/state/matching';
 import type { SavedCheckpoint } from '../../src/state/saved';
 import { describeStage, type StageState } from '../../src/state/stage-state';
@@ -34,9 +33,9 @@ export class Members {
       throw new TypeError(`Two stages of a checkpointed section have the id "${id}": give each its own`);
     }
     if (surroundings.isShared && !state.layout.progressOnly) {
-      const advice = 'To save it, call pipe() on it inside the section';
-      warnOnce(
-        `The stage [${describeStage(state)}] is shared from outside a checkpointed section, and is not saved. ${advice}`,
+      const problem = 'is shared from outside the checkpointed section, and cannot be saved';
+      throw new TypeError(
+        `The stage [${describeStage(state)}] ${problem}: call pipe() on it inside the section`,
       );
     }
     state.id = id;

@@ -25,6 +25,11 @@ export class Outbox<R> {
     return this.kept.length - this.delivered;
   }
 
+  /** Whether a pulling reader has been given anything. */
+  get hasDelivered(): boolean {
+    return !!this.last;
+  }
+
   /** Whether every output so far has been handled. */
   get isSettled(): boolean {
     return !this.size && this.backpressure?.isIdle !== false;

@@ -30,6 +30,7 @@ export class Pump<In, Out> {
   private readonly surroundings: Surroundings = {
     backpressure: this.backpressure,
     puller: this.backpressure,
+    hasReaderFailed: () => this.hasReaderFailed,
   };
   private readonly slot = ambientSlot();
   private readonly input = new Inlet<In>();
@@ -44,6 +45,7 @@ export class Pump<In, Out> {
   private asked = false;
   private flowing = false;
   private closed = false;
+  private hasReaderFailed = false;
 
   constructor(
     operator: OperatorFunction<In, Out>,
@@ -116,9 +118,10 @@ export class Pump<In, Out> {
     });
   }
 
-  /** Gives the saves that are still to be done, if there are any. */
-  close(): Promise<unknown> | undefined {
+  /** Gives the saves that are still to be done, if there are any. `reason` is what a stream was torn down with. */
+  close(reason?: unknown): Promise<unknown> | undefined {
     const { unfinished } = this.backpressure;
+    this.hasReaderFailed = !!reason && (reason as Error).name !== 'AbortError';
     this.closed = true;
     this.listener.unsubscribe();
     this.backpressure.close();

@@ -1,3 +1,4 @@
+import { isStamped, kindOf } from '../../src/model/notifications';
 import { Cursor, type PositionOf } from '../../src/state/cursor';
 import { Inlet } from './inlet';
 import type { Steps } from './steps';
@@ -7,7 +8,9 @@ export interface InputOwner {
   readonly steps: Steps;
   /** False once the section takes no more input. */
   readonly isTaking: boolean;
-  onAdmit(): void;
+  onAdmit(isElement: boolean): void;
+  /** Calls `passOn` when the pipeline is to hear of it. */
+  onInputError(passOn: () => void): void;
   /** Gives whether the pipeline is to hear of it. */
   onInputEnd(): boolean;
   fail(error: unknown): void;
@@ -40,7 +43,7 @@ export class SectionInput<T = unknown> {
   }
 
   error(error: unknown): void {
-    this.owner.steps.submit(() => this.inlet.error(error), this);
+    this.owner.steps.submit(() => this.owner.onInputError(() => this.inlet.error(error)), this);
   }
 
   complete(): void {
@@ -60,13 +63,14 @@ export class SectionInput<T = unknown> {
   }
 
   private admit(value: T): void {
-    if (!this.owner.steps.isRoutine) this.noteInput();
+    if (!this.owner.steps.isRoutine) this.noteInput(value);
     this.inlet.next(value);
   }
 
-  /** Until the next slow step, the section has nothing more to learn from an input. */
-  private noteInput(): void {
-    this.owner.onAdmit();
-    this.owner.steps.isRoutine = true;
+  /** After an element, the section has nothing more to learn from an input until the next slow step. */
+  private noteInput(value: T): void {
+    const isElement = !kindOf(value) || isStamped(value);
+    this.owner.onAdmit(isElement);
+    this.owner.steps.isRoutine = isElement;
   }
 }

@@ -1,4 +1,3 @@
-import { warnOnce } from '../../src/model/warn';
 import type { Cursor } from '../../src/state/cursor';
 import type { SectionState } from '../../src/state/saved';
 import type { SourcePosition } from '../../src/state/store';
@@ -9,6 +8,7 @@ export class SectionInputs {
   readonly all: SectionInput[] = [];
   /** Whether the state is that after the end of the input, with every window closed. */
   isFinished = false;
+  private wasRestoredAtPosition = false;
 
   get someHaveEnded(): boolean {
     return this.all.some(({ hasEnded }) => hasEnded);
@@ -23,6 +23,10 @@ export class SectionInputs {
     return this.all.some(({ hasEnded, inlet }) => !hasEnded && inlet.subscribers.length > 0);
   }
 
+  get havePositions(): boolean {
+    return this.withPositions().length > 0;
+  }
+
   get subscribers(): object[] {
     return this.all.flatMap(({ inlet }) => inlet.subscribers);
   }
@@ -32,9 +36,11 @@ export class SectionInputs {
     const byInput = <V>(pick: (cursor: Cursor) => V) =>
       Object.fromEntries(placed.map(({ name, cursor }) => [name, pick(cursor!)]));
     const hasLeadingFlushes = placed.some(({ cursor }) => cursor!.leadingFlushes);
+    const hasTrailingFlushes = placed.some(({ cursor }) => cursor!.trailingFlushes);
     return {
       positions: byInput(({ position }) => position),
       ...(hasLeadingFlushes && { leadingFlushes: byInput(({ leadingFlushes }) => leadingFlushes) }),
+      ...(hasTrailingFlushes && { trailingFlushes: byInput(({ trailingFlushes }) => trailingFlushes) }),
       ...(this.isFinished && { finished: true }),
     };
   }
@@ -44,18 +50,21 @@ export class SectionInputs {
       if (!cursor) continue;
       cursor.position = saved?.positions[name] as SourcePosition | undefined;
       cursor.leadingFlushes = saved?.leadingFlushes?.[name] ?? 0;
+      cursor.trailingFlushes = saved?.trailingFlushes?.[name] ?? 0;
     }
+    this.wasRestoredAtPosition = this.havePositions;
     this.isFinished = !!saved?.finished;
   }
 
-  /** More input has come after a run that had finished. */
+  /** An element has come after a run that had finished. With no position it is the start of another stream. */
   reopen(): void {
+    if (this.wasRestoredAtPosition) {
+      throw new Error(
+        'The source has grown since a run read it to its end, and fired its last windows. ' +
+          "For a source that grows, clear the store and set onEnd: 'pause'",
+      );
+    }
     this.isFinished = false;
-    if (!this.withPositions().length) return;
-    warnOnce(
-      'A checkpointed run goes on after one that had finished, and had so closed its last windows early. ' +
-        "They now come again with only the new elements. For a source that grows, set onEnd: 'pause'",
-    );
   }
 
   private withPositions(): SectionInput[] {

@@ -1,6 +1,7 @@
 import type { Observable, Observer, Subscriber } from 'rxjs';
 import type { PositionOf } from '../../src/state/cursor';
-import { onReturnOf, type SavedElsewhere } from '../../src/state/page-store';
+import { onHiddenOf, onReturnOf, type SavedElsewhere } from '../../src/state/page-store';
+import type { CheckpointStore } from '../../src/state/store';
 import { Listener } from './listener';
 import { Section, type SectionSettings } from './section';
 
@@ -9,7 +10,7 @@ export class SectionRun<T, R> {
   private section!: Section<R>;
   private input!: Observer<T>;
   private source: Listener<T> | undefined = undefined;
-  private requestSave!: () => void;
+  private requestSave!: Section<R>['requestSave'];
 
   constructor(
     private readonly settings: SectionSettings,
@@ -26,9 +27,15 @@ export class SectionRun<T, R> {
       requests,
       new Listener(this.section.outer, { next: () => this.requestSave(), error, complete() {} }),
     );
-    if (!output.closed) output.add(onReturnOf(this.settings.store!)?.((check) => this.onReturn(check)));
+    if (!output.closed) this.watchPage(this.settings.store!);
     this.source = new Listener(this.section.outer, this.input);
     this.listen(source, this.source);
+  }
+
+  /** The save comes first, as the next page goes on once this one has said that it is hidden. */
+  private watchPage(store: CheckpointStore): void {
+    this.output.add(onHiddenOf(store)?.(() => this.requestSave({ onlyIfChanged: true })));
+    this.output.add(onReturnOf(store)?.((check) => this.onReturn(check)));
   }
 
   private listen<V>(observable: Observable<V>, listener: Listener<V>): void {
@@ -46,7 +53,7 @@ export class SectionRun<T, R> {
     const input = section.addInput<T>('input', this.positionOf);
     this.section = section;
     this.setInput(input);
-    this.requestSave = () => section.requestSave();
+    this.requestSave = (options) => section.requestSave(options);
     section.start(() => this.build(input.inlet.observable));
   }
 
@@ -56,7 +63,7 @@ export class SectionRun<T, R> {
     if (section.steps.isHeld) return;
     const meanwhile: (() => void)[] = [];
     section.steps.isHeld = true;
-    this.requestSave = () => meanwhile.push(() => this.requestSave());
+    this.requestSave = (options) => meanwhile.push(() => this.requestSave(options));
     this.setInput({
       next: (value) => meanwhile.push(() => this.input.next(value)),
       error: (error) => meanwhile.push(() => this.input.error(error)),

@@ -15,5 +15,5 @@ export interface SectionSettings extends SaveSettings {
   /** Called after the restore, and before any step. Steps wait for a promise that it returns. */
   onLoaded?(saved: SavedCheckpoint | undefined, discarded: boolean): void | PromiseLike<void>;
   /** An element came to a stage, or to the output, from outside any step. If this throws, the section fails. */
-  onStray?(stray: Stray): void;
+  readonly onStray: (stray: Stray) => void;
 }

@@ -2,8 +2,10 @@ import { throwError, type Observable, type Subscriber } from 'rxjs';
 import { ambientSlot, withAmbient } from '../../src/model/ambient';
 import { CheckpointError } from '../../src/state/checkpoint-error';
 import type { PositionOf } from '../../src/state/cursor';
+import { refuseTwins } from '../../src/state/matching';
 import type { SavedCheckpoint, SectionState } from '../../src/state/saved';
 import { StageState } from '../../src/state/stage-state';
+import { holdsElements } from './job/wiring';
 import { Listener } from './listener';
 import { Members } from './members';
 import { Outbox } from './outbox';
@@ -13,7 +15,7 @@ import { SectionInputs } from './section-inputs';
 import type { SectionSettings } from './section-settings';
 import { Steps } from './steps';
 import { StoreLease } from './store-lease';
-import { Strays } from './strays';
+import { Strays, unsafePipeline } from './strays';
 import { surroundingsOf, type Gate, type Member, type Surroundings } from './surroundings';
 
 export type { SectionSettings };
@@ -57,7 +59,11 @@ export class Section<R> implements Gate, InputOwner {
   private requests = 0;
   private waitsForReader = false;
   private onClosed: (() => void) | undefined = undefined;
-  private completes = false;
+  /** Tells the output how the section has ended, once the last save is done. */
+  private endOutput: (() => void) | undefined = undefined;
+  /** An input's error, which is kept from the pipeline until the state before it has been taken. */
+  private heldError: (() => void) | undefined = undefined;
+  private inputHasFailed = false;
 
   constructor(
     private readonly settings: SectionSettings,
@@ -87,7 +93,7 @@ export class Section<R> implements Gate, InputOwner {
       error: (error) => this.fail(error),
       complete: () => this.onPipelineComplete(),
     });
-    this.strays = new Strays(this.pipeline);
+    this.strays = new Strays(this.pipeline, settings.onStray);
   }
 
   get isOpen(): boolean {
@@ -110,29 +116,26 @@ export class Section<R> implements Gate, InputOwner {
     this.output.add(() => this.leave());
     try {
       this.pipeline.listenTo(build);
-      this.strays.subscribers = this.inputs.subscribers;
-      if (!this.strays.subscribers.length && !this.pipeline.closed) throw new TypeError(SUBSCRIBES_LATER);
+      const { subscribers } = this.inputs;
+      if (this.phase !== 'subscribing') return;
+      if (!subscribers.length && !this.pipeline.closed) throw new TypeError(SUBSCRIBES_LATER);
+      this.strays.onSubscribed(subscribers);
+      if (this.settings.store) refuseTwins(this.members.stages);
     } catch (error) {
       return this.fail(error);
     }
-    if (this.phase !== 'subscribing') return;
     this.phase = 'running';
     this.load();
   }
 
   /** Saves the state as it is after the input so far, even if the output is unsubscribed from meanwhile. */
-  requestSave(): void {
+  requestSave({ onlyIfChanged = false } = {}): void {
     if (!this.maySaveAgain) return;
     this.requests++;
     this.steps.submit(() => {
       this.requests--;
-      if (this.maySaveAgain) this.saver.wanted = 'asked';
+      if (this.maySaveAgain && (!onlyIfChanged || this.mayHaveChanged)) this.saver.wanted = 'asked';
     });
-  }
-
-  /** Takes no more input, waits for calls in flight, saves and completes. It fires no window. */
-  pause(): void {
-    this.steps.submit(() => this.beginEnding(true));
   }
 
   /** Stops with no save, and leaves the output open for another section. */
@@ -169,16 +172,15 @@ export class Section<R> implements Gate, InputOwner {
   noteStray(port: object): void {
     if (this.phase !== 'running' && this.phase !== 'subscribing') return;
     if (this.steps.isHeld) this.noteChange();
-    const stray = this.strays.note(port, this.phase === 'subscribing');
     try {
-      if (stray) this.settings.onStray?.(stray);
+      this.strays.note(port);
     } catch (error) {
       this.fail(error);
     }
   }
 
-  onAdmit(): void {
-    if (this.inputs.isFinished) this.inputs.reopen();
+  onAdmit(isElement: boolean): void {
+    if (isElement && this.inputs.isFinished) this.inputs.reopen();
     this.saver.schedule.noteChange();
   }
 
@@ -188,9 +190,18 @@ export class Section<R> implements Gate, InputOwner {
     return false;
   }
 
+  onInputError(passOn: () => void): void {
+    if (this.phase !== 'running') return;
+    this.heldError = passOn;
+    if (this.mayHaveChanged) this.saver.wanted ??= 'due';
+  }
+
   fail(error: unknown): void {
     const isHeard = !this.output.closed;
     if (isHeard) this.outbox.deliverAll();
+    // An error may end the process, so it waits for the save that it has caused.
+    if (isHeard && this.inputHasFailed && this.phase !== 'stopped')
+      return this.stop(() => this.output.error(error));
     this.stop();
     if (isHeard) withAmbient(this.outer, () => this.output.error(error));
     // With no handler, RxJS reports it as it does any error that nobody listens for.
@@ -296,9 +307,13 @@ export class Section<R> implements Gate, InputOwner {
     const { saver } = this;
     if (!this.maySaveAgain) return false;
     if (this.requests > 0 || saver.wanted === 'asked') return true;
-    const mayHaveChanged =
-      saver.schedule.hasChanges || !this.outbox.isSettled || this.steps.hasInputWaiting();
-    return !!this.settings.saveOnUnsubscribe && mayHaveChanged;
+    // Results that a failed reader had buffered come again only from a replay that begins before them.
+    if (this.outer.hasReaderFailed?.() && this.outbox.hasDelivered && this.inputs.havePositions) return false;
+    return !!this.settings.saveOnUnsubscribe && this.mayHaveChanged;
+  }
+
+  private get mayHaveChanged(): boolean {
+    return this.saver.schedule.hasChanges || !this.outbox.isSettled || this.steps.hasInputWaiting();
   }
 
   /** False once the last snapshot has been taken, or the pipeline has ended in a state that is not whole. */
@@ -315,7 +330,14 @@ export class Section<R> implements Gate, InputOwner {
     const { saver } = this;
     if (saver.schedule.isOverdue()) saver.wanted ??= 'due';
     if (saver.wanted || this.phase !== 'running') this.settle();
+    if (this.heldError && !saver.wanted) this.passErrorOn(this.heldError);
     return saver.schedule.stride;
+  }
+
+  private passErrorOn(passOn: () => void): void {
+    this.heldError = undefined;
+    this.inputHasFailed = true;
+    if (this.phase === 'running') this.steps.submit(passOn);
   }
 
   /** Saves if that is wanted and the state is whole, and ends the section if it is on its way there. */
@@ -328,12 +350,20 @@ export class Section<R> implements Gate, InputOwner {
     if (this.phase === 'ending' && members.areWorking) return;
     // A snapshot counts the results before it as delivered, so it must not be taken while a crash could still lose them.
     if (this.phase !== 'leaving' && !outbox.isSettled) return this.waitForReader();
+    if (isLast && saver.wanted && this.wouldLoseElements()) return this.fail(unsafePipeline.either());
     // What a timer did after the last snapshot would be done again by the next run.
     if (isLast) this.pipeline.unsubscribe();
     if (saver.maySave(isLast)) saver.save();
     if (!isLast || this.phase === 'stopped' || saver.wanted || saver.isWriting) return;
-    this.completes = this.phase === 'ending';
-    this.stop();
+    this.stop(this.phase === 'ending' ? () => this.output.complete() : undefined);
+  }
+
+  /** Whether a foreign operator holds elements that the last save would count as taken. It uses the pipeline up. */
+  private wouldLoseElements(): boolean {
+    if (this.pipeline.closed) return false;
+    this.pipeline.observer = { next() {}, error() {}, complete() {} };
+    const inlets = this.inputs.all.map(({ inlet }) => inlet);
+    return holdsElements(inlets, this.members.all);
   }
 
   private waitForReader(): void {
@@ -345,8 +375,9 @@ export class Section<R> implements Gate, InputOwner {
     });
   }
 
-  private stop(): void {
+  private stop(endOutput?: () => void): void {
     if (this.phase === 'stopped') return;
+    this.endOutput = endOutput;
     this.phase = 'stopped';
     this.isTaking = false;
     this.saver.schedule.reset();
@@ -366,7 +397,7 @@ export class Section<R> implements Gate, InputOwner {
     lease.release(() => {
       this.outer.backpressure?.unfinished.delete(this.closed);
       onClosed();
-      if (this.completes) withAmbient(this.outer, () => this.output.complete());
+      if (this.endOutput) withAmbient(this.outer, this.endOutput);
     });
   }
 }

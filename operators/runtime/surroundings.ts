@@ -10,6 +10,8 @@ export interface Surroundings extends Observers {
   readonly puller?: Puller;
   /** Set if results are taken only on request. */
   readonly backpressure?: Backpressure;
+  /** Whether the reader has failed, and may so have lost results that it had taken into a buffer. */
+  hasReaderFailed?(): boolean;
   /** Set behind a `share()` that was made outside the section. Others may have subscribed to that first. */
   readonly isShared?: boolean;
 }

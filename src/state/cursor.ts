@@ -13,9 +13,13 @@ export class Cursor {
   position: SourcePosition | undefined = undefined;
   /** How many flushes came before the first element ever. A replay brings them again. */
   leadingFlushes = 0;
-  /** Of the last element that came, while that was a replay or no number. */
+  /** How many flushes the state has had since the element at `position`. A replay brings those again too. */
+  trailingFlushes = 0;
+  /** How many flushes have come in this run since its last element. */
+  private flushesSeen = 0;
+  /** Of the last element that came, unless `countsUp`. */
   private lastOther: SourcePosition | undefined = undefined;
-  /** Whether the last element was new, and its position a number. */
+  /** Whether the last element was new, its position a number, and no flush has come since. */
   private countsUp = false;
   private count = 0;
   /** Flushes that are replays if the next element is one. */
@@ -56,11 +60,13 @@ export class Cursor {
     this.checkPosition(next);
     this.lastOther = next;
     this.countsUp = false;
+    this.flushesSeen = 0;
     if (this.position !== undefined && !isAfter(next, this.position)) {
       this.doubtful = [];
       return false;
     }
     this.end();
+    this.trailingFlushes = 0;
     this.position = next;
     this.countsUp = typeof next === 'number';
     return true;
@@ -69,11 +75,20 @@ export class Cursor {
   private isNewSignal(signal: unknown, isFlush: boolean): boolean {
     const { previous, position } = this;
     if (previous !== undefined && isAfter(position!, previous)) return false;
-    if (isFlush && position === undefined) this.leadingFlushes++;
-    const mayBeReplay = isFlush && position !== undefined && previous === undefined;
-    if (!mayBeReplay || this.doubtful.length >= this.leadingFlushes) return true;
+    if (!isFlush) return true;
+    if (previous !== undefined) return this.isNewTrailingFlush(previous);
+    if (position === undefined) this.leadingFlushes++;
+    if (position === undefined || this.doubtful.length >= this.leadingFlushes) return true;
     this.doubtful.push(signal);
     return false;
+  }
+
+  private isNewTrailingFlush(previous: SourcePosition): boolean {
+    this.lastOther = previous;
+    this.countsUp = false;
+    if (++this.flushesSeen <= this.trailingFlushes) return false;
+    this.trailingFlushes++;
+    return true;
   }
 
   private checkPosition(next: SourcePosition): void {

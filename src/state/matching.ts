@@ -1,4 +1,3 @@
-import { warnOnce } from '../model/warn';
 import { unusable, type CheckpointError } from './checkpoint-error';
 import type { SavedStage, StageOutline } from './saved';
 import { describeStage, nameStage, type StageState } from './stage-state';
@@ -60,7 +59,6 @@ export function restoreStages(
       .map(nameStage)
       .reverse(),
   );
-  if (used.size) warnOfTwins(own);
   return report;
 }
 
@@ -153,11 +151,13 @@ function mismatch({ what, saved, own }: Difference): CheckpointError {
 }
 
 /** Nothing but their place tells such stages apart, so to swap them in the code would swap their state. */
-function warnOfTwins(stages: readonly StageState[]): void {
+export function refuseTwins(stages: readonly StageState[]): void {
   const unnamed = stages
     .filter(({ id, layout }) => id === undefined && !layout.progressOnly)
     .map(describeStage);
   const twin = unnamed.find((description, index) => unnamed.indexOf(description) !== index);
-  if (twin)
-    warnOnce(`Two checkpointed stages are alike [${twin}], and are matched by their order. Give each an id`);
+  if (twin === undefined) return;
+  throw new TypeError(
+    `Two checkpointed stages are alike [${twin}]. Give each an id, as in { id: 'orders' }: that keeps their saved state`,
+  );
 }

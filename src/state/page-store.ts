@@ -6,8 +6,12 @@ export type SavedElsewhere = () => boolean | PromiseLike<boolean>;
 /** Calls the listener when the page is back from the back/forward cache. Gives the means to stop listening. */
 export type OnReturn = (listener: (savedElsewhere: SavedElsewhere) => void) => () => void;
 
+/** Calls the listener when the page is hidden or left. Gives the means to stop listening. */
+export type OnHidden = (listener: () => void) => () => void;
+
 /** What a store can do for a page, which may go at any moment, and may come back. */
 interface PageTraits {
+  readonly onHidden: OnHidden;
   readonly onReturn: OnReturn;
   /**
    * A save may start while others run, as a page that is going never sees those end. They apply in order, and
@@ -16,6 +20,7 @@ interface PageTraits {
   readonly overlapsSaves?: boolean;
 }
 
+const HIDDEN = Symbol.for('rxjs-windowing.onHidden');
 const RETURN = Symbol.for('rxjs-windowing.onReturn');
 const OVERLAPS = Symbol.for('rxjs-windowing.overlapsSaves');
 const NOTHING_HELD = Symbol.for('rxjs-windowing.nothingToAppendTo');
@@ -23,7 +28,11 @@ const NOTHING_HELD = Symbol.for('rxjs-windowing.nothingToAppendTo');
 /** A program that wraps `save` may reorder its calls, so the promise to keep their order sits on the function. */
 export function forPages<Store extends CheckpointStore>(store: Store, traits: PageTraits): Store {
   Object.assign(store.save, { [OVERLAPS]: traits.overlapsSaves });
-  return Object.assign(store, { [RETURN]: traits.onReturn });
+  return Object.assign(store, { [HIDDEN]: traits.onHidden, [RETURN]: traits.onReturn });
+}
+
+export function onHiddenOf(store: CheckpointStore): OnHidden | undefined {
+  return (store as { [HIDDEN]?: OnHidden })[HIDDEN];
 }
 
 export function onReturnOf(store: CheckpointStore): OnReturn | undefined {

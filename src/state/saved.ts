@@ -11,6 +11,8 @@ export interface SectionState {
   readonly positions: Record<string, unknown>;
   /** By input: how many flushes came before its first element. */
   readonly leadingFlushes?: Record<string, number>;
+  /** By input: how many flushes came after the element at its position. */
+  readonly trailingFlushes?: Record<string, number>;
   /** Whether the input had ended, and every window was closed. */
   readonly finished?: boolean;
   /** Outputs that nobody had taken when the subscription ended. */

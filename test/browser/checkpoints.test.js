@@ -59,7 +59,10 @@ describe.each(BROWSERS)('checkpoints in %s', (browser) => {
 
     it('keep what was not saved, after Back, if no other page saved', async () => {
       const page = await site.open();
-      await page.evaluate((kind) => void app.startCounts(kind, { on: [] }), kind);
+      await page.evaluate((kind) => {
+        const store = { ...app.stores[kind](), save() {} };
+        app.startCounts(kind, { store });
+      }, kind);
       await emit(page, 'a', 'a');
       await page.evaluate((kind) => app.stores[kind]().peek(), kind);
       await followLink(page, '?b');
@@ -68,11 +71,24 @@ describe.each(BROWSERS)('checkpoints in %s', (browser) => {
       expect(await finalCounts(page)).toEqual({ a: 3 });
     });
 
+    it.each(['is reloaded', 'is left'])('are saved, with no `on`, when the page %s', async (how) => {
+      const page = await site.open();
+      await page.evaluate(async (kind) => {
+        const store = app.stores[kind]();
+        app.startCounts(kind, { store, on: undefined, every: '1h' });
+        await store.peek();
+      }, kind);
+      await emit(page, 'a', 'a');
+      await (how === 'is reloaded' ? page.reload() : followLink(page, '?b'));
+      await start(page, kind);
+      expect(await finalCounts(page)).toEqual({ a: 2 });
+    });
+
     it('outlast unmounts, also those of StrictMode that come before the store has loaded', async () => {
       const page = await site.open();
       await page.evaluate(async (kind) => {
         const store = app.stores[kind]();
-        const mount = () => app.startCounts(kind, { store, saveOnUnsubscribe: true });
+        const mount = () => app.startCounts(kind, { store });
         for (let visit = 0; visit < 3; visit++) {
           mount().unsubscribe();
           const subscription = mount();

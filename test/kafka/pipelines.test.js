@@ -1,10 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { mergeMap, pipe } from 'rxjs';
+import { merge, mergeMap, of, pipe } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { describe, expect, it, vi } from 'vitest';
 import {
   address,
-  catchWarnings,
   counting,
   countsIn,
   event,
@@ -159,18 +158,27 @@ describe('mapValuesAsync', () => {
   });
 });
 
-it('warns of another asynchronous operator', async () => {
-  const warnings = catchWarnings();
-  const topics = await createTopics(kafka, 1);
-  await write(kafka, topics.input, [event(1)]);
-  await runUpTo(0, {
-    ...topics,
-    pipeline: pipe(
+it.each([
+  [
+    'another asynchronous operator',
+    pipe(
       mergeMap(async (e) => e),
       counting,
     ),
-  });
-  expect(warnings()).toContain('Use mapValuesAsync');
+    /Use mapValuesAsync/,
+  ],
+  [
+    'an input that is no topic',
+    (source) => w.mergeTimed([source.pipe(counting), of(w.stamped(1, 1))]),
+    /not one of its sources/,
+  ],
+  ['like stages with no id', (source) => merge(counting(source), counting(source)), /Give each an id/],
+])('refuses %s, and commits nothing', async (_, pipeline, message) => {
+  const topics = await createTopics(kafka, 1);
+  await write(kafka, topics.input, [event(1)]);
+  const job = start({ ...topics, pipeline });
+  await expect(job.done).rejects.toThrow(message);
+  expect(job.commits).toEqual([]);
 });
 
 describe('inputs', () => {

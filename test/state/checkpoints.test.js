@@ -289,7 +289,7 @@ describe('restoring', () => {
     const build = () => pipe(w.windowAll(w.tumbling(10)), w.foldWindow(itself, rich));
     runAndSave(build, [w.stamped('a', -1e15)], { store: utf8 });
     const [{ value }] = resultsOf([], w.checkpointed(build(), { store: utf8 }));
-    expect(value).toEqual(rich().with(7, Uint8Array.of(97, 98)));
+    expect(value).toEqual(rich());
   });
 
   it('runs timers that came due meanwhile, at once', () => {
@@ -405,6 +405,10 @@ describe('saving', () => {
     const store = w.memoryStore();
     const section = pipe(w.eventTime(itself), counting, w.values());
     expect(collect(range(0, 1e9), w.checkpointed(section, { store }), take(1))).toHaveLength(1);
+    expect(resultsOf([], w.checkpointed(pipe(w.eventTime(itself), counting), { store }))).toMatchObject([
+      { window: { start: 10 }, value: 1 },
+    ]);
+    store.clear();
     expect(collect(range(0, 1e9), w.checkpointed(pipe(section, take(1)), { store }))).toHaveLength(1);
     expect(store.load()).toBeUndefined();
   });

@@ -3,7 +3,7 @@ import { filter, map, merge, mergeMap, of, pipe, Subject, delay, lastValueFrom, 
 import * as w from 'rxjs-windowing';
 import { describe, expect, it } from 'vitest';
 import { byKey, collect, itself, resultsIn, valueOf } from '../support.js';
-import { checkpointRun, runAndSave, warnings } from './support.js';
+import { checkpointRun, runAndSave } from './support.js';
 
 const { stamped, watermark } = w;
 const tens = (options) => w.windowAll(w.tumbling(10), options);
@@ -118,16 +118,24 @@ describe('ids', () => {
     ]);
   });
 
-  it('can be given later, and their lack is warned of', () => {
-    const messages = warnings();
+  it('are needed by like stages, and keep the state that those had without', () => {
+    const { snapshot } = JSON.parse(readFileSync(new URL('like-stages.json', import.meta.url), 'utf8'));
+    const store = w.memoryStore();
+    store.save(snapshot);
+    expect(() => collect([close], w.checkpointed(both(branch(0), branch(1)), { store }))).toThrow(
+      /alike \[tumbling.* Give each an id/,
+    );
+    const named = w.checkpointed(both(branch(0, 'even'), branch(1, 'odd')), { store });
+    expect(resultsIn(collect([close], named)).map(valueOf)).toEqual([[2], [3]]);
+  });
+
+  it('are needed before anything is saved, and by a job only with a store', async () => {
     const unnamed = both(branch(0), branch(1));
-    expect(valuesAfter(unnamed, [two, three], both(branch(0, 'even'), branch(1, 'odd')), [close])).toEqual([
-      [2],
-      [3],
-    ]);
-    expect(messages).toEqual([]);
-    deploy(unnamed, [two], unnamed, []);
-    expect(messages).toEqual([expect.stringMatching(/alike .* Give each an id/)]);
+    expect(() => collect([], w.checkpointed(unnamed, { store: w.memoryStore() }))).toThrow(/alike/);
+    const job = (store) =>
+      w.runJob({ sources: { a: [two] }, pipeline: ({ a }) => unnamed(a), sink() {}, store });
+    await expect(job(w.memoryStore()).done).rejects.toThrow(/alike/);
+    await job().done;
   });
 
   it('must differ', () =>
@@ -146,11 +154,15 @@ describe('onMismatch', () => {
     ],
     [tens({ id: 'a' }), tens({ id: 'b' }), /\["a": tumbling.*\["b": tumbling/],
     [tens(), pipe(tens(), w.withTrigger(w.countTrigger(2))), /so the trigger of stage 1 differs/],
-    [tens(), pipe(tens(), tens()), /holds \[no such stage\]/],
+    [tens(), pipe(tens(), tens({ id: 'added' })), /holds \[no such stage\]/],
     [pipe(tens(), stateful), tens(), /state of processWindow/],
   ])('fails by default, and names what differs and the ways out (%#)', (before, after, message) => {
     const [{ error }] = deploy(before, [two, close], after, []);
-    expect([error instanceof w.CheckpointError, error.code, error.name]).toEqual([true, 'mismatch', 'Error']);
+    expect([error instanceof w.CheckpointError, error.code, error.name]).toEqual([
+      true,
+      'mismatch',
+      'CheckpointError',
+    ]);
     expect(error.message).toMatch(message);
     expect(error.message).toMatch(/onMismatch to 'keep' .* 'discard'/);
   });
@@ -201,41 +213,21 @@ describe('onEnd', () => {
     );
   });
 
-  it("'finish' warns when the source has grown", () => {
-    const [store, messages] = [w.memoryStore(), warnings()];
-    [35, 35].forEach((length) => collect(rows.slice(0, length), job({ store })));
-    expect(messages).toEqual([]);
-    collect(rows, job({ store }));
-    expect(messages).toEqual([expect.stringMatching(/onEnd: 'pause'/)]);
-  });
-});
-
-describe('an asynchronous foreign operator', () => {
-  const run = (section, options) =>
-    lastValueFrom(
-      of(1, 2, 3).pipe(w.checkpointed(section, { store: w.memoryStore(), ...options }), toArray()),
-    );
-  const slow = pipe(
-    mergeMap((value) => of(value).pipe(delay(1))),
-    w.eventTime(itself),
-    tens(),
-  );
-
-  it('gets one warning in a section with positionOf', async () => {
-    const messages = warnings();
-    await run(slow);
-    expect(messages).toEqual([]);
-    await run(slow, { positionOf: itself });
-    expect(messages).toEqual([expect.stringMatching(/A restart would lose .* mapValuesAsync/)]);
+  it("'finish' refuses a source that has grown, and leaves the checkpoint", () => {
+    const store = w.memoryStore();
+    const ended = [...rows.slice(0, 35), w.watermark(40), w.flush()];
+    expect(collect(ended, job({ store }))).toHaveLength(4);
+    expect(collect(ended, job({ store }))).toEqual([]);
+    const saved = store.load();
+    for (const onEnd of ['finish', 'pause'])
+      expect(() => collect([...ended, ...rows.slice(35)], job({ store, onEnd }))).toThrow(/onEnd: 'pause'/);
+    expect(store.load()).toBe(saved);
   });
 
-  it("is not mistaken for a join's other input", () => {
-    const [messages, right] = [warnings(), new Subject()];
-    const join = w.intervalJoin(right, { leftKey: itself, rightKey: itself, between: [0, 1] });
-    const { feed, log } = checkpointRun(() => join, { store: w.memoryStore(), positionOf: valueOf });
-    feed(two);
-    right.next(two);
-    expect([log.length, messages]).toEqual([1, []]);
+  it("'finish' takes more after a run that had no element", () => {
+    const store = w.memoryStore();
+    collect([], job({ store }));
+    expect(collect([1, 2], job({ store }))).toEqual([2]);
   });
 });
 

@@ -67,7 +67,7 @@ describe('a pipeline that ends itself in the middle of a step', () => {
 
   it('is not saved at an unsubscribe', async () => {
     const store = w.memoryStore();
-    const job = w.checkpointed(firstResult, { store, saveOnUnsubscribe: true });
+    const job = w.checkpointed(firstResult, { store });
     for await (const { key } of w.iterate(input, job)) if (key === 'a') break;
     expect(store.load()).toBeUndefined();
   });

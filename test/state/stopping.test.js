@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
 import { config, groupBy, map, mergeMap, pipe, retry, share, Subject, take, tap } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { byKey, collect, harness, itself, resultsIn, valueOf } from '../support.js';
+import { anySteps, byKey, collect, harness, int, itself, property, resultsIn, valueOf } from '../support.js';
 import { checkpointRun, runAndSave } from './support.js';
 
 const count = w.aggregateWindow(w.countOf());
@@ -113,12 +114,12 @@ describe('a save that was asked for', () => {
   });
 });
 
-describe('saveOnUnsubscribe', () => {
+describe('an unsubscribe', () => {
   it.each([
     ['a synchronous store', w.memoryStore],
     ['a slow one', () => slowStore({ load: 5 })],
   ])('carries the state from mount to mount, with %s', async (_, createStore) => {
-    const options = { store: createStore(), log: [], saveOnUnsubscribe: true };
+    const options = { store: createStore(), log: [] };
     for (const steps of [[], ['a'], [], ['b', 'c']]) {
       const { feed, subscription } = checkpointRun(() => running, options);
       steps.forEach(feed);
@@ -128,11 +129,11 @@ describe('saveOnUnsubscribe', () => {
     await vi.waitFor(() => expect(options.log).toEqual([1, 2, 3, 4]));
   });
 
-  it('saves nothing after an error', () => {
+  it('saves nothing with saveOnUnsubscribe: false', () => {
     const store = w.memoryStore();
-    const { feed, source } = checkpointRun(() => running, { store, saveOnUnsubscribe: true });
+    const { feed, subscription } = checkpointRun(() => running, { store, saveOnUnsubscribe: false });
     feed('a');
-    source.error('broken');
+    subscription.unsubscribe();
     expect(store.load()).toBeUndefined();
   });
 });
@@ -144,6 +145,37 @@ describe('a replay', () => {
     const options = { store: w.memoryStore(), positionOf: (_, index) => index };
     runAndSave(fours, [w.flush(), 'a', 'b'], options);
     expect(runAndSave(fours, [w.flush(), ...'abcd'], options).log).toEqual([[...'abcd']]);
+  });
+
+  it('skips the flushes that came after the last element, and no others', () => {
+    const options = { store: w.memoryStore(), positionOf: (_, index) => index, onEnd: 'pause' };
+    const job = w.checkpointed(
+      pipe(w.inTimeOrder(), w.windowAll(w.tumbling(10)), w.values(), map(valueOf)),
+      options,
+    );
+    const first = [w.stamped('a', 1), w.flush(), w.watermark(5)];
+    expect([collect(first, job), collect(first, job)]).toEqual([[], []]);
+    const second = [...first, w.stamped('b', 6), w.watermark(8)];
+    expect(collect(second, job)).toEqual([]);
+    expect(collect([...second, w.flush()], job)).toEqual([['a', 'b']]);
+  });
+
+  it('from the start, after a pause anywhere, changes no result', () => {
+    const build = () =>
+      pipe(
+        w.inTimeOrder({ onLate() {} }),
+        byKey(w.tumbling(10)),
+        w.lateSideOutput(() => {}),
+        w.values(),
+      );
+    property(anySteps(), fc.array(int(0, 70), { maxLength: 4 }), (steps, cuts) => {
+      const input = steps.map((step) => (step.wait ? w.flush({ keep: step.wait > 5 }) : step));
+      const options = { store: w.memoryStore(), positionOf: (_, index) => index };
+      const runUpTo = (end, onEnd) =>
+        collect(input.slice(0, end), w.checkpointed(build(), { ...options, onEnd }));
+      const paused = cuts.sort((a, b) => a - b).flatMap((cut) => runUpTo(cut, 'pause'));
+      expect([...paused, ...runUpTo(Infinity, 'finish')]).toEqual(collect(input, build()));
+    });
   });
 
   it('takes a new flush from a source that seeks', () => {

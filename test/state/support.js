@@ -1,6 +1,5 @@
 import { ignoreElements, merge, pipe, Subject } from 'rxjs';
 import * as w from 'rxjs-windowing';
-import { onTestFinished, vi } from 'vitest';
 import { withChangeLog } from '../../src/state/change-log';
 import { harness } from '../support.js';
 
@@ -47,12 +46,4 @@ export function runAndSave(build, steps, options) {
   [...steps, 'save'].forEach(run.feed);
   run.subscription.unsubscribe();
   return run;
-}
-
-/** The warnings on the console, for the rest of the test. */
-export function warnings() {
-  const messages = [];
-  const spy = vi.spyOn(console, 'warn').mockImplementation((message) => messages.push(message));
-  onTestFinished(() => spy.mockRestore());
-  return messages;
 }

@@ -4,7 +4,7 @@ import { CheckpointError } from '../../../src/state/checkpoint-error';
 import { forPages } from '../../../src/state/page-store';
 import type { ClearableStore } from '../../../src/state/store';
 import { wholePieces, wholeText } from './checkpoint-rows';
-import { onReturnAsking } from './store-return';
+import { onHidden, onReturnAsking } from './store-return';
 import { StoredCheckpoint } from './stored-checkpoint';
 
 /**
@@ -12,7 +12,7 @@ import { StoredCheckpoint } from './stored-checkpoint';
  * A save fails if another tab has saved since this one loaded.
  *
  * @example
- * checkpointed(section, { store: indexedDbStore('visit'), every: '5s', on: pageHidden() });
+ * checkpointed(section, { store: indexedDbStore('visit') });
  */
 export function indexedDbStore(name: string): ClearableStore {
   check(typeof name === 'string' && name, 'name', 'some text', name);
@@ -31,6 +31,7 @@ export function indexedDbStore(name: string): ClearableStore {
     append: (pieces) => stored.append(pieces),
   });
   return forPages(store, {
+    onHidden,
     onReturn: onReturnAsking(name, () => stored.savedElsewhere()),
     overlapsSaves: true,
   });

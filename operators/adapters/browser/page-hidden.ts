@@ -7,7 +7,7 @@ import { isPageHidden } from './page-events';
  * Where there is no page, as on a server or in a worker, it never emits.
  *
  * @example
- * checkpointed(section, { store: indexedDbStore('visit'), on: pageHidden() });
+ * events$.pipe(flushOn(pageHidden()), windowAll(batch({ size: 20 })));
  */
 export function pageHidden(): Observable<void> {
   return new Observable((output) => {

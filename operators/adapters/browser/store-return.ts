@@ -1,4 +1,4 @@
-import type { OnReturn, SavedElsewhere } from '../../../src/state/page-store';
+import type { OnHidden, OnReturn, SavedElsewhere } from '../../../src/state/page-store';
 import { globalEvents, isPageHidden, onPageReturn } from './page-events';
 import { pageHidden } from './page-hidden';
 import { tryStorage } from './try-storage';
@@ -6,6 +6,11 @@ import { tryStorage } from './try-storage';
 const POLL_EVERY = 20;
 /** A page that crashed never takes its mark away. */
 const MOST_POLLS = 150;
+
+export const onHidden: OnHidden = (listener) => {
+  const listening = pageHidden().subscribe(listener);
+  return () => listening.unsubscribe();
+};
 
 /**
  * How a store tells its section that the page is back. Chromium brings a page back before it hides the one that is

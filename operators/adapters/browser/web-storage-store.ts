@@ -2,7 +2,7 @@ import type { ClearableStore } from '../../../src/state/store';
 import { check } from '../../../src/model/checks';
 import { forPages } from '../../../src/state/page-store';
 import { conflict, storageFailure } from './store-errors';
-import { onReturnAsking } from './store-return';
+import { onHidden, onReturnAsking } from './store-return';
 
 /**
  * Keeps the snapshot in `sessionStorage` or `localStorage`. It is synchronous, so it suits small state.
@@ -40,5 +40,5 @@ export function webStorageStore(storage: Storage, name: string): ClearableStore 
       known = null;
     },
   };
-  return forPages(store, { onReturn: onReturnAsking(name, () => peek() !== known) });
+  return forPages(store, { onHidden, onReturn: onReturnAsking(name, () => peek() !== known) });
 }

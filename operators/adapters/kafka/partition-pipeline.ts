@@ -3,17 +3,19 @@ import type { Tracing } from '../../../src/async/map-async';
 import { withAmbient } from '../../../src/model/ambient';
 import { check } from '../../../src/model/checks';
 import { isStamped, kindOf } from '../../../src/model/notifications';
-import { warnOnce } from '../../../src/model/warn';
 import type { Puller } from '../../../src/runtime/operator';
 import { CheckpointError } from '../../../src/state/checkpoint-error';
 import type { SavedCheckpoint } from '../../../src/state/saved';
 import type { CheckpointStore } from '../../../src/state/store';
 import type { Driver } from '../../runtime/driver';
+import { reworded } from '../../runtime/job/errors';
 import { Route } from '../../runtime/job/route';
 import { stagesOf } from '../../runtime/job/stages';
+import { hasForeignInput } from '../../runtime/job/wiring';
 import { Listener } from '../../runtime/listener';
 import { Section, type SectionSettings } from '../../runtime/section';
 import type { SectionInput } from '../../runtime/section-input';
+import { refuseStray, unsafePipeline } from '../../runtime/strays';
 import type { Surroundings } from '../../runtime/surroundings';
 import type { KafkaRecord, RawMessage } from './client';
 import type { Input } from './input';
@@ -117,7 +119,7 @@ export class PartitionPipeline {
         pauseInput: owner.pauseInput,
         withholds: (context, port) => isWithheld(this.lanes, (context as Driver).operator, port),
       },
-      onLate: (late) => job.lateTopic && owner.post(job.lateTopic, toJson(late)),
+      onLate: job.lateTopic ? (late) => owner.post(job.lateTopic!, toJson(late)) : undefined,
       onInvalid: job.invalidTopic ? ({ value, reason }) => this.setAside(reason, value) : undefined,
       origin: { get: () => this.origin, set: (origin) => (this.origin = origin as RawMessage | undefined) },
     };
@@ -137,13 +139,7 @@ export class PartitionPipeline {
       ownState: () => ({
         positions: Object.fromEntries(this.lanes.map(({ source, input }) => [source.name, input.lastOffset])),
       }),
-      onStray: ({ fromInput, whileSubscribing }) => {
-        if (!fromInput || whileSubscribing) return;
-        warnOnce(
-          "A Kafka job's pipeline has an asynchronous operator, such as mergeMap or delay. " +
-            'A restart or a rebalance would lose the elements in it. Use mapValuesAsync',
-        );
-      },
+      onStray: refuseStray,
     };
   }
 
@@ -154,6 +150,8 @@ export class PartitionPipeline {
       throw new TypeError(
         `The pipeline does not use the input ${unused.name}, so its messages would be lost`,
       );
+    const inlets = entries.map(({ inlet }) => inlet);
+    if (hasForeignInput(inlets, section.members.all)) throw unsafePipeline.foreignInput();
     const inputs = await this.owner.open(saved);
     this.lanes = entries.map((entry, i) => ({
       source: job.sources[i],
@@ -209,21 +207,11 @@ export class PartitionPipeline {
     this.owner.fail(error);
   }
 
-  /** The error stays the object that was thrown, as programs may test its class. */
   private withPlace(error: unknown): unknown {
     const { origin, pushing } = this;
     if (!origin || error instanceof CheckpointError) return error;
     // An earlier message may be in a checkpoint already, where `skip` cannot reach it.
-    const place = ` (at ${placeOf(origin)}${origin === pushing ? '; list it in skip to go on without it' : ''})`;
-    if (!(error instanceof Error)) return new Error(`${String(error)}${place}`, { cause: error });
-    const { message, stack } = error;
-    // Not assigned, as a DOMException's message has no setter.
-    Reflect.defineProperty(error, 'message', { value: message + place, writable: true, configurable: true });
-    Reflect.set(
-      error,
-      'stack',
-      stack?.replace(message, () => message + place),
-    );
-    return error;
+    const advice = origin === pushing ? '; list it in skip to go on without it' : '';
+    return reworded(error, (message) => `${message} (at ${placeOf(origin)}${advice})`);
   }
 }

@@ -56,8 +56,9 @@ class OperatorTransform<T, R> extends Transform {
 
   override _destroy(error: Error | null, destroyed: (error: Error | null) => void): void {
     // A signal that has aborted already destroys the stream before it has a pump.
-    this.pump?.close();
-    destroyed(error);
+    const saving = this.pump?.close(error);
+    if (saving) void saving.then(() => destroyed(error));
+    else destroyed(error);
     this.proceed(error ?? new Error('The stream was destroyed'));
   }
 

@@ -7,10 +7,11 @@ import type { SavedCheckpoint } from '../../../src/state/saved';
 import type { Driver } from '../driver';
 import { onAbort } from '../pump';
 import { Section, type SectionSettings } from '../section';
+import { refuseStray, unsafePipeline } from '../strays';
 import type { Surroundings } from '../surroundings';
 import type { Delivery } from './delivery';
 import { diagnose } from './diagnosis';
-import { unsafePipeline } from './errors';
+import { unreadSource } from './errors';
 import { Input } from './input';
 import { Lanes, type Lane } from './lanes';
 import { Origins } from './origins';
@@ -48,6 +49,7 @@ export class JobRun {
   /** Set once the section has been told to end. */
   private isClosing = false;
   private failure: { error: unknown } | undefined = undefined;
+  private sourceFailure: { error: unknown } | undefined = undefined;
   private isFlowing = false;
   private isWoken = false;
   private onSinksIdle: (() => void) | undefined = undefined;
@@ -59,7 +61,11 @@ export class JobRun {
   constructor(private readonly settings: JobSettings) {
     const now = () => this.now();
     const failed = (error: unknown) => this.fail(error);
-    const inputEvents = { now, failed, answered: () => this.flow() };
+    const inputEvents = {
+      now,
+      failed: (error: unknown) => this.onSourceError(error),
+      answered: () => this.flow(),
+    };
     const feedOptions = { growing: settings.onEnd === 'pause' };
     this.inputs = Object.entries(settings.sources).map(
       ([name, source]) => new Input(name, source, feedOptions, inputEvents),
@@ -145,11 +151,7 @@ export class JobRun {
       },
       beforeWrite: () => this.beforeWrite(),
       onSaved: () => this.onSaved(),
-      onStray: ({ fromInput, atOutput, whileSubscribing }) => {
-        if (this.isClosing) return;
-        if (whileSubscribing || !fromInput) throw unsafePipeline.foreignInput();
-        throw atOutput ? unsafePipeline.either() : unsafePipeline.asynchronous();
-      },
+      onStray: (stray) => this.isClosing || refuseStray(stray),
     };
   }
 
@@ -177,7 +179,7 @@ export class JobRun {
   private checkWiring(): void {
     const { all } = this.lanes;
     const unread = all.find(({ entry }) => !entry.inlet.subscribers.length);
-    if (unread) throw unsafePipeline.unread(unread.input.name);
+    if (unread) throw unreadSource(unread.input.name);
     const inlets = all.map(({ entry }) => entry.inlet);
     if (hasForeignInput(inlets, this.section.members.all)) throw unsafePipeline.foreignInput();
   }
@@ -284,6 +286,12 @@ export class JobRun {
     return false;
   }
 
+  /** The state is whole, so the job saves as at a stop, and fails after that. */
+  private onSourceError(error: unknown): void {
+    this.sourceFailure ??= { error };
+    this.stop();
+  }
+
   private onPipelineEnd(): void {
     if (this.isClosing) return;
     this.hasFinished = true;
@@ -364,8 +372,9 @@ export class JobRun {
     this.savingSince = undefined;
     this.pausedSince = undefined;
     this.state = this.hasFinished ? 'finished' : 'stopped';
-    if (!this.failure) return;
+    const failure = this.sourceFailure ?? this.failure;
+    if (!failure) return;
     this.state = 'failed';
-    throw this.failure.error;
+    throw failure.error;
   }
 }

@@ -29,7 +29,12 @@ async function restored(bytes, path = newPath()) {
   const closing = concat([w.watermark(Infinity)], NEVER);
   const untilSignal = takeWhile((output) => !w.isWatermark(output) || output.timestamp < Infinity);
   const results = await lastValueFrom(
-    closing.pipe(w.checkpointed(countByKey, { store }), untilSignal, w.values(), toArray()),
+    closing.pipe(
+      w.checkpointed(countByKey, { store, saveOnUnsubscribe: false }),
+      untilSignal,
+      w.values(),
+      toArray(),
+    ),
   );
   expect(Object.fromEntries(results.map(({ key, value }) => [key, value]))).toEqual(countsUpTo(position));
   return position;

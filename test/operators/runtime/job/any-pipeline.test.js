@@ -10,17 +10,18 @@ import { seededRandom, temporaryFolder } from '../../../support.js';
 const timed = w.eventTime((row) => row.at, { outOfOrder: 5 });
 const keyOf = (row) => row.key;
 const keys = { leftKey: keyOf, rightKey: keyOf };
-const lookUp = w.mapValuesAsync((row) => (row.at % 3 ? Promise.resolve(row) : turn(row)), { concurrency: 4 });
+const lookUp = (id) =>
+  w.mapValuesAsync((row) => (row.at % 3 ? Promise.resolve(row) : turn(row)), { concurrency: 4, id });
 const merged = (...sources) => w.mergeTimed(sources.map(timed));
 const countIn = (assigner) => pipe(w.keyedWindow(keyOf, assigner), w.aggregateWindow(w.countOf()));
 
 const pipelines = {
-  'sliding windows': ({ a, b, c }) => merged(a, b, c).pipe(lookUp, countIn(w.sliding(40, 10))),
+  'sliding windows': ({ a, b, c }) => merged(a, b, c).pipe(lookUp(), countIn(w.sliding(40, 10))),
   sessions: ({ a, b, c }) =>
     merged(a, b, c).pipe(
       w.flushOn(NEVER),
       countIn(w.session(4)),
-      lookUp,
+      lookUp(),
       w.mapValues(({ key, window, value }) => [key, window, value]),
     ),
   'two joins': ({ a, b, c }) =>
@@ -31,9 +32,9 @@ const pipelines = {
     ),
   'look-ups before a join': ({ a, b, c }) =>
     a.pipe(
-      lookUp,
+      lookUp('left'),
       timed,
-      w.intervalJoin(merged(b, c).pipe(lookUp), { ...keys, between: [-5, 5], type: 'outer' }),
+      w.intervalJoin(merged(b, c).pipe(lookUp('right')), { ...keys, between: [-5, 5], type: 'outer' }),
     ),
   'an as-of join': ({ a, b, c }) => merged(a, b).pipe(w.asOfJoin(c.pipe(timed), keys), w.inTimeOrder()),
   'one source in two branches': ({ a, b, c }) =>
