@@ -1,3 +1,4 @@
+import { upgradeExactCounts } from '../../src/state/format/exact-counts';
 import { restoreStages, type Difference, type MismatchPolicy } from '../../src/state/matching';
 import type { SavedCheckpoint } from '../../src/state/saved';
 import { describeStage, type StageState } from '../../src/state/stage-state';
@@ -55,7 +56,8 @@ export class Members {
     if (!saved) return restoreStages([], this.stages, 'keep');
     // Format 1 also held the shared operators.
     const holdsShared = saved.format === 1 && saved.stages.length === this.all.length;
-    return restoreStages(saved.stages, holdsShared ? this.all.map(stateOf) : this.stages, policy, outside);
+    const stages = saved.stages.map(upgradeExactCounts);
+    return restoreStages(stages, holdsShared ? this.all.map(stateOf) : this.stages, policy, outside);
   }
 }
 

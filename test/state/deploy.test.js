@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { filter, map, merge, mergeMap, of, pipe, Subject, delay, lastValueFrom, toArray } from 'rxjs';
+import { filter, map, merge, pipe } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { describe, expect, it } from 'vitest';
 import { byKey, collect, itself, resultsIn, valueOf } from '../support.js';
