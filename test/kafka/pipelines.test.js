@@ -283,8 +283,8 @@ describe('inputs', () => {
 
 it('tells its status, with a hint at what is wrong', async () => {
   const topics = await createTopics(kafka, 1);
-  const seconds = 1_700_000_000;
-  await write(kafka, topics.input, [event(seconds), ...events(20, 1)]);
+  const latest = 1000;
+  await write(kafka, topics.input, [event(latest), ...events(20, 1)]);
   const job = start({ ...topics, pipeline: counting });
   expect(job.done.status()).toEqual({ state: 'starting', partitions: [], hints: [] });
   await job.reaches(20);
@@ -294,13 +294,13 @@ it('tells its status, with a hint at what is wrong', async () => {
     partitions: [
       {
         partition: 0,
-        inputs: { [topics.input]: { offset: 20, lag: 0, watermark: seconds - 1 } },
+        inputs: { [topics.input]: { offset: 20, lag: 0, watermark: latest - 1 } },
         heldBackBy: { source: topics.input },
         stages: expect.arrayContaining([expect.objectContaining({ elements: 21, late: 20 })]),
         lastCommit: { at: expect.any(Number) },
       },
     ],
-    hints: [expect.stringContaining('in 1970'), expect.stringContaining('20 of 21 elements were late')],
+    hints: [expect.stringContaining('20 of 21 elements were late')],
   });
   await job.stop();
   expect(job.done.status().state).toBe('stopped');

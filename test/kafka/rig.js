@@ -19,7 +19,7 @@ export const valuesOf = async (topic, partitions = 1) =>
 export const countsIn = async (topic) => (await valuesOf(topic)).map(({ value }) => value);
 
 export const stage = pipe(
-  w.eventTime((e) => e.time),
+  w.eventTime((e) => e.time, { outOfOrder: 0 }),
   w.keyedWindow((e) => e.key, w.tumbling(10)),
 );
 export const counting = pipe(stage, w.aggregateWindow(w.countOf()));

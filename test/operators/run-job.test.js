@@ -25,7 +25,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { itself, temporaryFolder, valueOf } from '../support.js';
 
 const range = (length, step = 1, from = 0) => Array.from({ length }, (_, i) => from + i * step);
-const timed = w.eventTime(itself);
+const timed = w.eventTime(itself, { outOfOrder: 0 });
 const byTens = pipe(w.windowAll(w.tumbling(10)), w.aggregateWindow(w.countOf()), w.values());
 const asText = map(({ window, value }) => `${window.start}:${value}`);
 const counts = ({ a }) => a.pipe(timed, byTens, asText);
@@ -720,14 +720,14 @@ describe('status', () => {
     expect(waits).toEqual([['the sink'], ['the calls of mapValuesAsync'], ['a save']]);
   });
 
-  it('sees timestamps in seconds', async () =>
-    expect((await statusAfter([1.7e9], counts)).hints).toEqual([expect.stringMatching(/1970.*unit/)]));
-
-  it('sees a timestamp from the future, and what it makes late', async () => {
-    const { hints } = await statusAfter([...range(5, 1, 1.7e12), 1.7e15, ...range(994, 1, 1.7e12)], counts);
+  it('sees a run of timestamps from the future, and what it makes late', async () => {
+    const { hints } = await statusAfter(
+      [...range(5, 1, 1.7e12), ...range(20, 1, 1.7e13), ...range(975, 1, 1.7e12)],
+      counts,
+    );
     expect(hints).toEqual([
       expect.stringMatching(/future.*maxAhead/),
-      expect.stringMatching(/994 of 1000 elements were late/),
+      expect.stringMatching(/975 of 1000 elements were late/),
     ]);
   });
 });

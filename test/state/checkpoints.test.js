@@ -183,7 +183,8 @@ describe('a run that is cut and restored gives the same results', () => {
       anyCuts,
       (kind, idleAfter, showsSignals, steps, cuts) => {
         const build = ({ scheduler }) => {
-          const timed = (options) => w.eventTime((n) => n.timestamp, { idleAfter, scheduler, ...options });
+          const timed = (options) =>
+            w.eventTime((n) => n.timestamp, { outOfOrder: 0, idleAfter, scheduler, ...options });
           const half = (source, parity) =>
             source.pipe(filter((n) => !w.isStamped(n) || n.value.id % 2 === parity));
           const time = [
@@ -427,7 +428,7 @@ describe('saving', () => {
   it.each([
     [/key .* cannot be saved: it is compared by identity/, w.keyedWindow(() => [new Map()], w.tumbling(10))],
     [/key .* cannot be saved/, w.keyedWindow(() => new Id(), w.session(10))],
-    [/partition cannot be saved/, w.eventTime(() => 1, { partitionOf: () => new Id() })],
+    [/key .* cannot be saved/, w.eventTime(() => 1, { partitionOf: () => new Id() })],
     [
       /state cannot be saved: .*\(Id\)/,
       pipe(

@@ -20,9 +20,6 @@ const LONG_WAIT = 5000;
 const HOUR = 3_600_000;
 const DAY = 24 * HOUR;
 
-/** The dates from 1973 to 2286, if their seconds are taken for milliseconds. */
-const SECONDS = { from: 1e8, to: 1e10 };
-
 /** With fewer, a share says nothing. */
 const ENOUGH_ELEMENTS = 10;
 
@@ -38,16 +35,11 @@ export function hintsFor(symptoms: Symptoms): string[] {
 
 function* wrongTimes({ sources, now }: Symptoms): Iterable<string> {
   for (const [name, { watermark }] of Object.entries(sources)) {
-    if (watermark === undefined) continue;
-    const where = `The watermark of ${name} is at ${dateOf(watermark)}`;
-    if (watermark >= SECONDS.from && watermark < SECONDS.to) {
-      yield `${where}, in 1970. If its timestamps count seconds, give eventTime unit: 's'.`;
-    } else if (watermark > now + DAY) {
-      yield (
-        `${where}, in the future, so elements with right timestamps are late. ` +
-        'Give eventTime maxAhead to refuse a wrong timestamp, or unit if they all count less than milliseconds.'
-      );
-    }
+    if (watermark === undefined || watermark <= now + DAY) continue;
+    yield (
+      `The watermark of ${name} is at ${dateOf(watermark)}, in the future, so elements with right timestamps ` +
+      'are late. Give eventTime maxAhead to refuse wrong timestamps.'
+    );
   }
 }
 

@@ -25,9 +25,7 @@ it.each([
 const partition = { source: 'orders', partition: 'b' };
 
 it.each([
-  [/orders .* 1970-01-20.*unit: 's'/, { source: { watermark: now / 1000 } }],
   [/future.*maxAhead/, { source: { watermark: now * 2 } }],
-  [/future.*unit/, { source: { watermark: now * 1e6 } }],
   [/orders has been silent for 60 seconds.*idleAfter/, { source: { silentFor: 60_000 } }],
   [
     /partition "b" of orders has sent nothing.*idleAfter/,
