@@ -56,7 +56,7 @@ describe('a message that cannot be used', () => {
 
     const skip = [{ partition: 0, offset: 1 }];
     const { done } = start({ ...topics, skip });
-    await expect(done).rejects.toThrow(URIError);
+    await expect(done).rejects.toMatchObject({ name: 'URIError', cause: expect.any(URIError) });
     await expect(done).rejects.toThrow(/No good.*offset 3/);
 
     await runUpTo(4, { ...topics, skip: [...skip, { partition: 0, offset: 3 }] });
