@@ -38,6 +38,10 @@ const pipelines = {
     w.tumbling('1m'),
     w.aggregateWindow(w.quantileOf((event) => event.value, 0.95)),
   ),
+  'tumbling with distinctCountOf': stage(
+    w.tumbling('1m'),
+    w.aggregateWindow(w.distinctCountOf((event) => event.value)),
+  ),
   'intervalJoin over 1 s': join,
 };
 

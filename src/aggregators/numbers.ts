@@ -29,3 +29,9 @@ export function checkMissing(given: unknown, name: string): undefined {
     given,
   );
 }
+
+/** The place, from 1, of the least of `count` values that a share `q` of them are at or below. */
+export function rankOf(q: number, count: number): number {
+  // 0.07 × 100 is a hair over 7, which must not become rank 8.
+  return Math.max(Math.ceil(q * count * (1 - 1e-15)), 1);
+}

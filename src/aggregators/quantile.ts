@@ -1,85 +1,112 @@
+import { SortedNumbers } from '../collections/sorted-numbers';
 import { check } from '../model/checks';
 import { withOwned } from '../model/owned';
 import type { Aggregator, NeedsElements } from './aggregator';
-import { numberSelector, type MaybeNumber, type OrMissing } from './numbers';
+import {
+  exactOf,
+  holisticAggregator,
+  type ExactForm,
+  type ExactOptions,
+  type RunningValues,
+} from './holistic';
+import { numberSelector, rankOf, type MaybeNumber, type OrMissing } from './numbers';
+import { quantileSketch } from './quantile-sketch';
 
-/** Counts in buckets whose width grows with their distance from zero, as in DDSketch (Masson, Rim and Lee, 2019). */
-interface Histogram {
-  buckets: Map<number, number>;
-  count: number;
-  min: number;
-  max: number;
-}
+/** 80 MB, and well within what a checkpoint can hold of one window. */
+const MAX_VALUES = 10_000_000;
 
-// Checkpoints hold bucket numbers, so these three must never change.
-/** A little under 1%, for rounding. */
-const ERROR = 0.0099;
-/** Makes the bucket of the least positive double positive, so that a bucket's sign can be its value's. */
-const SHIFT = 40_000;
-/** `log((1 + ERROR) / (1 - ERROR))`, written out so that bundlers can drop it. */
-const LOG_WIDTH = 0.019800646904042287;
+/** Up to this many values, it is quicker to sort them for each result than to keep them in order. */
+const FEW = 64;
 
-const bucketOf = (value: number) =>
-  value && Math.sign(value) * (Math.ceil(Math.log(Math.abs(value)) / LOG_WIDTH) + SHIFT);
-
-const middleOf = (bucket: number) =>
-  bucket &&
-  Math.sign(bucket) *
-    Math.min(
-      Math.exp((Math.abs(bucket) - SHIFT) * LOG_WIDTH + Math.log(1 - ERROR)),
-      isFinite(bucket) ? Number.MAX_VALUE : Infinity,
-    );
+type Quantile = number | undefined;
 
 /**
- * The least value that a share `q` of the values are at or below, within 1% of it. It keeps 117 counters for each
- * factor of ten that the values span, however many there are. Missing values are skipped, and a `NaN` gives `NaN`.
+ * The least value that a share `q` of the values are at or below. Missing values are skipped, and a `NaN` gives `NaN`.
+ * It keeps every value, up to 10 million in a window. With `{ exact: false }` it keeps 117 counters for each factor
+ * of ten that the values span, however many there are, and is within 1%.
  *
  * @example quantileOf((request) => request.ms, 0.95)
  */
 export function quantileOf<T, N extends MaybeNumber = number>(
   select: (value: T) => N,
   q: number,
-): Aggregator<T, Histogram, OrMissing<number, N>> & NeedsElements {
+  options: ExactOptions = {},
+): Aggregator<T, unknown, OrMissing<number, N>> & NeedsElements {
   const numberOf = numberSelector(select, 'quantileOf');
   check(typeof q === 'number' && q >= 0 && q <= 1, 'q', 'from 0 to 1, such as 0.95', q);
-  const aggregator: Aggregator<T, Histogram, number> & NeedsElements = {
-    name: `quantileOf(${q})`,
-    commutative: true,
-    needsElements: true,
-    createAccumulator: () => ({ buckets: new Map(), count: 0, min: Infinity, max: -Infinity }),
-    add(histogram, value) {
-      const number = numberOf(value);
-      if (number === undefined) return histogram;
-      raise(histogram, bucketOf(number), 1);
-      return widen(histogram, number, number);
+  const name = `quantileOf(${q})`;
+  const aggregator = holisticAggregator(
+    name,
+    numberOf,
+    exactOf(options),
+    exactQuantile(q),
+    quantileSketch(q),
+  );
+  return withOwned({ ...(aggregator as Aggregator<T, unknown, number>), needsElements: true as const }, 2);
+}
+
+/** The values are held as they came, so those that a result has seen stay at the front. */
+function exactQuantile(q: number): ExactForm<number, number[], Quantile> {
+  // Most windows give one result. One that gives more is kept in order from its second on.
+  const ordered = new WeakMap<number[], RunningQuantile>();
+  return {
+    create: () => [],
+    add(values, value) {
+      checkRoom(values.length);
+      // -0 becomes 0, so that equal values are alike. A first push would set room aside for many.
+      if (!values.length) return [value + 0];
+      values.push(value + 0);
+      return values;
     },
-    merge(histogram, other) {
-      other.buckets.forEach((count, bucket) => raise(histogram, bucket, count));
-      return widen(histogram, other.min, other.max);
+    getResult(values) {
+      const running = ordered.get(values);
+      if (running) {
+        running.add(values.slice(running.size));
+        return running.getResult();
+      }
+      if (values.length > FEW) ordered.set(values, new RunningQuantile(q));
+      const sorted = new Float64Array(values).sort();
+      return Number.isNaN(sorted.at(-1)) ? NaN : sorted.at(rankOf(q, sorted.length) - 1);
     },
-    getResult: (histogram) => (histogram.count ? quantile(histogram, q) : undefined) as number,
+    createRunning: () => new RunningQuantile(q),
   };
-  return withOwned(aggregator, 2);
 }
 
-function raise(histogram: Histogram, bucket: number, count: number): void {
-  histogram.buckets.set(bucket, (histogram.buckets.get(bucket) ?? 0) + count);
-  histogram.count += count;
+class RunningQuantile implements RunningValues<number[], Quantile> {
+  private readonly numbers = new SortedNumbers();
+  private nans = 0;
+
+  constructor(private readonly q: number) {}
+
+  get size(): number {
+    return this.numbers.size + this.nans;
+  }
+
+  add(values: number[]): void {
+    for (const value of values) {
+      checkRoom(this.size);
+      if (Number.isNaN(value)) this.nans++;
+      else this.numbers.add(value);
+    }
+  }
+
+  delete(values: number[]): void {
+    for (const value of values) {
+      if (Number.isNaN(value)) this.nans--;
+      else this.numbers.delete(value);
+    }
+  }
+
+  getResult(): Quantile {
+    if (this.nans) return NaN;
+    return this.size ? this.numbers.at(rankOf(this.q, this.size) - 1) : undefined;
+  }
 }
 
-function widen(histogram: Histogram, min: number, max: number): Histogram {
-  histogram.min = Math.min(histogram.min, min);
-  histogram.max = Math.max(histogram.max, max);
-  return histogram;
-}
-
-function quantile({ buckets, count, min, max }: Histogram, q: number): number {
-  // 0.07 × 100 is a hair over 7, which must not become rank 8.
-  let rank = Math.ceil(q * count * (1 - 1e-15));
-  if (rank <= 1 || isNaN(min)) return min;
-  if (rank >= count) return max;
-  const bucket = Float64Array.from(buckets.keys())
-    .sort()
-    .find((candidate) => (rank -= buckets.get(candidate)!) <= 0)!;
-  return Math.min(Math.max(middleOf(bucket), min), max);
+function checkRoom(count: number): void {
+  if (count >= MAX_VALUES) {
+    throw new RangeError(
+      `Over ${MAX_VALUES} values in one window: give quantileOf { exact: false } for an estimate`,
+    );
+  }
 }

@@ -1,6 +1,7 @@
 import { check, checkFunction } from '../model/checks';
 import { nameOf } from '../model/name';
 import type { Aggregator } from './aggregator';
+import { holisticOf } from './holistic';
 
 /** It may be that no element fits. Then some aggregators give `undefined`, and a sum of bigints gives the number 0. */
 type ResultOfSome<A, R, Needs> = R | (Needs extends true ? undefined : never) | ZeroOfBigints<A, R>;
@@ -26,7 +27,9 @@ export function where<T, A, R, Needs = false>(
     createAccumulator: () => aggregator.createAccumulator(),
     add: (accumulator, value, timestamp, arrival) =>
       predicate(value) ? aggregator.add(accumulator, value, timestamp, arrival) : accumulator,
-    merge: aggregator.merge?.bind(aggregator),
+    merge:
+      aggregator.merge &&
+      Object.assign(aggregator.merge.bind(aggregator), { holistic: holisticOf(aggregator) }),
     getResult: (accumulator) => aggregator.getResult(accumulator),
   };
 }

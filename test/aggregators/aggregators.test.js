@@ -4,6 +4,8 @@ import { checkAggregator } from 'rxjs-windowing/marbles';
 import { describe, expect, it } from 'vitest';
 import { int, itself, plays, property, seededRandom } from '../support.js';
 
+const SKETCH = { exact: false };
+
 const build = (aggregator, values) =>
   values.reduce((acc, value) => aggregator.add(acc, value, 0), aggregator.createAccumulator());
 const resultOf = (aggregator, values) => aggregator.getResult(build(aggregator, values));
@@ -38,7 +40,7 @@ describe.each(Object.entries(numeric))('%s', (name, [aggregator, ofTwoAndFour, o
   it('keeps its contracts', () => expect(checkAggregator(aggregator)).toEqual([]));
 });
 
-it.each([w.countOf(), w.firstOf(itself), w.lastOf(itself), w.distinctCountOf(itself)])(
+it.each([w.countOf(), w.firstOf(itself), w.lastOf(itself), w.distinctCountOf(itself), w.distinctCountOf(itself, SKETCH), w.quantileOf(itself, 0.5, SKETCH)])(
   '$name keeps its contracts',
   (aggregator) => expect(checkAggregator(aggregator)).toEqual([]),
 );
@@ -77,7 +79,7 @@ it('varianceOf is stable far from zero', () =>
     ).toBeCloseTo(exact, 8);
   }));
 
-describe('quantileOf', () => {
+describe('quantileOf as a sketch', () => {
   it('is within 1% for any doubles', () =>
     property(
       anyValues(
@@ -88,7 +90,7 @@ describe('quantileOf', () => {
         const exact = values.toSorted((a, b) => a - b)[
           Math.max(Math.ceil((percent * values.length) / 100), 1) - 1
         ];
-        const got = mergedResultOf(w.quantileOf(itself, percent / 100), values);
+        const got = mergedResultOf(w.quantileOf(itself, percent / 100, SKETCH), values);
         // The smallest doubles are themselves further than 1% apart.
         if (got !== exact)
           expect(Math.abs(got - exact)).toBeLessThanOrEqual(Math.abs(exact) * 0.01 + Number.MIN_VALUE);
@@ -96,20 +98,20 @@ describe('quantileOf', () => {
     ));
 
   it('tells the greatest double from Infinity', () =>
-    expect(resultOf(w.quantileOf(itself, 0.5), [0, Number.MAX_VALUE, Infinity])).toBe(Number.MAX_VALUE));
+    expect(resultOf(w.quantileOf(itself, 0.5, SKETCH), [0, Number.MAX_VALUE, Infinity])).toBe(Number.MAX_VALUE));
 
   it('keeps as many counters for a million values as their range needs', () => {
     const random = seededRandom(1);
     const { buckets } = build(
-      w.quantileOf(itself, 0.5),
+      w.quantileOf(itself, 0.5, SKETCH),
       Array.from({ length: 1e6 }, () => 10 ** (random() * 6)),
     );
     expect(buckets.size).toBeLessThanOrEqual(6 * 117);
   });
 });
 
-describe('distinctCountOf', () => {
-  const aggregator = w.distinctCountOf(itself);
+describe('distinctCountOf as a sketch', () => {
+  const aggregator = w.distinctCountOf(itself, SKETCH);
 
   it('is exact while small', () =>
     property(fc.array(fc.oneof(int(0, 600), fc.string()), { maxLength: 1024, size: 'max' }), (values) => {

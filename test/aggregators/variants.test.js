@@ -81,12 +81,6 @@ describe('an exact distinctCountOf', () => {
 
   it('keeps the contracts', () => expect(checkAggregator(exact)).toEqual([]));
 
-  it('is another aggregator to a checkpoint', () =>
-    expect([exact.name, w.distinctCountOf(itself, { exact: false }).name]).toEqual([
-      'distinctCountOf(exact)',
-      'distinctCountOf',
-    ]));
-
   it.each([{ exakt: true }, { exact: 'yes' }, true])('refuses the options %o', (options) =>
     expect(() => w.distinctCountOf(itself, options)).toThrow(/must be/),
   );

@@ -2,6 +2,7 @@ import { pipe } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { describe, expect, it } from 'vitest';
 import { anyLateness } from '../stages.js';
+import { runAndSave } from '../state/support.js';
 import { anySteps, byKey, int, itself, plays, property, resultsIn, runSteps, valueOf } from '../support.js';
 
 const idsOf = (elements) => elements.map(({ id }) => id);
@@ -97,6 +98,18 @@ describe('trailing', () => {
         ).toEqual(expected);
       }),
   );
+
+  it('is on time at a flush on the clock, also after a restore', () => {
+    const stage = ({ scheduler }) =>
+      pipe(
+        w.windowAll(w.trailing(5, { time: 'processing' }), { scheduler }),
+        w.withTrigger(w.afterWatermark()),
+      );
+    const store = w.memoryStore();
+    runAndSave(stage, ['a', { wait: 1 }, 'b', { wait: 4 }, 'c'], { store });
+    const { log } = runAndSave(stage, [w.flush()], { store, clock: 5 });
+    expect(resultsIn(log).map(({ timing }) => timing)).toEqual(['onTime']);
+  });
 
   it('matches brute force on the clock', () =>
     property(int(1, 12), anySteps({ flushes: false }), (size, steps) => {

@@ -3,6 +3,7 @@ import { pipe } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { describe, expect, it } from 'vitest';
 import { byKey, collect, general, harness, plays, resultsOf, valueOf } from '../support.js';
+import { make } from '../stages.js';
 import { warnings } from '../state/support.js';
 
 const count = w.aggregateWindow(w.countOf());
@@ -87,6 +88,146 @@ describe('trailing', () => {
 
   it('means the same with a wrapped assignWindows', () =>
     plays(w.windowAll(general(w.trailing(5))), 'a@1 b@5 c@6 | -> [-3,2)=[a]; [1,6)=[a,b]; [2,7)=[b,c]'));
+});
+
+describe('exact functions on overlapping windows', () => {
+  const users = 'w.distinctCountOf((n) => `user-${n}`)';
+  const median = 'w.quantileOf((n) => n, 0.5)';
+  const both = `{ all: w.countOf(), users: w.where((n) => n >= 0, ${users}), median: ${median} }`;
+  const early = (trigger) => `w.withTrigger(w.afterWatermark({ early: w.${trigger} })),`;
+
+  /**
+   * Sends the numbers up to `count`, `apart` ms apart, with one in a hundred `delay` places late. Halfway, and again
+   * after the last, it saves and restores. Gives the greatest result, and fails if a save is out of proportion.
+   */
+  function greatestOf({
+    window,
+    aggregator,
+    count,
+    apart,
+    settings = '',
+    delay = 0,
+    keys = 1,
+    read = 'value',
+  }) {
+    const program = `import { VirtualTimeScheduler } from 'rxjs';
+      const [scheduler, on] = [new VirtualTimeScheduler(), new Subject()];
+      const store = { load: () => store.text, save: (text) => void (store.text = text) };
+      const stage = pipe(w.keyedWindow((n) => n % ${keys}, w.${window}, { scheduler }), ${settings}
+        w.aggregateWindow(${aggregator}), w.values());
+      let [source, subscription, greatest] = [undefined, undefined, 0];
+      function restart() {
+        on.next();
+        if (store.text?.length > 200 * ${count}) throw new Error('A save of ' + store.text.length);
+        subscription?.unsubscribe();
+        source = new Subject();
+        subscription = source.pipe(w.checkpointed(stage, { store, on, scheduler }))
+          .subscribe(({ value }) => (greatest = Math.max(greatest, ${read})));
+      }
+      const send = (n) => source.next(w.stamped(n, n * ${apart}));
+      for (let n = 0; n < ${count}; n++) {
+        if (n % (${count} / 2) === 0) restart();
+        scheduler.frame = n * ${apart};
+        if (n % 100 || n + ${delay} >= ${count}) send(n);
+        if (n >= ${delay} && (n - ${delay}) % 100 === 0) send(n - ${delay});
+        source.next(w.watermark(n * ${apart} - 1));
+      }
+      restart();
+      source.complete();
+      console.log(greatest);`;
+    return underHeapOf(120, program);
+  }
+
+  const minutes = { window: "trailing('5m')", aggregator: users, count: 15_000, apart: 10 };
+  const day = { window: "sliding('1d', '1m')", aggregator: users, count: 60_000, apart: 1000 };
+  const inRecord = { aggregator: both, read: 'Math.min(value.all, value.users)' };
+
+  it.each([
+    ['15,000 users in trailing windows', minutes, 15_000],
+    ['60,000 users in sliding windows', day, 60_000],
+    ['the median of 30,000 values', { ...minutes, aggregator: median, count: 30_000 }, 14_999],
+    ['a record, under where', { ...day, ...inRecord }, 60_000],
+    ['cumulating windows', { ...day, ...inRecord, window: "cumulating('1d', '1m')" }, 60_000],
+    ['keys', { ...minutes, ...inRecord, count: 30_000, keys: 3 }, 10_000],
+    [
+      'trailing windows on the clock',
+      { ...minutes, ...inRecord, window: "trailing('5m', { time: 'processing' })" },
+      15_000,
+    ],
+    [
+      'sliding windows on the clock',
+      { ...day, window: "sliding('1d', '1m', { time: 'processing' })" },
+      60_000,
+    ],
+    [
+      'trailing windows with lateness',
+      { ...minutes, ...inRecord, settings: "w.allowedLateness('5m'),", delay: 200 },
+      15_000,
+    ],
+    [
+      'sliding windows with lateness',
+      { ...day, ...inRecord, settings: "w.allowedLateness('1d'),", delay: 600 },
+      60_000,
+    ],
+    [
+      'trailing windows with early results',
+      { ...minutes, ...inRecord, settings: early('countTrigger(1)') },
+      15_000,
+    ],
+    [
+      'sliding windows with early results',
+      { ...day, settings: early("continuousEventTimeTrigger('1h')") },
+      60_000,
+    ],
+    [
+      'an early median at each of 200,000 elements',
+      {
+        window: "tumbling('1d')",
+        aggregator: median,
+        count: 200_000,
+        apart: 1,
+        settings: early('countTrigger(1)'),
+      },
+      99_999,
+    ],
+  ])('hold each value once: %s', (_, stage, greatest) => expect(greatestOf(stage)).toBe(greatest));
+
+  it.each([
+    ["trailing('5m')", '0'],
+    ["sliding('5m', '1s')", "'1h'"],
+    ["tumbling('5m')", "'1h'"],
+  ])('hold each value once in a live view of %s', (window, keep) => {
+    const program = `import { VirtualTimeScheduler } from 'rxjs';
+      const [scheduler, source] = [new VirtualTimeScheduler(), new Subject()];
+      let last;
+      source
+        .pipe(w.eventTime((n) => n * 5, { scheduler }), w.windowAll(w.${window}, { scheduler }),
+          w.aggregateWindow(${both}), w.liveView({ keep: ${keep} }))
+        .subscribe((view) => (last = view));
+      for (let n = 0; n < 50_000; n += 20) {
+        for (let i = 0; i < 20; i++) source.next(i === 0 && n >= 1000 ? n - 999 : n + i);
+        scheduler.maxFrames = scheduler.frame + 100;
+        scheduler.flush();
+        scheduler.frame = scheduler.maxFrames;
+      }
+      const { all, users } = last.current[0].value;
+      console.log(all - users);`;
+    expect(underHeapOf(120, program)).toBe(2450);
+  });
+});
+
+describe('a view of windows that the watermark has not reached', () => {
+  it.each(["sliding('5m', '1s')", "trailing('5m')"])('merges a few times a new row in %s', (window) => {
+    let merges = 0;
+    const counting = w.aggregateWindow({ ...w.countOf(), merge: (a, b) => (merges++, a + b) });
+    const { feed, log } = harness(({ scheduler }) =>
+      pipe(w.windowAll(make(window), { scheduler }), counting, w.liveView({ keep: '1h' })),
+    );
+    for (let time = 0; time < 1_000_000; time += 1000)
+      [w.stamped('a', time), w.watermark(time - 1), { wait: 1000 }].forEach(feed);
+    expect(log.at(-1).current.map(valueOf)).toEqual([300]);
+    expect(merges / 1000).toBeLessThan(20);
+  });
 });
 
 describe('withEmptyWindows', () => {

@@ -34,7 +34,7 @@ export class Histories implements Task {
         aggregator,
         isCounted: true,
         items: () => this.byExpiry.items.flatMap(({ queue }) => queue.parts()),
-        restore: (part) => this.remember(keyId(part.key), part),
+        restore: (part) => this.restore(part),
       });
   }
 
@@ -66,12 +66,22 @@ export class Histories implements Task {
     if (byExpiry.size) this.firing.time.timers.set(this, byExpiry.earliest);
   }
 
+  private restore(part: Part): void {
+    const id = keyId(part.key);
+    const { lastTime } = this.remember(id, part);
+    this.expireAfter(this.byKey.get(id)!, lastTime);
+  }
+
+  private expireAfter(history: History, time: number): void {
+    this.byExpiry.set(history, this.expiryOf(time));
+    this.firing.time.timers.set(this, this.byExpiry.earliest);
+  }
+
   private open(id: KeyId, { key, time }: Part): History {
     const history = { slot: -1, order: 0, id, key, queue: new SliceQueue(this.aggregator, key, this.table) };
     checkRoomForKey(this.byKey.size);
     this.byKey.set(id, history);
-    this.byExpiry.set(history, this.expiryOf(time));
-    this.firing.time.timers.set(this, this.byExpiry.earliest);
+    this.expireAfter(history, time);
     return history;
   }
 

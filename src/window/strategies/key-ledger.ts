@@ -87,7 +87,9 @@ export class KeyLedger implements RunHooks {
     for (const run of this.windows.all()) {
       for (let end = run.first; end <= run.last; end += this.step) {
         const window = this.grid.windowAfter(end - 1);
-        this.firing.adopt(this.take(run, window, this.slices.aggregate(window)), run.progress);
+        // The flush that brings this empties the other windows at once, so they need no values of their own.
+        const contents = run.fill === 'shown' ? this.slices.copyOf(window) : this.slices.aggregate(window);
+        this.firing.adopt(this.take(run, window, contents), run.progress);
       }
     }
   }

@@ -2,6 +2,7 @@ import type { AnyAggregator } from '../../aggregators/aggregator';
 import type { Queued } from '../../collections/time-queue';
 import type { KeyId } from '../../model/keys';
 import type { TimeWindow } from '../../model/window';
+import type { Task } from '../../runtime/timers';
 import type { Part, PartTable } from './part';
 import { SliceQueue } from './slice-queue';
 
@@ -30,6 +31,8 @@ export class KeySlices {
   reached = -Infinity;
   /** Whether the key has elements in the next window. */
   isLive = false;
+  /** Drops slices that are kept for lateness alone. */
+  expiry: Task | undefined = undefined;
   /** Rises whenever some of the key's windows are shown early. */
   showings = 0;
   /** Of the window that is being handed over. */
@@ -96,9 +99,25 @@ export class KeySlices {
     return this.queue ? [...this.queue.parts(), ...this.openParts()] : this.openParts();
   }
 
-  /** A new accumulator of a window that has not ended. */
+  /** A new accumulator of a window, out of its turn. */
   aggregate(window: TimeWindow): unknown {
     return this.closeAll().aggregate(window);
+  }
+
+  /** The same, with values of its own. */
+  copyOf(window: TimeWindow): unknown {
+    return this.closeAll().copyOf(window);
+  }
+
+  prepare(contents: unknown, window: TimeWindow): unknown {
+    return this.closeAll().prepare(contents, window);
+  }
+
+  /** For a slice whose windows have all ended. */
+  addClosedPart(time: number, partial: unknown, order: number): void {
+    const part = { key: this.key, time, partial, order };
+    this.table?.added(part);
+    this.closeAll().insert(part);
   }
 
   /** The time of the first part at or after `time`, or `Infinity`. */

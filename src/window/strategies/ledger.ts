@@ -1,4 +1,3 @@
-import type { Timers } from '../../runtime/timers';
 import type { Table } from '../../state/state';
 import type { Firing } from '../firing';
 import type { OverlappingGrid } from './grid';
@@ -73,13 +72,6 @@ export class Ledger {
     const { changed } = this;
     this.changed = new Set();
     return [...changed].filter(({ windows }) => windows.all().some(({ fill }) => fill === 'unshown'));
-  }
-
-  planFlush(ledgers: KeyLedger[], keep: boolean, showings: Timers): void {
-    for (const ledger of ledgers) ledger.planFlush(keep, showings);
-    if (keep) return;
-    const run = () => ledgers.forEach(({ slices }) => slices.purge());
-    showings.set({ slot: -1, order: Infinity, run }, Infinity);
   }
 
   private readonly onChange = (ledger: KeyLedger): void => {

@@ -6,13 +6,13 @@ import type { TimeWindow } from '../../model/window';
 import type { Task, Timers } from '../../runtime/timers';
 import type { Pace } from '../../triggers/pace';
 import type { Firing } from '../firing';
-import { addToWindow } from '../general-path';
 import { Pane } from '../pane';
 import { needsOrders, suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
 import type { Census } from '../tally';
 import type { OverlappingGrid } from './grid';
 import type { KeyLedger } from './key-ledger';
 import { KeySlices, type OpenPart } from './key-slices';
+import { LateSlices } from './late-slices';
 import { Ledger } from './ledger';
 import { OpenSlices } from './open-slices';
 import { PartTable, type Part } from './part';
@@ -51,6 +51,7 @@ class Overlapping implements Strategy, Task {
   private next: TimeWindow | undefined = undefined;
   private readonly table: PartTable | undefined;
   private readonly ledger: Ledger;
+  private readonly late: LateSlices;
 
   constructor(
     private readonly firing: Firing,
@@ -64,6 +65,7 @@ class Overlapping implements Strategy, Task {
         items: () => this.parts(),
         restore: (part) => this.restore(part),
       });
+    this.late = new LateSlices(firing, grid, (id) => this.keys.get(id));
     this.ledger = new Ledger(firing, grid, (key) => this.slicesOf(keyId(key), key));
   }
 
@@ -73,20 +75,21 @@ class Overlapping implements Strategy, Task {
   }
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
-    const { firing, grid } = this;
-    const { tally } = firing;
-    const { aggregator } = firing.contents;
     const panesThrough = this.panesThrough(id);
-    if (time <= panesThrough) {
-      const taken = this.addToPanes(id, key, value, timestamp, time, panesThrough);
-      if (!(grid.lastEnd(time) - 1 > panesThrough)) return taken;
+    const hasPanes = time <= panesThrough;
+    if (hasPanes && this.grid.lastEnd(time) - 1 <= panesThrough) {
+      if (this.late.keeps(time)) this.addToEndedSlice(id, key, value, timestamp, time);
+      return this.addToPanes(id, key, value, timestamp, time, panesThrough);
     }
+    const { aggregator } = this.firing.contents;
+    const { arrival } = this.firing.tally;
     const slices = this.slicesOf(id, key);
-    const start = grid.sliceStart(time);
+    const start = this.grid.sliceStart(time);
     const part =
-      slices.openPartAt(start) ?? this.open(slices, start, aggregator.createAccumulator(), tally.arrival);
-    part.partial = aggregator.add(part.partial, value, timestamp, tally.arrival);
+      slices.openPartAt(start) ?? this.open(slices, start, aggregator.createAccumulator(), arrival);
+    part.partial = aggregator.add(part.partial, value, timestamp, arrival);
     this.table?.changed(part);
+    if (hasPanes) this.addToPanes(id, key, value, timestamp, time, panesThrough);
     if (this.ledger.isKept) this.mark(part, panesThrough, timestamp);
     return true;
   }
@@ -104,7 +107,9 @@ class Overlapping implements Strategy, Task {
       );
     }
     for (const ledger of mixed) this.handOver(ledger);
-    this.ledger.planFlush(unshown, keep, showings);
+    for (const ledger of unshown) ledger.planFlush(keep, showings);
+    const purge = () => unshown.forEach(({ slices }) => this.late.purge(slices));
+    if (!keep) showings.set({ slot: -1, order: Infinity, run: purge }, Infinity);
   }
 
   stats(census: Census): void {
@@ -146,7 +151,8 @@ class Overlapping implements Strategy, Task {
       for (const { id, key, order, total } of this.live)
         firing.adopt(new Pane(id, key, window, order, total, 1));
     }
-    this.live = this.live.filter((slices) => this.staysLive(slices, window, following));
+    const oldest = grid.windowAfter(window.end - 1 - this.late.keptFor);
+    this.live = this.live.filter((slices) => this.staysLive(slices, oldest, following));
 
     this.next = undefined;
     if (this.live.length) this.expect(following);
@@ -163,19 +169,43 @@ class Overlapping implements Strategy, Task {
     for (const pane of panes.sort((a, b) => a.order - b.order)) this.firing.adopt(pane);
   }
 
-  private staysLive(slices: KeySlices, window: TimeWindow, following: TimeWindow): boolean {
-    const queue = slices.queue!;
+  /** Drops what is behind `oldest`, the first window that may still be read. */
+  private staysLive(slices: KeySlices, oldest: TimeWindow, following: TimeWindow): boolean {
     slices.total = undefined;
-    queue.trim(window.start);
+    slices.queue!.trim(oldest.start);
     slices.isLive = slices.reached >= following.start;
-    if (queue.lastTime >= following.start) return slices.isLive;
+    if (!slices.isLive) this.release(slices, this.next!.end - 1);
+    return slices.isLive;
+  }
+
+  /** Drops the closed parts of a key that is not live, as soon as no window needs them. */
+  private release(slices: KeySlices, now: number): void {
+    const { queue } = slices;
+    if (!queue || slices.isLive) return;
+    const expiry = this.grid.lastEnd(queue.lastTime) - 1 + this.late.keptFor;
+    if (expiry > now) {
+      slices.expiry ??= { slot: -1, order: Infinity, run: (time) => this.release(slices, time) };
+      return this.firing.time.timers.set(slices.expiry, expiry);
+    }
+    if (slices.expiry) this.firing.time.timers.delete(slices.expiry);
     queue.discard();
     slices.queue = undefined;
     if (slices.isUnused) {
       this.keys.delete(slices.id);
       this.ledger.forget(slices);
     }
-    return false;
+  }
+
+  private addToEndedSlice(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): void {
+    const { aggregator } = this.firing.contents;
+    const { arrival } = this.firing.tally;
+    const partial = aggregator.add(aggregator.createAccumulator(), value, timestamp, arrival);
+    this.keepEnded(this.slicesOf(id, key), this.grid.sliceStart(time), partial, arrival);
+  }
+
+  private keepEnded(slices: KeySlices, start: number, partial: unknown, order: number): void {
+    slices.addClosedPart(start, partial, order);
+    this.release(slices, this.firing.time.endedThrough);
   }
 
   private hasOpenPanes(): boolean {
@@ -203,7 +233,7 @@ class Overlapping implements Strategy, Task {
     let taken = false;
     checkWindowsPerElement((lastEnd - window.end) / grid.step + 1);
     for (; window.end <= lastEnd; window = grid.windowAfter(window.end)) {
-      taken = addToWindow(firing, window, id, key, value, timestamp);
+      taken = this.late.addToWindow(window, id, key, value, timestamp);
     }
     return taken;
   }
@@ -234,7 +264,7 @@ class Overlapping implements Strategy, Task {
   private handOver(ledger: KeyLedger): void {
     ledger.isNeeded = true;
     ledger.handOverAll();
-    ledger.slices.purge();
+    this.late.purge(ledger.slices);
     ledger.slices.showings++;
   }
 
@@ -273,9 +303,11 @@ class Overlapping implements Strategy, Task {
 
   private restore({ key, time, partial, order }: Part): void {
     const { firing } = this;
-    if (this.grid.lastEnd(time) - 1 <= firing.time.endedThrough) return;
+    const hasEnded = this.grid.lastEnd(time) - 1 <= firing.time.endedThrough;
+    if (hasEnded && !this.late.keeps(time)) return;
     const id = keyId(key);
     const slices = this.keys.getRestored(id) ?? this.addKey(id, key, true);
+    if (hasEnded) return this.keepEnded(slices, time, partial, order);
     const part = slices.openPartAt(time);
     // Of two parts for one slice the older was saved first, so its order stands.
     if (part) part.partial = firing.contents.aggregator.merge!(part.partial, partial);

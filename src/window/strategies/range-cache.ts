@@ -1,10 +1,22 @@
 import type { AnyAggregator } from '../../aggregators/aggregator';
 
+export type PartialAt = (index: number) => unknown;
+
+/** Aggregates of ranges in a list of partials, for ranges that stay near each other. */
+export interface Ranges {
+  /** A new accumulator of the partials from `from` up to, but not including, `to`. */
+  aggregate(from: number, to: number): unknown;
+  /** `added` is about to be merged into the partial at `index` or, with `isNew`, inserted there. */
+  beforeAdding(index: number, added: unknown, isNew: boolean): void;
+  /** Makes a range's earlier aggregate ready to take the element that the partials have just got. */
+  prepare(contents: unknown, from: number, to: number): unknown;
+}
+
 /**
- * Aggregates of ranges in a list of partials, for ranges that stay near each other. It remembers the aggregates that
- * reach from a pivot to either side, so a range across the pivot costs two merges, and a change its distance from the edge.
+ * Remembers the aggregates that reach from a pivot to either side, so a range across the pivot costs two merges, and
+ * a change its distance from the edge.
  */
-export class RangeCache {
+export class RangeCache implements Ranges {
   private pivot = 0;
   /** At `i`, the `i + 1` partials before the pivot, and those from the pivot on. */
   private before: unknown[] = [];
@@ -12,10 +24,9 @@ export class RangeCache {
 
   constructor(
     private readonly aggregator: AnyAggregator,
-    private readonly partialAt: (index: number) => unknown,
+    private readonly partialAt: PartialAt,
   ) {}
 
-  /** A new accumulator of the partials from `from` up to, but not including, `to`. */
   aggregate(from: number, to: number): unknown {
     const { aggregator } = this;
     if (this.pivot < from || this.pivot > to) {
@@ -32,14 +43,17 @@ export class RangeCache {
     return total;
   }
 
-  /** The partial at `index` has changed or, with `inserted`, is new there. */
-  outdate(index: number, inserted: boolean): void {
+  beforeAdding(index: number, _added: unknown, isNew: boolean): void {
     if (index >= this.pivot) {
       this.after.length = Math.min(this.after.length, index - this.pivot);
       return;
     }
-    if (inserted) this.pivot++;
+    if (isNew) this.pivot++;
     this.before.length = Math.min(this.before.length, this.pivot - 1 - index);
+  }
+
+  prepare(contents: unknown): unknown {
+    return contents;
   }
 
   private grow(side: unknown[], index: number): void {

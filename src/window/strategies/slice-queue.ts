@@ -1,7 +1,8 @@
 import type { AnyAggregator } from '../../aggregators/aggregator';
 import type { TimeWindow } from '../../model/window';
 import type { Part, PartTable } from './part';
-import { RangeCache } from './range-cache';
+import type { Ranges } from './range-cache';
+import { createRanges, holisticsOf } from './ranges';
 
 // The width of a part's row in `numbers` and in `values`, and the places within those rows.
 // A part's suffix is itself merged with the later parts of the front stack.
@@ -15,6 +16,14 @@ const ELEMENTS = 3;
 const VALUES = 2;
 const PARTIAL = 0;
 const SUFFIX = 1;
+
+const nothing = () => undefined;
+const NO_AGGREGATE: AnyAggregator = {
+  createAccumulator: nothing,
+  add: nothing,
+  merge: nothing,
+  getResult: nothing,
+};
 
 /**
  * One key's parts in time order, with the aggregate of a window that only moves forward. Two stacks
@@ -40,7 +49,12 @@ export class SliceQueue {
   private validFrom = 0;
   private back: unknown;
   private backOrder = Infinity;
-  private ranges: RangeCache | undefined = undefined;
+  /** What the stacks aggregate with. For a function that keeps every value they find only the order. */
+  private readonly stacked: AnyAggregator;
+  /** In place of the stacks, for such a function. */
+  private sliding: Ranges | undefined = undefined;
+  /** For windows that are read out of turn. */
+  private ranges: Ranges | undefined = undefined;
 
   /** `table` already knows of each part that is inserted, and is told what becomes of it. */
   constructor(
@@ -48,7 +62,8 @@ export class SliceQueue {
     private readonly key: unknown,
     private readonly table?: PartTable,
   ) {
-    this.back = aggregator.createAccumulator();
+    this.stacked = holisticsOf(aggregator).some(({ isExact }) => isExact) ? NO_AGGREGATE : aggregator;
+    this.back = this.stacked.createAccumulator();
   }
 
   /** Their partials are the live ones. */
@@ -90,33 +105,51 @@ export class SliceQueue {
       this.tail = Math.max(this.tail, this.head);
       this.split = this.tail;
       this.validFrom = this.tail;
-      this.back = this.aggregator.createAccumulator();
+      this.back = this.stacked.createAccumulator();
       this.backOrder = Infinity;
     }
   }
 
   /** A new accumulator of a window that neither starts nor ends before the last one given here. */
   slideTo({ start, end }: TimeWindow): unknown {
-    const { aggregator } = this;
+    const { stacked } = this;
     this.skipTo(start);
     while (this.validFrom > this.head) this.computeSuffix(--this.validFrom);
     for (; this.tail < this.count && this.timeAt(this.tail) < end; this.tail++) {
-      this.addToBack(this.values[this.tail * VALUES + PARTIAL], this.orderAt(this.tail));
+      this.addToBack(this.partialAt(this.tail), this.orderAt(this.tail));
     }
 
-    let total = aggregator.createAccumulator();
+    let total = stacked.createAccumulator();
     this.order = this.backOrder;
     if (this.head < this.split) {
-      total = aggregator.merge!(total, this.values[this.head * VALUES + SUFFIX]);
+      total = stacked.merge!(total, this.values[this.head * VALUES + SUFFIX]);
       this.order = Math.min(this.order, this.numbers[this.head * NUMBERS + SUFFIX_ORDER]);
     }
-    return aggregator.merge!(total, this.back);
+    if (stacked !== NO_AGGREGATE) return stacked.merge!(total, this.back);
+    this.sliding ??= this.createRanges();
+    return this.sliding.aggregate(this.head, this.tail);
   }
 
   /** A new accumulator of any window's parts. It is cheap for a window near the last one asked for. */
   aggregate({ start, end }: TimeWindow): unknown {
-    this.ranges ??= new RangeCache(this.aggregator, (index) => this.values[index * VALUES + PARTIAL]);
+    this.ranges ??= this.createRanges();
     return this.ranges.aggregate(this.indexOf(start), this.indexOf(end));
+  }
+
+  /** The same, but it never stands for values that only this queue holds. */
+  copyOf(window: TimeWindow): unknown {
+    if (this.stacked !== NO_AGGREGATE) return this.aggregate(window);
+    let total = this.aggregator.createAccumulator();
+    for (let index = this.indexOf(window.start), to = this.indexOf(window.end); index < to; index++) {
+      total = this.aggregator.merge!(total, this.partialAt(index));
+    }
+    return total;
+  }
+
+  /** Makes a pane's contents ready to take the element that this queue has just got. */
+  prepare(contents: unknown, { start, end }: TimeWindow): unknown {
+    this.ranges ??= this.createRanges();
+    return this.ranges.prepare(contents, this.indexOf(start), this.indexOf(end));
   }
 
   /** Tells the table that all parts have gone. */
@@ -129,6 +162,7 @@ export class SliceQueue {
     const half = (this.count + 1) >> 1;
     if (!half || half > this.head || this.timeAt(half - 1) >= time) return;
     if (this.table) for (let index = 0; index < half; index++) this.table.removed(this.partAt(index));
+    this.sliding = undefined;
     this.ranges = undefined;
     this.trimmedElements = this.elementsBefore(half);
     this.numbers.splice(0, half * NUMBERS);
@@ -146,9 +180,10 @@ export class SliceQueue {
     const index = this.indexOf(time);
     const isKnown = index < this.count && this.timeAt(index) === time;
     if (index >= this.split && index < this.tail) this.addToBack(partial, order);
-    this.ranges?.outdate(index, !isKnown);
+    this.sliding?.beforeAdding(index, partial, !isKnown);
+    this.ranges?.beforeAdding(index, partial, !isKnown);
     if (isKnown) {
-      values[index * VALUES + PARTIAL] = this.aggregator.merge!(values[index * VALUES + PARTIAL], partial);
+      values[index * VALUES + PARTIAL] = this.aggregator.merge!(this.partialAt(index), partial);
     } else {
       numbers.splice(index * NUMBERS, 0, time, order, 0, this.elementsBefore(index));
       values.splice(index * VALUES, 0, partial, undefined);
@@ -167,9 +202,17 @@ export class SliceQueue {
   }
 
   private partAt(index: number): Part {
-    const partial = this.values[index * VALUES + PARTIAL];
+    const partial = this.partialAt(index);
     const count = this.elementsBefore(index + 1) - this.elementsBefore(index);
     return { key: this.key, time: this.timeAt(index), partial, order: this.orderAt(index), count };
+  }
+
+  private partialAt(index: number): unknown {
+    return this.values[index * VALUES + PARTIAL];
+  }
+
+  private createRanges(): Ranges {
+    return createRanges(this.aggregator, (index) => this.partialAt(index));
   }
 
   private orderAt(index: number): number {
@@ -198,16 +241,16 @@ export class SliceQueue {
   }
 
   private addToBack(partial: unknown, order: number): void {
-    this.back = this.aggregator.merge!(this.back, partial);
+    this.back = this.stacked.merge!(this.back, partial);
     this.backOrder = Math.min(this.backOrder, order);
   }
 
   private computeSuffix(index: number): void {
-    const { numbers, values, aggregator } = this;
-    let suffix = aggregator.merge!(aggregator.createAccumulator(), values[index * VALUES + PARTIAL]);
+    const { numbers, values, stacked } = this;
+    let suffix = stacked.merge!(stacked.createAccumulator(), this.partialAt(index));
     let order = this.orderAt(index);
     if (index + 1 < this.split) {
-      suffix = aggregator.merge!(suffix, values[(index + 1) * VALUES + SUFFIX]);
+      suffix = stacked.merge!(suffix, values[(index + 1) * VALUES + SUFFIX]);
       order = Math.min(order, numbers[(index + 1) * NUMBERS + SUFFIX_ORDER]);
     }
     values[index * VALUES + SUFFIX] = suffix;

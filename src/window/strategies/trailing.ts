@@ -7,11 +7,12 @@ import { sameWindow, type TimeWindow } from '../../model/window';
 import type { Task } from '../../runtime/timers';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
-import { Pane } from '../pane';
+import { EMPTY, Pane } from '../pane';
 import type { Strategy, Visit } from '../strategy';
 import type { Census } from '../tally';
 import { Histories } from './histories';
 import { PartTable, type Part } from './part';
+import { holisticsOf } from './ranges';
 import type { SliceQueue } from './slice-queue';
 
 /** An element whose own window is still to be made. Once it has gone ahead into the history, its `count` is 0. */
@@ -32,6 +33,8 @@ export class Trailing implements Strategy, Task {
   readonly order = -1;
   /** A function that cannot share work gets each window's elements replayed. */
   private readonly partials: AnyAggregator;
+  /** Whether panes may hold only a result, which must then be read from the history. */
+  private readonly isHolistic: boolean;
   private readonly histories: Histories;
   private readonly waiting = new TimeQueue<Waiting>();
   /** From the first look ahead on, the waiting elements that are not in a history yet. */
@@ -49,6 +52,7 @@ export class Trailing implements Strategy, Task {
     const { aggregator } = firing.contents;
     const { state } = firing.context;
     this.partials = aggregator.merge && aggregator.commutative ? aggregator : keepElements;
+    this.isHolistic = holisticsOf(this.partials).length > 0;
     this.histories = new Histories(firing, this.partials, size);
     this.table =
       state &&
@@ -146,6 +150,10 @@ export class Trailing implements Strategy, Task {
     let pane = panes.count ? panes.seek(id, time + 1, -Infinity) : undefined;
     for (let count = 1; pane && pane.window.end <= lastEnd; count++) {
       checkWindowsPerElement(count);
+      if (this.isHolistic && pane.contents !== EMPTY) {
+        this.rememberWaiting();
+        pane.contents = this.histories.queueOf(id, part).prepare(pane.contents, pane.window);
+      }
       addToWindow(firing, pane.window, id, key, value, timestamp);
       taken = true;
       pane = panes.seek(id, pane.window.end + 1, -Infinity);
@@ -171,6 +179,7 @@ export class Trailing implements Strategy, Task {
 
   /** Moves the waiting elements ahead into the histories, where windows can be read before their time. */
   private rememberWaiting(): void {
+    if (this.unremembered?.size === 0) return;
     const parts = [...(this.unremembered ?? this.waiting.items)].filter(({ count }) => count !== 0);
     this.unremembered = new Set();
     for (const part of parts.sort(byTime)) {
@@ -200,7 +209,9 @@ export class Trailing implements Strategy, Task {
     if (!firing.panes.find(id, window)) {
       const earlier = time >= queue.lastTime ? queue.slideTo(window) : queue.aggregate(window);
       const inherited = queue.countElements(window);
-      const pane = firing.panes.file(new Pane(id, key, window, order, this.toContents(earlier), inherited));
+      // A trigger that looks before each element must not find, and fire, a window with none.
+      const contents = inherited || !firing.trigger.beforeElement ? this.toContents(earlier) : EMPTY;
+      const pane = firing.panes.file(new Pane(id, key, window, order, contents, inherited));
       if (inherited && firing.pace?.by === 'count' && time > firing.time.endedThrough)
         firing.pace.resume(inherited, window, firing.paneContext.at(pane));
     }
