@@ -12,9 +12,11 @@ function findProgram(variable, names) {
   return path;
 }
 
+export const findChromium = () => findProgram('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome']);
+
 async function launchChromium() {
   const browser = await chromium.launch({
-    executablePath: findProgram('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome']),
+    executablePath: findChromium(),
     args: ['--disable-background-networking', '--disable-quic'],
     ignoreDefaultArgs: ['--disable-back-forward-cache'],
   });
