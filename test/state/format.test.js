@@ -117,6 +117,34 @@ describe('values', () => {
     expect(error.message).toMatch(/instance of a class/);
   });
 
+  it.each(['with', 'without'])('of the built-in classes come back, in a runtime %s Buffer', (runtime) => {
+    const bytes = Uint8Array.from({ length: 256 }, (_, i) => i);
+    const values = [
+      new Date(NaN),
+      new Date(-8e15),
+      /a\/"/giu,
+      /(?:)/,
+      bytes,
+      bytes.slice().buffer,
+      BigInt64Array.of(-1n),
+      new Int16Array(0),
+    ];
+    const texts = [new URL('https://example.com/a?b=1#c'), new URLSearchParams('a=1&a=2')];
+    const { Buffer } = globalThis;
+    const store = w.memoryStore();
+    if (runtime === 'without') globalThis.Buffer = undefined;
+    try {
+      runAndSave(keeping, [w.stamped([values, texts], 1)], { store });
+    } finally {
+      globalThis.Buffer = Buffer;
+    }
+    const [[[valuesBack, textsBack]]] = restored(keeping, store.load()).map(valueOf);
+    expect(valuesBack).toEqual(values);
+    expect(textsBack.map((text) => [text.constructor, `${text}`])).toEqual(
+      texts.map((text) => [text.constructor, `${text}`]),
+    );
+  });
+
   it('come back from another realm, and from the global Temporal', () => {
     vi.stubGlobal('Temporal', Temporal);
     onTestFinished(() => vi.unstubAllGlobals());

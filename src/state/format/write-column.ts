@@ -3,7 +3,7 @@ import { ownedInside, type Owned } from '../../model/owned';
 import type { Row } from '../saved';
 import type { OwnedFields } from '../state';
 import type { Column } from './column';
-import { isBuiltIn, writeOthers } from './others';
+import { cannotBeSaved, isBuiltIn, writeOthers } from './others';
 import { areEqual, asList, isJson, isOnePrimitive, writeSizes } from './write-primitives';
 
 /** Arrays of one length up to this are written by position, as their places tend to differ in kind. */
@@ -129,7 +129,7 @@ export class ColumnWriter {
       default:
         return (objects: Row[]) => {
           // One of each shape is looked at, since it costs more than all else that is done with an object.
-          if (Object.getOwnPropertySymbols(objects[0]).length) writeOthers([objects[0]]);
+          if (hasSymbolicKeys(objects[0])) throw cannotBeSaved('it has an object with symbolic keys');
           const isBare = !Object.getPrototypeOf(objects[0]);
           if (objects.length === 1 && !isBare && Object.values(objects[0]).every(isJson))
             return { flat: objects[0] };
@@ -178,6 +178,12 @@ class Shapes {
     for (const name in object) if (name !== this.fields[count++]) return false;
     return count === this.fields.length;
   }
+}
+
+function hasSymbolicKeys(object: object): boolean {
+  return Object.getOwnPropertySymbols(object).some((key) =>
+    Object.prototype.propertyIsEnumerable.call(object, key),
+  );
 }
 
 /** Each field with its values, for objects that all have the fields of the first, in its order. */
