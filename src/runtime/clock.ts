@@ -12,9 +12,11 @@ export interface TimeSource {
 export const MAX_DELAY = 2 ** 31 - 1;
 
 // A reading costs as much as an element's whole way. So once this many have fallen in one millisecond, most are
-// skipped, until the input slows down or the running task ends.
+// skipped, until the input slows down or the event loop gets its next turn.
 const BURST_AFTER = 256;
 const SKIPS_IN_BURST = 31;
+/** Timers that are later than this are not trusted to end a burst. */
+const LONGEST_BURST_END = 1000;
 
 /** An alarm that is later than this was held up, by a stall of the process or by a browser. */
 export const STALL = 50;
@@ -40,6 +42,7 @@ export class Clock {
   /** Whether a reading has moved since the alarm was set. */
   private moved = false;
   private lateRingsInARow = 0;
+  private lateBy = 0;
 
   private repeats = 0;
   private skips = 0;
@@ -130,17 +133,23 @@ export class Clock {
     // too early, and to leap ahead now would cut short the waits that began with it.
     this.update(this.moved ? this.time : Math.max(this.time, this.deadline));
     if (this.time === this.armedAt) this.update(this.deadline);
-    if (this.time > this.deadline + STALL) this.lateRingsInARow++;
-    else if (this.deadline > this.armedAt) this.lateRingsInARow = 0;
+    this.noteLateness(this.time - this.deadline);
     this.wakeAt(Infinity);
     this.onAlarm();
+  }
+
+  private noteLateness(lateBy: number): void {
+    // A wait of nothing may slip into the same round of throttled timers, and so proves nothing.
+    if (lateBy <= STALL && this.deadline === this.armedAt) return;
+    this.lateRingsInARow = lateBy > STALL ? this.lateRingsInARow + 1 : 0;
+    this.lateBy = lateBy;
   }
 
   private skipReadings(): void {
     this.skips = SKIPS_IN_BURST;
     if (this.burstEnd) return;
-    // A hidden page's timer may take a minute, and virtual time may move on before any promise settles.
-    void Promise.resolve().then(() => this.endBurst());
+    // A hidden page's timer may take a minute. Otherwise a burst must outlast promises, for sources that await.
+    if (this.lateBy > LONGEST_BURST_END) void Promise.resolve().then(() => this.endBurst());
     this.burstEnd = this.source.schedule(() => this.endBurst(), 0);
   }
 

@@ -105,10 +105,10 @@ describe.each(settings)('under %s, with timers that ring %s', (clockName, when) 
   });
 
   it('a burst just before a silence costs none of it', async () => {
-    const { page, scheduler, wait, timed, a } = start();
+    const { page, scheduler, wait, speak, timed, a } = start();
     const outputs = collect(a.pipe(timed({ idleAfter: '2s' })));
     page.isHidden = true;
-    wait(1000);
+    speak(150, a);
     for (let i = 0; i < 1000; i++) a.next(scheduler.now());
     await Promise.resolve();
     wait(10 * MINUTE);
@@ -121,12 +121,12 @@ describe.each(settings)('under %s, with timers that ring %s', (clockName, when) 
     const { page, scheduler, wait, a } = start();
     const outputs = collect(a.pipe(w.ingestionTime({ scheduler })));
     page.isHidden = true;
-    wait(1000);
+    wait(150_000);
     for (let i = 0; i < 1000; i++) a.next('burst');
     await Promise.resolve();
     wait(20_000);
     a.next('after');
-    expect(outputs.findLast(w.isStamped).timestamp).toBe(START + 21_000);
+    expect(outputs.findLast(w.isStamped).timestamp).toBe(START + 170_000);
   });
 
   it('mergeTimed lets go of a silent input while the other speaks', () => {
