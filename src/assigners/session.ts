@@ -1,6 +1,7 @@
 import { checkFunction } from '../model/checks';
 import { toMillis, type Duration } from '../model/duration';
-import { BoundedSessions, type OwnWindow } from '../window/strategies/bounded-sessions';
+import { BoundedSessions } from '../window/strategies/bounded-sessions';
+import type { OwnWindow } from '../window/strategies/session-bounds';
 import { sessionShape } from '../window/strategies/sessions';
 import type { Shape } from '../window/strategy';
 import { LOOK_BACK, timeOf, type Assigner, type AssignerOptions } from './assigner';

@@ -1,47 +1,42 @@
-import { TimeQueue, type Queued } from '../../collections/time-queue';
+import { TimeQueue } from '../../collections/time-queue';
 import { keyId, type KeyId } from '../../model/keys';
-import type { TimeWindow } from '../../model/window';
-import type { Task } from '../../runtime/timers';
+import { sameWindow } from '../../model/window';
+import type { Task, Timers } from '../../runtime/timers';
 import type { Table } from '../../state/state';
+import { fires } from '../../triggers/trigger';
 import type { Firing } from '../firing';
 import { addToPane } from '../general-path';
 import { reshapeSession } from '../merging';
-import { Pane } from '../pane';
+import { EMPTY, Pane } from '../pane';
 import type { Strategy, Visit } from '../strategy';
-
-/** An element's own window. With `isLast`, the element ends its session. */
-export interface OwnWindow extends TimeWindow {
-  readonly isLast?: boolean;
-}
-
-/** An element that an earlier one may still come before. */
-interface Waiting extends Queued {
-  readonly id: KeyId;
-  readonly key: unknown;
-  readonly value: unknown;
-  readonly timestamp: number;
-  readonly own: OwnWindow;
-}
+import { begin, extend, inherit, isShownIn, type OwnWindow, type Waiting } from './session-bounds';
+import { SessionDrafts, type Draft } from './session-drafts';
 
 /**
  * Sessions with a cap, or with elements that end them. Where one stops depends on where it began, so an earlier
  * element could move every later boundary. Elements therefore wait, and join their sessions in time order.
+ * Views and flushes, which cannot wait, are shown drafts.
  */
 export class BoundedSessions implements Strategy, Task {
   slot = -1;
   readonly order = -1;
   private readonly waiting = new TimeQueue<Waiting>();
   private readonly table: Table<Waiting> | undefined;
+  /** Kept from the first view or flush on. */
+  private drafts: SessionDrafts | undefined = undefined;
 
   constructor(
     private readonly firing: Firing,
     private readonly maxDuration: number,
   ) {
     this.table = firing.context.state?.table('elements', {
+      version: 2,
       size: () => this.waiting.size,
       items: () => this.waiting.items,
       idOf: ({ order }) => order,
-      toRow: ({ key, value, timestamp, own, order }: Waiting) => ({ key, value, timestamp, own, order }),
+      toRow: ({ key, value, timestamp, own, order, shown, isEmptied, legacy }: Waiting) => {
+        return { key, value, timestamp, own, order, shown, isEmptied, legacy };
+      },
       restore: (row) => this.wait({ slot: -1, id: keyId(row.key), ...row }),
     });
   }
@@ -60,12 +55,26 @@ export class BoundedSessions implements Strategy, Task {
     const fits = open && open.start <= own.start && !own.isLast;
     if (own.start <= firing.time.endedThrough && !fits) return false;
     this.join(element);
+    this.drafts?.onJoin(element, false);
     return true;
   }
 
-  /** What a flush shows is final, so the elements that wait join their sessions now. */
-  flush(): void {
-    this.prepareFor(Infinity);
+  /** The elements go on waiting, since an earlier one may still come and move the bounds that were shown. */
+  flush(keep: boolean, showings: Timers): void {
+    const drafts = this.keepDrafts();
+    // A real session may have fired since it was copied.
+    for (const draft of drafts.all()) if (drafts.paneUnder(draft)) drafts.dissolve(draft);
+    for (const draft of drafts.all()) {
+      const pane = drafts.paneUnder(draft);
+      const isOwed = draft.unshown || (pane && this.firesEarly && draft.contents !== EMPTY);
+      if (!isOwed || !this.triggerAllowsFlush(pane ?? draft, keep)) continue;
+      // The draft's result takes the place of the pane's.
+      if (pane) pane.unshown = 0;
+      showings.set(
+        { slot: -1, order: draft.order, run: () => this.show(draft, pane, keep) },
+        draft.window.end,
+      );
+    }
   }
 
   stats(): void {}
@@ -81,30 +90,26 @@ export class BoundedSessions implements Strategy, Task {
       waiting.delete(element);
       this.table?.removed(element);
       this.join(element);
+      this.drafts?.onJoin(element, true);
     }
     if (waiting.size) firing.time.timers.set(this, waiting.earliest);
     else firing.time.timers.delete(this);
   }
 
-  /** Plays the waiting elements on copies of the open sessions. */
+  /** A draft that goes on from a pane has that pane's start. */
   peek(_now: number, visit: Visit): void {
-    const { aggregator } = this.firing.contents;
-    const copies = new Map<KeyId, Pane>();
-    const inOrder = [...this.waiting.items].sort((a, b) => a.own.start - b.own.start || a.order - b.order);
-    const all = new Set<Pane>();
-    for (const { id, key, value, timestamp, own, order } of inOrder) {
-      const open = copies.get(id) ?? this.firing.panes.last(id);
-      const window = open && this.extend(open, own);
-      const copy =
-        window && all.has(open) ? open : new Pane(id, key, own, order, aggregator.createAccumulator());
-      if (window && copy !== open) this.firing.contents.fill(copy, open.contents);
-      copy.extras = { isSealed: own.isLast || (window && open.extras?.isSealed) };
-      copy.window = window ?? this.begin(own);
-      copy.contents = aggregator.add(copy.contents, value, timestamp, order);
-      copies.set(id, copy);
-      all.add(copy);
+    for (const { id, key, window, contents } of this.keepDrafts().all()) {
+      if (contents !== EMPTY) visit(id, key, window, contents);
     }
-    for (const { id, key, window, contents } of all) visit(id, key, window, contents);
+  }
+
+  /** An early result has no waiting element, and so takes back what a flush has shown of those. */
+  private get firesEarly(): boolean {
+    return this.firing.habits.pace !== 'never';
+  }
+
+  private keepDrafts(): SessionDrafts {
+    return (this.drafts ??= new SessionDrafts(this.firing, this.maxDuration, this.waiting.items));
   }
 
   private wait(element: Waiting): void {
@@ -112,30 +117,76 @@ export class BoundedSessions implements Strategy, Task {
     if (due < this.waiting.earliest) this.firing.time.timers.set(this, due);
     this.waiting.set(element, due);
     this.table?.changed(element);
+    this.drafts?.add(element);
   }
 
-  private join({ id, key, value, timestamp, own, order }: Waiting): void {
+  private join(element: Waiting): void {
     const { firing } = this;
+    const { pane, hasMoved } = this.sessionFor(element);
+    inherit(pane, element);
+    if (element.isEmptied) return this.joinEmptied(pane, element, hasMoved);
+    if (isShownIn(pane, element) && !this.firesEarly) pane.unshown--;
+    firing.tally.arrival = element.order;
+    addToPane(firing, pane, element.value, element.timestamp);
+  }
+
+  /** New bounds reset the trigger, which must then hear of an element to set its timers again. */
+  private joinEmptied(pane: Pane, { value, timestamp }: Waiting, hasMoved: boolean): void {
+    const { firing } = this;
+    if (pane.contents === EMPTY || !hasMoved) return firing.panes.noteChange(pane);
+    const result = firing.trigger.onElement(value, timestamp, pane.window, firing.paneContext.at(pane));
+    firing.applyTriggerResult(pane, result);
+  }
+
+  /** The session that the element goes on with or begins, with its new bounds. */
+  private sessionFor({ id, key, own }: Waiting): { pane: Pane; hasMoved: boolean } {
+    const { firing, maxDuration } = this;
     const { panes, tally } = firing;
     const open = panes.seek(id, own.start + 1, -Infinity) ?? panes.last(id);
-    const window = open && this.extend(open, own);
-    const pane = window ? open : panes.file(new Pane(id, key, this.begin(own, open), ++tally.sequence));
-    if (window && window.end !== pane.window.end) reshapeSession(firing, pane, window);
-    if (own.isLast) pane.extras = { ...pane.extras, isSealed: true };
-    tally.arrival = order;
-    addToPane(firing, pane, value, timestamp);
+    const extended = open && extend(open, own, maxDuration);
+    const { start, end } = extended ?? begin(own, maxDuration);
+    // Checkpoints of version 1 may hold a session that lies ahead of the watermark.
+    const later = extended ? open.right && panes.seek(id, open.window.end + 1, -Infinity) : open;
+    const window = {
+      start,
+      end: later && later.window.start > start ? Math.min(end, later.window.start) : end,
+    };
+    if (!extended) return { pane: panes.file(new Pane(id, key, window, ++tally.sequence)), hasMoved: false };
+    const hasMoved = window.end !== open.window.end;
+    if (hasMoved) reshapeSession(firing, open, window);
+    return { pane: open, hasMoved };
   }
 
-  /** The session's bounds with the element in it, or `undefined` if that begins another. */
-  private extend({ window, extras }: Pane, own: OwnWindow): TimeWindow | undefined {
-    const cap = extras?.isSealed ? window.end : window.start + this.maxDuration;
-    if (own.start < window.start || own.start > window.end || own.start >= cap) return;
-    return { start: window.start, end: own.isLast ? own.end : Math.min(Math.max(window.end, own.end), cap) };
+  private triggerAllowsFlush(session: Pane, keep: boolean): boolean {
+    const { trigger, paneContext, panes } = this.firing;
+    const answer = trigger.onFlush?.(keep, session.window, paneContext.at(session)) ?? 'fire';
+    if (session.onDue) panes.noteChange(session);
+    else paneContext.at(session).reset(trigger);
+    return fires(answer);
   }
 
-  /** After a flush there may be a `later` session already, which a new one must stop short of. */
-  private begin({ start, end }: OwnWindow, later?: Pane): TimeWindow {
-    const limit = later && later.window.start > start ? later.window.start : Infinity;
-    return { start, end: Math.min(end, start + this.maxDuration, limit) };
+  /** Fires a draft, and notes that in its pane and its elements, from which the real sessions will be made. */
+  private show(draft: Draft, pane: Pane | undefined, keep: boolean): void {
+    const { window, elements } = draft;
+    // Only a session with extras notes the bounds that it was shown with.
+    draft.extras ??= {};
+    this.firing.fire(draft);
+    const legacy = { shownAs: keep ? [window] : undefined, windowState: draft.extras.windowState };
+    const shown = { window, firing: draft.firing };
+    // The result must be replaced by a session that will fire, which is one with contents.
+    const heir = pane && pane.contents !== EMPTY ? pane : elements.find(({ isEmptied }) => !isEmptied);
+    if (pane) {
+      pane.extras = { ...pane.extras, ...legacy, shownAs: heir === pane ? legacy.shownAs : undefined };
+      if (sameWindow(pane.window, window)) pane.firing = draft.firing;
+      if (!keep) pane.contents = EMPTY;
+      this.firing.panes.noteChange(pane);
+    }
+    for (const element of elements) {
+      element.shown = shown;
+      element.legacy = element === heir ? legacy : undefined;
+      if (!keep) element.isEmptied = true;
+      this.table?.changed(element);
+    }
+    this.drafts!.dissolve(draft);
   }
 }
