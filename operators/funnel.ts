@@ -18,7 +18,7 @@ export interface FunnelOptions<K, T> extends StatefulOptions {
 
 /**
  * Follows each key through `steps` in time order, and emits its attempt at the last step or when time has run out.
- * A key has one attempt at a time. Until that has a second step, an element that fits the first begins it anew.
+ * Each element that fits the first step begins an attempt, which replaces an earlier one once it has come as far.
  *
  * ```text
  * in   cart@11  view@0  view@9  W30     view, cart, pay within 10

@@ -60,6 +60,12 @@ export class Entry<Value> extends KeyRecord implements Deadline {
   }
 }
 
+/** For values that checkpoints once held in another form. */
+export interface StoredForm<Value> {
+  readonly version: number;
+  upgrade(older: unknown, deadline: number): Value;
+}
+
 /** A value of plain data for each key, saved with the operator, and freed at its deadline. */
 export class ExpiringState<Value> extends KeyRecords<Entry<Value>> {
   private readonly table: Table<Entry<Value>> | undefined;
@@ -72,10 +78,12 @@ export class ExpiringState<Value> extends KeyRecords<Entry<Value>> {
     context: Context,
     name: string,
     private readonly onExpiry?: (entry: Entry<Value>, value: Value) => void,
+    form?: StoredForm<Value>,
   ) {
     super((id, key) => new Entry(id, key, this));
     this.deadlines = deadlinesOf(context);
     this.table = context.state?.table(name, {
+      version: form?.version,
       size: () => this.size,
       items: () => this.all().filter((entry) => entry.isKept),
       idOf: ({ serial }) => serial,
@@ -86,11 +94,11 @@ export class ExpiringState<Value> extends KeyRecords<Entry<Value>> {
         deadline,
         serial,
       }),
-      restore: ({ key, value, kind, deadline, serial }) => {
+      restore: ({ key, value, kind, deadline, serial }, version) => {
         const entry = this.of(key);
         this.serial = Math.max(this.serial, serial);
         this.occupy(entry, serial);
-        entry.value = value;
+        entry.value = form && version < form.version ? form.upgrade(value, deadline) : value;
         this.keep(entry, kind, deadline);
       },
     });

@@ -1,7 +1,7 @@
 import type { LateElement, TimeKind } from '../model/window';
 import type { Context } from '../runtime/operator';
 import { synchronous } from './callbacks';
-import { ExpiringState, type Entry } from './expiring-state';
+import { ExpiringState, type Entry, type StoredForm } from './expiring-state';
 import { KeyedOperator } from './keyed-operator';
 import { TimeOrder } from './time-order';
 
@@ -20,12 +20,28 @@ export interface FunnelSettings {
   readonly onLate?: (late: LateElement<unknown, unknown>) => void;
 }
 
-/** The elements that have taken a step. */
-type Attempt = Entry<unknown[]>;
+interface Attempt {
+  /** The elements that have taken a step. */
+  readonly steps: unknown[];
+  readonly deadline: number;
+  /** Whether an earlier attempt was reported after this one's last step. That result stands for both. */
+  isCovered: boolean;
+}
 
+/** Version 1 held the steps of a key's only attempt. */
+const STORED_FORM: StoredForm<Attempt[]> = {
+  version: 2,
+  upgrade: (steps, deadline) => [{ steps: steps as unknown[], deadline, isCovered: false }],
+};
+
+/**
+ * A later attempt that has come as far as an earlier one can do all that that can, for longer, and takes its place.
+ * So each of a key's attempts is ahead of the next, and a key has fewer of them than the funnel has steps.
+ */
 export class Funnel extends KeyedOperator {
   private readonly timeOrder: TimeOrder;
-  private readonly attempts: ExpiringState<unknown[]>;
+  /** Each key's, from the earliest on. */
+  private readonly attempts: ExpiringState<Attempt[]>;
 
   constructor(
     private readonly settings: FunnelSettings,
@@ -35,9 +51,8 @@ export class Funnel extends KeyedOperator {
     this.timeOrder = new TimeOrder(context, this.progress, ({ value, timestamp }) =>
       this.take(value, 'event', timestamp),
     );
-    this.attempts = new ExpiringState(context, 'attempts', (attempt, steps) =>
-      this.report(attempt, steps, attempt.deadline),
-    );
+    const onExpiry = (entry: Entry<Attempt[]>, attempts: Attempt[]) => this.expireFirst(entry, attempts);
+    this.attempts = new ExpiringState(context, 'attempts', onExpiry, STORED_FORM);
   }
 
   element(_port: number, value: unknown, timestamp: number): void {
@@ -52,27 +67,46 @@ export class Funnel extends KeyedOperator {
 
   /** Elements come here in time order, and an attempt whose time is up has gone by then. */
   private take(value: unknown, kind: TimeKind, time: number): void {
-    const attempt = this.attempts.of(this.keyOf(value));
-    const taken = attempt.value ? attempt.value.length : 0;
-    if (attempt.value && this.fits(value, taken)) {
-      attempt.value.push(value);
-      this.settle(attempt, kind, time, attempt.deadline);
-    } else if (taken < 2 && this.fits(value, 0)) {
-      if (attempt.value) attempt.value[0] = value;
-      else attempt.value = [value];
-      this.settle(attempt, kind, time, time + this.settings.within - 1);
+    const entry = this.attempts.of(this.keyOf(value));
+    const attempts = entry.value ?? [];
+    const hasAdvanced = this.advance(attempts, value);
+    if (this.fits(value, 0)) {
+      if (attempts.at(-1)?.steps.length === 1) attempts.pop();
+      attempts.push({ steps: [value], deadline: time + this.settings.within - 1, isCovered: false });
+    } else if (!hasAdvanced) {
+      return;
     }
+    if (attempts[0].steps.length < this.settings.steps.length) return this.keep(entry, attempts, kind);
+    this.attempts.delete(entry);
+    this.report(entry.key, attempts[0], kind, time);
   }
 
-  private settle(attempt: Attempt, kind: TimeKind, time: number, deadline: number): void {
-    const steps = attempt.value!;
-    this.attempts.keep(attempt, kind, deadline);
-    if (steps.length < this.settings.steps.length) return;
-    this.attempts.delete(attempt);
-    this.report(attempt, steps, time);
+  /** Gives the element to each attempt whose next step it fits. False if there is none. */
+  private advance(attempts: Attempt[], value: unknown): boolean {
+    let hasAdvanced = false;
+    for (let i = 0; i < attempts.length; i++) {
+      const attempt = attempts[i];
+      if (!this.fits(value, attempt.steps.length)) continue;
+      attempt.steps.push(value);
+      attempt.isCovered = false;
+      hasAdvanced = true;
+      if (i > 0 && attempts[i - 1].steps.length === attempt.steps.length) attempts.splice(--i, 1);
+    }
+    return hasAdvanced;
   }
 
-  private report({ key, kind }: Attempt, steps: unknown[], time: number): void {
+  private expireFirst(entry: Entry<Attempt[]>, [first, ...later]: Attempt[]): void {
+    for (const attempt of later) attempt.isCovered ||= !first.isCovered;
+    if (later.length) this.keep(entry, later, entry.kind);
+    if (!first.isCovered) this.report(entry.key, first, entry.kind, first.deadline);
+  }
+
+  private keep(entry: Entry<Attempt[]>, attempts: Attempt[], kind: TimeKind): void {
+    entry.value = attempts;
+    this.attempts.keep(entry, kind, attempts[0].deadline);
+  }
+
+  private report(key: unknown, { steps }: Attempt, kind: TimeKind, time: number): void {
     const result: FunnelResult<unknown, unknown> = {
       key,
       steps,

@@ -28,34 +28,52 @@ const build =
   ({ scheduler, late }) =>
     w.funnel(keyOf, predicatesOf(lists), { within, scheduler, onLate: late });
 
-/** Searches one key's sorted elements for each step in turn. */
-function attemptsOf(key, elements, fits, within) {
-  const first = elements.findIndex(({ value }) => fits[0](value));
-  if (first < 0) return [];
-  const end = elements[first].timestamp + within;
-  const taken = [first];
-  while (taken.length < fits.length) {
-    const isOpen = ({ timestamp }, i) => i > taken.at(-1) && timestamp < end;
-    const next = elements.findIndex((element, i) => isOpen(element, i) && fits[taken.length](element.value));
-    const again = elements.findIndex((element, i) => isOpen(element, i) && fits[0](element.value));
-    if (taken.length === 1 && again >= 0 && (next < 0 || again < next))
-      return attemptsOf(key, elements.slice(again), fits, within);
-    if (next < 0) break;
-    taken.push(next);
-  }
-  const completed = taken.length === fits.length;
-  const rest = elements.filter(({ timestamp }, i) => (completed ? i > taken.at(-1) : timestamp >= end));
-  const value = { key, steps: taken.map((i) => elements[i].value), completed };
-  return [
-    { value, timestamp: completed ? elements[taken.at(-1)].timestamp : end - 1 },
-    ...attemptsOf(key, rest, fits, within),
-  ];
+/** Whether any of these sorted elements take the steps one after another, from `step` on and before `end`. */
+function hasChain(elements, fits, within, step = 0, end = Infinity) {
+  if (step === fits.length) return true;
+  return elements.some(
+    ({ value, timestamp }, i) =>
+      timestamp < end &&
+      fits[step](value) &&
+      hasChain(elements.slice(i + 1), fits, within, step + 1, Math.min(end, timestamp + within)),
+  );
+}
+
+/** A key converts at the first element that ends any whole chain, and then starts afresh. */
+function conversionsOf(elements, fits, within) {
+  const last = elements.findIndex((_, i) => hasChain(elements.slice(0, i + 1), fits, within));
+  return last < 0 ? [] : [elements[last], ...conversionsOf(elements.slice(last + 1), fits, within)];
 }
 
 function expectAsByHand(log, elements, lists, within) {
+  const fits = predicatesOf(lists);
   for (const key of ['x', 'y', 'z']) {
-    const ofKey = (list) => list.filter(({ value }) => value.key === key);
-    expect(ofKey(elementsIn(log))).toEqual(attemptsOf(key, ofKey(elements), predicatesOf(lists), within));
+    const [own, results] = [elements, elementsIn(log)].map((list) =>
+      list.filter(({ value }) => value.key === key),
+    );
+    const completed = results.filter(({ value }) => value.completed);
+    expect(completed.map(({ value, timestamp }) => ({ value: value.steps.at(-1), timestamp }))).toEqual(
+      conversionsOf(own, fits, within),
+    );
+    for (const { value: attempt, timestamp } of results) {
+      const places = attempt.steps.map((step) => own.findIndex(({ value }) => value === step));
+      const end = own[places[0]].timestamp + within;
+      expect(attempt.completed).toBe(places.length === fits.length);
+      expect(places.every((place, i) => fits[i](own[place].value) && !(place <= places[i - 1]))).toBe(true);
+      expect(own[places.at(-1)].timestamp).toBeLessThan(end);
+      if (attempt.completed) continue;
+      // It ran out of time, and no element in that time could have taken it further.
+      expect(timestamp).toBe(end - 1);
+      const rest = own.slice(places.at(-1) + 1).filter((element) => element.timestamp < end);
+      expect(rest.filter(({ value }) => fits[places.length](value))).toEqual([]);
+    }
+    // Each first step is answered for by a result at or after it, and each result has a step since the one before.
+    for (const { timestamp } of own.filter(({ value }) => fits[0](value)))
+      expect(results.some((result) => result.timestamp >= timestamp)).toBe(true);
+    results.slice(1).forEach(({ value: attempt }, i) => {
+      const lastStep = own.find(({ value }) => value === attempt.steps.at(-1));
+      expect(lastStep.timestamp).toBeGreaterThanOrEqual(results[i].timestamp);
+    });
   }
 }
 
@@ -72,7 +90,14 @@ function purchases(script) {
 
 it.each([
   ['begins anew while it has no second step', 'cart@11 view1@0 view2@9 W30', ['view2,cart false @18']],
-  ['does not once it has', 'view1@0 cart@1 view2@2 pay@3 W3', ['view1,cart,pay true @3']],
+  ['converts by a later chain', 'view1@0 cart1@1 view2@8 cart2@9 pay@12 |', ['view2,cart2,pay true @12']],
+  [
+    'converts by a chain that began during a failed one',
+    'view1@0 cart1@1 view2@8 cart2@11 pay@12 |',
+    ['view1,cart1 false @9', 'view2,cart2,pay true @12'],
+  ],
+  ['reports a visit once if nothing follows', 'view1@0 cart@1 view2@8 |', ['view1,cart false @9']],
+  ['keeps the attempt that is furthest', 'view1@0 cart@1 view2@2 pay@3 W3', ['view1,cart,pay true @3']],
   ['takes a step just before the time is up', 'view@0 cart@1 pay@9 W9', ['view,cart,pay true @9']],
   ['takes none when it is', 'view@0 cart@1 pay@10 W10', ['view,cart false @9']],
   ['skips no step', 'view@0 pay@1 |', ['view false @9']],
@@ -116,6 +141,19 @@ it('gives the same when cut and restored', () =>
     anyCuts,
     (lists, within, steps, form, cuts) => expectSameWhenCut(build(lists, within), form(steps), cuts),
   ));
+
+it('holds fewer attempts for a key than there are steps', () => {
+  let calls = 0;
+  const steps = [0, 1, 2, 3].map((step) => (n) => ++calls && step < 3 && n % 3 >= step);
+  const events = Array.from({ length: 10_000 }, (_, n) => w.stamped(n, n));
+  expect(
+    resultsOf(
+      events,
+      w.funnel(() => 'k', steps, { within: '1d' }),
+    ),
+  ).toHaveLength(1);
+  expect(calls).toBeLessThanOrEqual(4 * events.length);
+});
 
 it('keeps to the steps that it was given, should their list change', () => {
   const steps = [() => true];
