@@ -1,16 +1,18 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import { Dedupe, type DedupeSettings } from '../src/keyed/dedupe';
+import { NextStage } from '../src/keyed/next-stage';
 import { checkFunction, checkOptions } from '../src/model/checks';
 import { toMillis, type Duration } from '../src/model/duration';
 import type { Stamped, StreamSignal } from '../src/model/notifications';
 import { toCallback, type Sink } from '../src/model/sink';
 import type { LateElement } from '../src/model/window';
+import { operatorsAfter } from './runtime/downstream';
 import { drive } from './runtime/drive';
 import type { StatefulOptions } from './runtime/options';
 
 /** Options of {@link dedupe}. */
 export interface DedupeOptions<K, T> extends StatefulOptions {
-  /** Takes the elements at or behind the watermark, whose twins may be forgotten. Without it they are passed on. */
+  /** Takes all elements at or behind the watermark. Without it, only those whose twins may be forgotten are late. */
   onLate?: Sink<LateElement<K, T>>;
 }
 
@@ -18,8 +20,8 @@ export interface DedupeOptions<K, T> extends StatefulOptions {
 type ValueOf<Input> = Input extends Stamped<infer T> ? T : Input extends StreamSignal ? never : Input;
 
 /**
- * Passes an element at once, unless one with its id was passed less than `within` away. Plain values stay plain, and
- * go by the clock.
+ * Passes an element at once, unless one with its id was passed less than `within` away. An element with no id always
+ * passes. Plain values stay plain, and go by the clock.
  *
  * ```text
  * in   a@0  a@6  b@7  a@12  a@18        dedupe((id) => id, 10)
@@ -38,5 +40,10 @@ export function dedupe<Input, K>(
   checkOptions(options, ['onLate', 'id', 'scheduler']);
   const onLate = options.onLate && toCallback(options.onLate, 'onLate');
   const settings = { idOf, within: toMillis(within, 'within', 1), onLate } as DedupeSettings;
-  return (source) => drive([source], (context) => new Dedupe(settings, context), options);
+  return (source) =>
+    drive(
+      [source],
+      (context) => new Dedupe(settings, context, new NextStage(operatorsAfter(context))),
+      options,
+    );
 }

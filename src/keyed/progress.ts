@@ -45,11 +45,11 @@ export class Progress {
     this.context.output.plain(value);
   }
 
-  /** Runs the event tasks up to `watermark`, and then passes it on. */
-  advanceTo(watermark: number): void {
+  /** Runs the event tasks up to `dueThrough`, and then passes the watermark on. */
+  advanceTo(watermark: number, dueThrough = watermark): void {
     if (watermark <= this.watermark) return;
     this.watermark = watermark;
-    this.context.timers.event.advanceTo(watermark, this.passOn);
+    this.context.timers.event.advanceTo(dueThrough, this.passOn);
   }
 
   /** Runs every task that is left, those of event time first. */

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
+import { pipe, Subject } from 'rxjs';
 import * as w from 'rxjs-windowing';
-import { expect, it, vi } from 'vitest';
-import { anySteps, collect, harness, int, itself, plays, property, runSteps } from '../support.js';
+import { describe, expect, it, vi } from 'vitest';
+import { anySteps, collect, harness, int, itself, plays, property, resultsOf, runSteps } from '../support.js';
 import {
   anyCuts,
   asPlain,
@@ -36,8 +37,104 @@ it('matches brute force on what is on time, and accounts for the rest', () =>
     expect(lateIn(log)).toEqual(late.map((element) => ({ ...element, key: element.value.key })));
   }));
 
-it('without onLate, passes a late element on unless it remembers its twin', () =>
-  plays(w.dedupe(itself, 10), 'a@0 -> a@0\nW8 a@0 b@0 -> b@0\nb@0 W9 a@0 -> a@0'));
+it('without onLate, judges an element that is less than within behind, and no twin that it has forgotten', () =>
+  plays(
+    w.dedupe(itself, 10),
+    'a@0 -> a@0\nW8 a@0 b@0 -> b@0\nb@0 W18 a@0 a@9 W19 a@0 -> late(a@0)\na@10 -> a@10',
+  ));
+
+describe('before windows', () => {
+  const idOf = (event) => event.id;
+  const at = (time, id, amount) => ({ id, amount, time: `2024-07-09T${time}Z` });
+  const payments = [at('10:00', 1, 1), at('11:30', 2, 0), at('10:05', 3, 10), at('11:31', 4, 0)];
+  const hourly = (input, within, ...settings) =>
+    resultsOf(
+      input,
+      w.eventTime((event) => event.time),
+      w.dedupe(idOf, within),
+      w.mapValues(itself),
+      w.windowAll(w.tumbling('1h')),
+      ...settings,
+      w.aggregateWindow(w.sumOf((event) => event.amount)),
+    ).map(({ value }) => value);
+
+  it.each(['1h', '1m'])('counts a late element once, within %s', (within) =>
+    expect(hourly([...payments, payments[2], payments[0]], within, w.allowedLateness('1h'))).toEqual([
+      1, 11, 0,
+    ]),
+  );
+
+  it('leaves to their late sink an element that they will not take', () => {
+    const late = [];
+    expect(
+      hourly(
+        payments,
+        '1m',
+        w.lateSideOutput(({ value }) => late.push(value)),
+      ),
+    ).toEqual([1, 0]);
+    expect(late).toEqual([payments[2]]);
+  });
+
+  it('refuses an element that may be a copy, and that they would count', () => {
+    const input = [at('10:00', 1, 1), at('10:30', 2, 0), at('10:00', 1, 1)];
+    expect(() => hourly(input, '1m')).toThrow(/came late/);
+  });
+
+  it('remembers for as long as a view shows', () => {
+    const views = collect(
+      [...payments, payments[0]],
+      w.eventTime((event) => event.time),
+      w.dedupe(idOf, '1m'),
+      w.windowAll(w.tumbling('1h')),
+      w.aggregateWindow(w.sumOf((event) => event.amount)),
+      w.liveView({ keep: '2h' }),
+    );
+    expect(views.at(-1).rows.map(({ value }) => value)).toEqual([11, 0]);
+  });
+
+  it('lets no copy be counted, and loses nothing in silence', () =>
+    property(
+      int(1, 12),
+      int(1, 30),
+      int(0, 25),
+      anySteps({ flushes: false }),
+      (within, size, lateness, steps) => {
+        const stage = pipe(w.windowAll(w.tumbling(size)), w.allowedLateness(lateness));
+        const transcript = [];
+        let watermark = -Infinity;
+        const counted = [];
+        const input = new Subject();
+        const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+        input.pipe(w.dedupe(keyOf, within), stage, w.values()).subscribe((result) => transcript.push(result));
+        const lost = [];
+        const seen = [];
+        for (const step of steps.filter((step) => !step.wait)) {
+          input.next(step);
+          if (w.isWatermark(step)) watermark = Math.max(watermark, step.timestamp);
+          else seen.push({ ...step, watermark });
+        }
+        input.complete();
+        const ids = new Set(transcript.flatMap(({ value }) => value.map(({ id }) => id)));
+        const areTwins = (a, b) =>
+          a.value.key === b.value.key && Math.abs(a.timestamp - b.timestamp) < within;
+        for (const [i, element] of seen.entries()) {
+          if (ids.has(element.value.id)) {
+            expect(counted.filter((other) => areTwins(element, other))).toEqual([]);
+            counted.push(element);
+          } else if (!seen.slice(0, i).some((other) => areTwins(element, other))) {
+            lost.push(element);
+          }
+        }
+        for (const { timestamp, watermark } of lost) {
+          const hasExpired = Math.floor(timestamp / size) * size + size - 1 + lateness <= watermark;
+          expect(hasExpired || watermark - timestamp >= lateness + Math.max(lateness, within)).toBe(true);
+        }
+        if (lost.length) expect(warn).toHaveBeenCalled();
+        warn.mockRestore();
+      },
+    ));
+});
 
 it('keeps plain values plain, and goes by the clock', () =>
   property(int(1, 20), anySteps({ flushes: false }), (within, steps) => {
@@ -60,16 +157,17 @@ it('gives the same when cut and restored', () =>
 it('compares ids as keys', () =>
   expect(collect([[1], [1], '1', 1], w.dedupe(itself, '1h'))).toEqual([[1], '1', 1]));
 
-it('warns when it drops an element for an id that is missing', () => {
-  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+it.each([[undefined], [null], [['shop', undefined]]])('passes all elements whose id is %j', (id) => {
+  const rows = Array.from({ length: 100 }, (_, n) => ({ n, id }));
+  const dedupe = w.dedupe((row) => row.id, '1h');
+  expect(collect(rows, dedupe)).toEqual(rows);
   expect(
-    collect(
-      [{ n: 1 }, { n: 2 }],
-      w.dedupe((event) => event.id, '1h'),
+    resultsOf(
+      rows,
+      w.eventTime(({ n }) => n % 7),
+      dedupe,
     ),
-  ).toEqual([{ n: 1 }]);
-  expect(warn.mock.calls).toEqual([[expect.stringMatching(/dedupe .* id is undefined/)]]);
-  warn.mockRestore();
+  ).toEqual(rows);
 });
 
 it('refuses bad arguments', () => {
