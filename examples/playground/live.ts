@@ -12,7 +12,7 @@ import {
   values,
   windowAll,
 } from 'rxjs-windowing';
-import { pageHidden, webStorageStore } from 'rxjs-windowing/browser';
+import { webStorageStore } from 'rxjs-windowing/browser';
 import { byId, element } from './dom';
 
 const ROWS = 5;
@@ -95,8 +95,6 @@ export function watchClicks(): void {
         map(() => Date.now()),
         checkpointed(listsOf, {
           store,
-          every: '1s',
-          on: pageHidden(),
           onMismatch: 'discard',
           onError: report,
         }),

@@ -1,4 +1,4 @@
-import type { Clock } from '../runtime/clock';
+import { STALL, type Clock } from '../runtime/clock';
 import type { Context, OperatorStatus } from '../runtime/operator';
 import type { Task } from '../runtime/timers';
 import type { EmptyWindowsSettings } from '../window/empty-windows';
@@ -35,6 +35,8 @@ export class LiveStage extends WindowOperator {
   private readonly decay: Task = { slot: -1, order: Infinity, run: () => this.noteNewRows() };
   private lastEmitted = -Infinity;
   private isPlanned = false;
+  /** Whether the last alarm rang late, as those of a hidden page do. */
+  private isThrottled = false;
   /** The rows have changed since `nextChange` was found. The next view finds it anew. */
   private isNextChangeStale = false;
   private hasEnded = false;
@@ -55,7 +57,10 @@ export class LiveStage extends WindowOperator {
     this.present = this.inEventTime ?? presentOnClock(firing);
     this.finder = new RowFinder(firing, this.strategy, this.present, filler, keep);
     this.maker = new ViewMaker(this.finder.placeOf, this.finder.isTrailing);
-    this.clock = context.newClock(() => this.emit(false));
+    this.clock = context.newClock(() => {
+      this.isThrottled = this.clock.time > this.clock.deadline + STALL;
+      this.emit(false);
+    });
     firing.results.present = (pane, result) => {
       if (firing.time.finishing) return;
       this.finder.onFired(pane, result);
@@ -84,8 +89,11 @@ export class LiveStage extends WindowOperator {
     const merges = this.firing.stage.assigner.merges;
     const neededFrom = merges ? inEventTime.latest - SESSIONS_OUTLAST_VIEW : inEventTime.now;
     super.watermark(port, Math.min(time, neededFrom - this.settings.keep - 1));
-    if (time >= this.nextChange) this.noteNewRows();
-    else this.noteChange();
+    if (time < this.nextChange) return this.noteChange();
+    this.noteNewRows();
+    // A throttled alarm would keep a view that is due for another minute.
+    const isDue = this.clock.time >= this.lastEmitted + this.settings.every;
+    if (this.isThrottled && isDue) this.context.whenReady(() => this.emit(false));
   }
 
   /** A flush would empty the windows, and a view changes none. */
