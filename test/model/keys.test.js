@@ -145,7 +145,7 @@ describe('a key with toJSON', () => {
     expect(resultsIn(acrossRestore(make))).toMatchObject([{ key: make(1), value: 2 }]),
   );
 
-  it.each([makers[2], ...makers.slice(4)])('is refused at a save that could not restore it: %s', (_, make) =>
+  it.each(makers.slice(2))('is refused at a save that could not restore it: %s', (_, make) =>
     expect(acrossRestore(make)[0].error.message).toMatch(/cannot be saved/),
   );
 });
