@@ -86,7 +86,7 @@ describe('a small file of a snapshot and two changes', () => {
     const [store, source, on, saves] = [fileStore(path), new Subject(), new Subject(), []];
     const running = source.pipe(w.checkpointed(countByKey, { store, on, positionOf: itself })).subscribe();
     let position = 0;
-    for (const count of [150, 1, 2]) {
+    for (const count of [250, 1, 2]) {
       for (let i = 0; i < count; i++) source.next(++position);
       on.next();
       await vi.waitFor(async () => expect(await w.savedPosition(store)).toBe(position), 60_000);
