@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { from, pipe, Subject, VirtualTimeScheduler } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { expectTranscript, play } from 'rxjs-windowing/marbles';
-import { expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 
 /** Plays the steps on the left of the arrows, and expects the whole text as the transcript. */
 export function plays(operators, expected, values) {
@@ -105,4 +105,12 @@ export function temporaryFolder() {
   const path = mkdtempSync(join(tmpdir(), 'rxjs-windowing-'));
   onTestFinished(() => rmSync(path, { recursive: true }));
   return path;
+}
+
+/** The warnings on the console, for the rest of the test. */
+export function warnings() {
+  const messages = [];
+  const spy = vi.spyOn(console, 'warn').mockImplementation((message) => messages.push(message));
+  onTestFinished(() => spy.mockRestore());
+  return messages;
 }

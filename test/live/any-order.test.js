@@ -3,8 +3,7 @@ import { map, pipe, Subject, takeUntil, tap } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { make } from '../stages.js';
-import { warnings } from '../state/support.js';
-import { byKey, harness, int, itself, property, valueOf } from '../support.js';
+import { byKey, harness, int, itself, property, valueOf, warnings } from '../support.js';
 import { anyKind, bruteForce, shown } from './batch-query.js';
 
 const [SECOND, MINUTE, YEAR] = [1000, 60_000, 365 * 86_400_000];

@@ -3,8 +3,7 @@ import * as rx from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { play } from 'rxjs-windowing/marbles';
 import { describe, expect, it } from 'vitest';
-import { warnings } from '../state/support.js';
-import { collect, int, itself, property, resultsOf } from '../support.js';
+import { collect, int, itself, property, resultsOf, warnings } from '../support.js';
 
 const count = () => w.aggregateWindow(w.countOf());
 const byTens = () => rx.pipe(w.windowAll(w.tumbling(10)), count());
