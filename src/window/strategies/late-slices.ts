@@ -5,7 +5,7 @@ import { addToWindow } from '../general-path';
 import { EMPTY, type Pane } from '../pane';
 import type { OverlappingGrid } from './grid';
 import type { KeySlices } from './key-slices';
-import { holisticsOf, needsSlices } from './ranges';
+import { isHolistic, needsSlices } from './ranges';
 
 /**
  * Lateness for a function that keeps every value. The panes of ended windows would each hold a copy of the values,
@@ -20,7 +20,7 @@ export class LateSlices {
     private readonly grid: OverlappingGrid,
     private readonly slicesOf: (id: KeyId) => KeySlices | undefined,
   ) {
-    this.keptFor = holisticsOf(firing.contents.aggregator).length ? firing.time.lateness : 0;
+    this.keptFor = isHolistic(firing.contents.aggregator) ? firing.time.lateness : 0;
   }
 
   /** Whether the slice at this time is needed for ended windows, and for no others. */

@@ -1,14 +1,18 @@
 import type { AnyAggregator } from '../../aggregators/aggregator';
-import { holisticOf, isResultOnly, type Holistic } from '../../aggregators/holistic';
+import { holisticOf, isResultOnly } from '../../aggregators/holistic';
 import { RangeCache, type PartialAt, type Ranges } from './range-cache';
 import { RunningRange } from './running-range';
 
 const partsOf = (aggregator: AnyAggregator) =>
   aggregator.fields ? Object.values(aggregator.fields) : [aggregator];
 
-/** Of the aggregator, or of its fields. */
-export function holisticsOf(aggregator: AnyAggregator): Holistic[] {
-  return partsOf(aggregator).flatMap((part) => holisticOf(part) ?? []);
+/** Whether the aggregator or one of its fields is holistic, exact or not. */
+export function isHolistic(aggregator: AnyAggregator): boolean {
+  return partsOf(aggregator).some(holisticOf);
+}
+
+export function keepsEveryValue(aggregator: AnyAggregator): boolean {
+  return partsOf(aggregator).some((part) => holisticOf(part)?.isExact);
 }
 
 /** Whether these contents, of a pane that is not empty, lack values that only the key's slices hold. */
@@ -18,9 +22,9 @@ export function needsSlices(aggregator: AnyAggregator, contents: unknown): boole
 }
 
 export function createRanges(aggregator: AnyAggregator, partialAt: PartialAt): Ranges {
-  const [holistic] = holisticsOf(aggregator);
-  if (!holistic) return new RangeCache(aggregator, partialAt);
-  if (!aggregator.fields) return new RunningRange(holistic, partialAt);
+  const holistic = holisticOf(aggregator);
+  if (holistic) return new RunningRange(holistic, partialAt);
+  if (!isHolistic(aggregator)) return new RangeCache(aggregator, partialAt);
   const fields = partsOf(aggregator).map((part, i) =>
     createRanges(part, (index) => (partialAt(index) as unknown[])[i]),
   );

@@ -2,7 +2,7 @@ import type { AnyAggregator } from '../../aggregators/aggregator';
 import type { TimeWindow } from '../../model/window';
 import type { Part, PartTable } from './part';
 import type { Ranges } from './range-cache';
-import { createRanges, holisticsOf } from './ranges';
+import { createRanges, keepsEveryValue } from './ranges';
 
 // The width of a part's row in `numbers` and in `values`, and the places within those rows.
 // A part's suffix is itself merged with the later parts of the front stack.
@@ -62,7 +62,7 @@ export class SliceQueue {
     private readonly key: unknown,
     private readonly table?: PartTable,
   ) {
-    this.stacked = holisticsOf(aggregator).some(({ isExact }) => isExact) ? NO_AGGREGATE : aggregator;
+    this.stacked = keepsEveryValue(aggregator) ? NO_AGGREGATE : aggregator;
     this.back = this.stacked.createAccumulator();
   }
 

@@ -12,7 +12,7 @@ import type { Strategy, Visit } from '../strategy';
 import type { Census } from '../tally';
 import { Histories } from './histories';
 import { PartTable, type Part } from './part';
-import { holisticsOf } from './ranges';
+import { isHolistic } from './ranges';
 import type { SliceQueue } from './slice-queue';
 
 /** An element whose own window is still to be made. Once it has gone ahead into the history, its `count` is 0. */
@@ -52,7 +52,7 @@ export class Trailing implements Strategy, Task {
     const { aggregator } = firing.contents;
     const { state } = firing.context;
     this.partials = aggregator.merge && aggregator.commutative ? aggregator : keepElements;
-    this.isHolistic = holisticsOf(this.partials).length > 0;
+    this.isHolistic = isHolistic(this.partials);
     this.histories = new Histories(firing, this.partials, size);
     this.table =
       state &&
