@@ -1,6 +1,6 @@
 import { Subject, takeUntil, type Observable } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
-import { Listener } from '../operators/runtime/listener';
+import { Listener } from '../operators/bridge/listener';
 import { checkOptions } from '../src/model/checks';
 import type { StreamSignal, Timed } from '../src/model/notifications';
 import { noteTimestamps } from './diagram/members';

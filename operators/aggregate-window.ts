@@ -3,8 +3,8 @@ import type { Aggregator, NeedsElements } from '../src/aggregators/aggregator';
 import { toAggregator } from '../src/aggregators/record';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
-import type { IfMayBeEmpty } from './runtime/may-be-empty';
-import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './runtime/stage';
+import type { IfMayBeEmpty } from './bridge/may-be-empty';
+import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './bridge/stage';
 
 /** One signature for both forms: overloads would break the inference of the selectors. */
 type Aggregation<T, A, V, Needs, Parts> =

@@ -1,6 +1,6 @@
 import { toMillis, type Duration } from '../src/model/duration';
 import { shapeOf } from '../src/window/strategy';
-import { setting, type AnySetting, type ElementsResult } from './runtime/stage';
+import { setting, type AnySetting, type ElementsResult } from './bridge/stage';
 
 /**
  * Keeps event-time windows for this long after their end, so that late elements correct the result.

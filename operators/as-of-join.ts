@@ -4,7 +4,7 @@ import type { Joined } from '../src/joins/sides';
 import { checkOneOf } from '../src/model/checks';
 import { toMillis, type Duration } from '../src/model/duration';
 import type { Timed } from '../src/model/notifications';
-import { joinInputs, type JoinOptions } from './runtime/join-inputs';
+import { joinInputs, type JoinOptions } from './bridge/join-inputs';
 
 /** Options of {@link asOfJoin}. */
 export interface AsOfJoinOptions<K, L, R, Type extends 'inner' | 'left'> extends JoinOptions<K, L, R> {

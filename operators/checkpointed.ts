@@ -6,10 +6,10 @@ import { toCallback, type Sink } from '../src/model/sink';
 import type { PositionOf } from '../src/state/cursor';
 import type { MismatchPolicy, RestoreReport } from '../src/state/matching';
 import type { CheckpointStore, SourcePosition } from '../src/state/store';
-import type { ClockOptions } from './runtime/options';
-import type { SectionSettings } from './runtime/section';
-import { SectionRun } from './runtime/section-run';
-import { unsafePipeline, type Stray } from './runtime/strays';
+import type { ClockOptions } from './bridge/options';
+import type { SectionSettings } from './bridge/section';
+import { SectionRun } from './bridge/section-run';
+import { unsafePipeline, type Stray } from './bridge/strays';
 
 /** Options of {@link checkpointed}. */
 export interface CheckpointOptions<T> extends ClockOptions {

@@ -6,9 +6,9 @@ import { toMillis, type Duration } from '../src/model/duration';
 import type { Stamped, StreamSignal } from '../src/model/notifications';
 import { toCallback, type Sink } from '../src/model/sink';
 import type { LateElement } from '../src/model/window';
-import { operatorsAfter } from './runtime/downstream';
-import { drive } from './runtime/drive';
-import type { StatefulOptions } from './runtime/options';
+import { operatorsAfter } from './bridge/downstream';
+import { drive } from './bridge/drive';
+import type { StatefulOptions } from './bridge/options';
 
 /** Options of {@link dedupe}. */
 export interface DedupeOptions<K, T> extends StatefulOptions {

@@ -2,8 +2,8 @@ import type { OperatorFunction } from 'rxjs';
 import type { StreamSignal, Timed } from '../src/model/notifications';
 import { EventTime } from '../src/time/event-time';
 import { eventTimeSettings, type TimestampOf, type WatermarkOptions } from '../src/time/event-time-options';
-import { drive } from './runtime/drive';
-import type { StatefulOptions } from './runtime/options';
+import { drive } from './bridge/drive';
+import type { StatefulOptions } from './bridge/options';
 
 /** Options of {@link eventTime}. */
 export interface EventTimeOptions<T> extends WatermarkOptions<T>, StatefulOptions {}

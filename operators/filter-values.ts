@@ -1,7 +1,7 @@
 import type { MonoTypeOperatorFunction, OperatorFunction } from 'rxjs';
 import { checkFunction } from '../src/model/checks';
 import type { Timed } from '../src/model/notifications';
-import { perElement } from './runtime/per-element';
+import { perElement } from './bridge/per-element';
 
 /**
  * `filter` for a timed stream: keeps the elements whose value passes, and all signals.

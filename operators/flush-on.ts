@@ -1,7 +1,7 @@
 import { from, type ObservableInput, type OperatorFunction } from 'rxjs';
 import { flush, type Flush } from '../src/model/notifications';
 import { checkOptions } from '../src/model/checks';
-import { drive } from './runtime/drive';
+import { drive } from './bridge/drive';
 
 /**
  * Sends a flush down the stream, synchronously, whenever `notifier` emits. Put it before the window stage.

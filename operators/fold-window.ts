@@ -3,7 +3,7 @@ import { folding } from '../src/aggregators/fold';
 import { checkFunction } from '../src/model/checks';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
-import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './runtime/stage';
+import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './bridge/stage';
 
 /**
  * Folds each window's elements, in arrival order, into a new seed. `fold` may change the accumulator.

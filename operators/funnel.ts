@@ -5,8 +5,8 @@ import { toMillis, type Duration } from '../src/model/duration';
 import type { Timed } from '../src/model/notifications';
 import { toCallback, type Sink } from '../src/model/sink';
 import type { LateElement } from '../src/model/window';
-import { drive } from './runtime/drive';
-import type { StatefulOptions } from './runtime/options';
+import { drive } from './bridge/drive';
+import type { StatefulOptions } from './bridge/options';
 
 /** Options of {@link funnel}. */
 export interface FunnelOptions<K, T> extends StatefulOptions {

@@ -4,8 +4,8 @@ import { checkOptions } from '../src/model/checks';
 import type { Timed } from '../src/model/notifications';
 import { toCallback, type Sink } from '../src/model/sink';
 import type { LateElement } from '../src/model/window';
-import { drive } from './runtime/drive';
-import type { StatefulOptions } from './runtime/options';
+import { drive } from './bridge/drive';
+import type { StatefulOptions } from './bridge/options';
 
 /** Options of {@link inTimeOrder}. */
 export interface InTimeOrderOptions<T> extends StatefulOptions {

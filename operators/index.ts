@@ -2,10 +2,10 @@ export { flush, isFlush, isStamped, isWatermark, stamped, watermark } from '../s
 export type { Flush, Stamped, StreamSignal, Timed, Watermark } from '../src/model/notifications';
 export type { Sink } from '../src/model/sink';
 export type { LateElement, TimeKind, TimeWindow, WindowResult } from '../src/model/window';
-export type { ClockOptions, StatefulOptions } from './runtime/options';
+export type { ClockOptions, StatefulOptions } from './bridge/options';
 
 export type { Duration } from '../src/model/duration';
-export type { InvalidTimestamp } from '../src/runtime/operator';
+export type { InvalidTimestamp } from '../src/core/operator';
 export type { TimestampLike } from '../src/time/timestamp';
 export { eventTime, type EventTimeOptions } from './event-time';
 export { filterValues } from './filter-values';
@@ -98,6 +98,6 @@ export { mapValuesAsync, type MapValuesAsyncOptions } from './map-values-async';
 export type { CallContext } from '../src/async/call';
 export type { FailedCall } from '../src/async/map-async';
 export { runJob, type Job, type JobOptions } from './run-job';
-export type { JobSink } from './runtime/job/sink';
-export type { JobSource, SeekableSource } from './runtime/job/source';
-export type { HeldBackBy, JobStatus, SaveStatus, SourceStatus, StageStatus } from './runtime/job/status';
+export type { JobSink } from './bridge/job/sink';
+export type { JobSource, SeekableSource } from './bridge/job/source';
+export type { HeldBackBy, JobStatus, SaveStatus, SourceStatus, StageStatus } from './bridge/job/status';

@@ -3,8 +3,8 @@ import { checkOptions } from '../src/model/checks';
 import type { StreamSignal, Timed } from '../src/model/notifications';
 import { toMillis, type Duration } from '../src/model/duration';
 import { IngestionTime } from '../src/time/ingestion-time';
-import { drive } from './runtime/drive';
-import type { StatefulOptions } from './runtime/options';
+import { drive } from './bridge/drive';
+import type { StatefulOptions } from './bridge/options';
 
 /**
  * Stamps each value with the clock, and emits watermarks as the clock moves on, so that event-time windows can follow.

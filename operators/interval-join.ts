@@ -4,7 +4,7 @@ import { IntervalJoin, type JoinType } from '../src/joins/interval';
 import type { Joined } from '../src/joins/sides';
 import type { Timed } from '../src/model/notifications';
 import { toMillis, type Duration } from '../src/model/duration';
-import { joinInputs, type JoinOptions } from './runtime/join-inputs';
+import { joinInputs, type JoinOptions } from './bridge/join-inputs';
 
 /** Options of {@link intervalJoin}. */
 export interface IntervalJoinOptions<K, L, R, Type extends JoinType> extends JoinOptions<K, L, R> {

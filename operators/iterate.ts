@@ -1,8 +1,8 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkFunction, checkOptions } from '../src/model/checks';
-import { PullRun } from './runtime/pull-run';
-import { onAbort, type PullOptions } from './runtime/pump';
-import { checkPullSource, openReader, type PullSource } from './runtime/reader';
+import { PullRun } from './bridge/pull-run';
+import { onAbort, type PullOptions } from './bridge/pump';
+import { checkPullSource, openReader, type PullSource } from './bridge/reader';
 
 /**
  * Runs an iterable, an async iterable or a stream through `operator`, for `for await`. It reads only as fast as

@@ -5,8 +5,8 @@ import { checkFunction, checkOptions } from '../src/model/checks';
 import { toMillis, type Duration } from '../src/model/duration';
 import type { Timed } from '../src/model/notifications';
 import type { TimeKind } from '../src/model/window';
-import { drive } from './runtime/drive';
-import type { StatefulOptions } from './runtime/options';
+import { drive } from './bridge/drive';
+import type { StatefulOptions } from './bridge/options';
 
 /** A string is iterable too, and is refused. */
 type Outputs<O> = (Iterable<O> & object) | null | undefined | void;

@@ -4,8 +4,8 @@ import { checkFunction, checkOptions } from '../src/model/checks';
 import type { ExtendedStage } from '../src/window/extension';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
-import type { StatefulOptions } from './runtime/options';
-import { SETTING, stageObservable } from './runtime/stage';
+import type { StatefulOptions } from './bridge/options';
+import { SETTING, stageObservable } from './bridge/stage';
 
 /**
  * Starts a window stage: groups elements by key and by the assigner's windows, and emits each window when it fires.

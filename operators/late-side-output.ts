@@ -6,7 +6,7 @@ import {
   type ElementsResult,
   type InferredSetting,
   type Setting,
-} from './runtime/stage';
+} from './bridge/stage';
 
 /**
  * Hands the elements that come too late for any window to `sink`, so that they are neither dropped nor an error.

@@ -6,7 +6,7 @@ import { toMillis, type Duration } from '../src/model/duration';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
 import { lookBackOf } from '../src/assigners/assigner';
-import { FULL_FUNCTION, refine, type PlannedStage } from './runtime/stage';
+import { FULL_FUNCTION, refine, type PlannedStage } from './bridge/stage';
 import { values } from './values';
 
 /** Options of {@link liveView}. */

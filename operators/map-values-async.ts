@@ -5,8 +5,8 @@ import { checkCount, checkFunction, checkOptions } from '../src/model/checks';
 import { toMillis, type Duration } from '../src/model/duration';
 import type { Stamped, StreamSignal } from '../src/model/notifications';
 import { toCallback, type Sink } from '../src/model/sink';
-import { drive } from './runtime/drive';
-import type { StatefulOptions } from './runtime/options';
+import { drive } from './bridge/drive';
+import type { StatefulOptions } from './bridge/options';
 
 /** Options of {@link mapValuesAsync}. */
 export interface MapValuesAsyncOptions<T> extends StatefulOptions {

@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkFunction } from '../src/model/checks';
 import type { Timed } from '../src/model/notifications';
-import { perElement } from './runtime/per-element';
+import { perElement } from './bridge/per-element';
 
 /**
  * `map` for a timed stream: changes each element's value, and keeps its timestamp and the signals.

@@ -1,10 +1,10 @@
 import { from, type Observable, type ObservableInput } from 'rxjs';
 import { check, checkOptions } from '../src/model/checks';
 import { refuseUnstamped, type Timed } from '../src/model/notifications';
-import type { Context, Operator } from '../src/runtime/operator';
+import type { Context, Operator } from '../src/core/operator';
 import { LeastWatermark } from '../src/time/least-watermark';
-import { drive } from './runtime/drive';
-import { idleAfterOf, MERGE_OPTIONS, type MergeOptions } from './runtime/join-inputs';
+import { drive } from './bridge/drive';
+import { idleAfterOf, MERGE_OPTIONS, type MergeOptions } from './bridge/join-inputs';
 
 /**
  * Merges timed streams, and passes on the least of their watermarks. An input that has completed holds nothing back.

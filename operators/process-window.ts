@@ -3,7 +3,7 @@ import { checkFunction } from '../src/model/checks';
 import { processExtension, type WindowContext } from '../src/window/process';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
-import { FULL_FUNCTION, refine, withExtension } from './runtime/stage';
+import { FULL_FUNCTION, refine, withExtension } from './bridge/stage';
 
 /**
  * Turns each result into any number of outputs, with state for the window and for the key. It ends the stage.

@@ -3,8 +3,8 @@ import { reducing } from '../src/aggregators/fold';
 import { checkFunction, checkOptions } from '../src/model/checks';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
-import type { IfMayBeEmpty } from './runtime/may-be-empty';
-import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './runtime/stage';
+import type { IfMayBeEmpty } from './bridge/may-be-empty';
+import { INCREMENTAL_FUNCTION, refine, type ElementOf, type ElementsResult } from './bridge/stage';
 
 /**
  * Combines each window's elements into one of the same type. `reduce` gets your elements, so it must not change them.

@@ -5,13 +5,13 @@ import { toCallback, type Sink } from '../src/model/sink';
 import type { LateElement } from '../src/model/window';
 import type { MismatchPolicy, RestoreReport } from '../src/state/matching';
 import type { CheckpointStore } from '../src/state/store';
-import { checkSource } from './runtime/job/feeds';
-import { JobRun } from './runtime/job/job-run';
-import type { JobSettings } from './runtime/job/settings';
-import type { JobSink } from './runtime/job/sink';
-import type { JobSource } from './runtime/job/source';
-import type { JobStatus } from './runtime/job/status';
-import type { ClockOptions } from './runtime/options';
+import { checkSource } from './bridge/job/feeds';
+import { JobRun } from './bridge/job/job-run';
+import type { JobSettings } from './bridge/job/settings';
+import type { JobSink } from './bridge/job/sink';
+import type { JobSource } from './bridge/job/source';
+import type { JobStatus } from './bridge/job/status';
+import type { ClockOptions } from './bridge/options';
 
 /** Options of {@link runJob}. `Values` has the type of each source's values, under its name. */
 export interface JobOptions<Values, R> extends ClockOptions {

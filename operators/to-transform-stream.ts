@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkOptions } from '../src/model/checks';
-import { onAbort, Pump, type PullOptions } from './runtime/pump';
+import { onAbort, Pump, type PullOptions } from './bridge/pump';
 
 /**
  * Makes `operator` a stage for `pipeThrough` in Web Streams. It takes input only as fast as results are read.

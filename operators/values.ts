@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { refuseUnstamped, type Timed } from '../src/model/notifications';
-import { drive } from './runtime/drive';
+import { drive } from './bridge/drive';
 
 /**
  * Leaves the timed world: emits each element's value, and drops timestamps and signals.

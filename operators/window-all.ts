@@ -2,7 +2,7 @@ import type { OperatorFunction } from 'rxjs';
 import type { Assigner } from '../src/assigners/assigner';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
-import type { StatefulOptions } from './runtime/options';
+import type { StatefulOptions } from './bridge/options';
 import { keyedWindow } from './keyed-window';
 
 /**

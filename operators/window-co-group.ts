@@ -2,7 +2,7 @@ import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { keepElements } from '../src/aggregators/elements';
 import type { Joined } from '../src/joins/sides';
 import type { Timed } from '../src/model/notifications';
-import { coGrouping, type WindowJoinOptions } from './runtime/co-grouping';
+import { coGrouping, type WindowJoinOptions } from './bridge/co-grouping';
 
 /**
  * Windows two streams together, and emits each key's elements from both sides. One side may be empty.

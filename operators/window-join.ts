@@ -2,7 +2,7 @@ import type { ObservableInput, OperatorFunction } from 'rxjs';
 import { keepElements } from '../src/aggregators/elements';
 import type { Joined } from '../src/joins/sides';
 import type { Timed } from '../src/model/notifications';
-import { coGrouping, type WindowJoinOptions } from './runtime/co-grouping';
+import { coGrouping, type WindowJoinOptions } from './bridge/co-grouping';
 
 /**
  * Emits every pair of a left and a right element that share a key and a window.

@@ -5,8 +5,8 @@ import type { CreateExtension } from '../src/window/extension';
 import { shapeOf } from '../src/window/strategy';
 import type { Timed } from '../src/model/notifications';
 import { toMillis, type Duration } from '../src/model/duration';
-import type { MayBeEmpty } from './runtime/may-be-empty';
-import { refine, SETTING, withExtension, type ElementsResult } from './runtime/stage';
+import type { MayBeEmpty } from './bridge/may-be-empty';
+import { refine, SETTING, withExtension, type ElementsResult } from './bridge/stage';
 
 /** Which keys get empty windows. The one key of `windowAll` is `undefined`. */
 export type EmptyWindowsOptions<K> =

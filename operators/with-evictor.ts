@@ -6,7 +6,7 @@ import {
   type ElementsResult,
   type InferredSetting,
   type Setting,
-} from './runtime/stage';
+} from './bridge/stage';
 
 /**
  * Removes elements from a window each time it fires. The stage then keeps elements, even with an incremental function.

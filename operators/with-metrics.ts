@@ -2,7 +2,7 @@ import { checkOptions } from '../src/model/checks';
 import { toMillis, type Duration } from '../src/model/duration';
 import { metricsExtension, type WindowMetrics } from '../src/window/metrics';
 import { toCallback, type Sink } from '../src/model/sink';
-import { setting, withExtension, type AnySetting, type ElementsResult } from './runtime/stage';
+import { setting, withExtension, type AnySetting, type ElementsResult } from './bridge/stage';
 
 /**
  * Reports the stage's counts to `sink` after each watermark and on completion. With `every` it reports by the clock

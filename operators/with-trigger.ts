@@ -6,7 +6,7 @@ import {
   type ElementsResult,
   type InferredSetting,
   type Setting,
-} from './runtime/stage';
+} from './bridge/stage';
 
 /**
  * Replaces the stage's default trigger, and with it the firing at the window's end.

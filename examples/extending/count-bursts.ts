@@ -1,9 +1,9 @@
 import type { OperatorFunction } from 'rxjs';
-import { drive } from '../../operators/runtime/drive';
-import type { StatefulOptions } from '../../operators/runtime/options';
+import { drive } from '../../operators/bridge/drive';
+import type { StatefulOptions } from '../../operators/bridge/options';
 import { ExpiringState } from '../../src/keyed/expiring-state';
 import { refuseUnstamped, type Timed } from '../../src/model/notifications';
-import type { Context, Operator } from '../../src/runtime/operator';
+import type { Context, Operator } from '../../src/core/operator';
 
 function createOperator<T>(keyOf: (value: T) => unknown, span: number, context: Context): Operator {
   const { output, state, timers } = context;

@@ -1,6 +1,6 @@
 import { withAmbient } from '../model/ambient';
 import { isPromiseLike } from '../model/checks';
-import type { Task } from '../runtime/timers';
+import type { Task } from '../core/timers';
 
 /** What a call of `mapValuesAsync` gets beside the value. */
 export interface CallContext {

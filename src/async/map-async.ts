@@ -1,5 +1,5 @@
 import { flush, type Flush } from '../model/notifications';
-import type { Context, Observers, Operator, OperatorStatus } from '../runtime/operator';
+import type { Context, Observers, Operator, OperatorStatus } from '../core/operator';
 import type { Table } from '../state/state';
 import { Call, type AsyncFunction, type Outcome } from './call';
 

@@ -5,7 +5,7 @@ import { FIRST, SECOND } from '../keyed/ranks';
 import { TimeOrder } from '../keyed/time-order';
 import { refuseUnstamped } from '../model/notifications';
 import type { TimeKind } from '../model/window';
-import type { Context } from '../runtime/operator';
+import type { Context } from '../core/operator';
 import { LEFT, RIGHT, SIDES, type JoinSettings } from './sides';
 
 export interface AsOfSettings extends JoinSettings {

@@ -5,7 +5,7 @@ import { shapeOf } from '../window/strategy';
 import type { Evictor } from '../evictors/evictor';
 import { stamped } from '../model/notifications';
 import { onInnerValue } from '../triggers/inner-value';
-import type { Context, Operator } from '../runtime/operator';
+import type { Context, Operator } from '../core/operator';
 import type { ExtendedStage } from '../window/extension';
 import { processExtension } from '../window/process';
 import { checkStage } from '../window/stage';

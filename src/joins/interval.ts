@@ -1,8 +1,8 @@
 import { TreeTable, type TreeNode } from '../collections/tree-table';
 import { keyId, type KeyId } from '../model/keys';
 import { refuseUnstamped } from '../model/notifications';
-import type { Context, Operator, OperatorStatus } from '../runtime/operator';
-import type { Task } from '../runtime/timers';
+import type { Context, Operator, OperatorStatus } from '../core/operator';
+import type { Task } from '../core/timers';
 import type { Layout, Table } from '../state/state';
 import { LEFT, SIDES, type JoinSettings } from './sides';
 

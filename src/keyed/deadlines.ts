@@ -1,6 +1,6 @@
 import type { TimeKind } from '../model/window';
-import type { Context } from '../runtime/operator';
-import type { Task, Timers } from '../runtime/timers';
+import type { Context } from '../core/operator';
+import type { Task, Timers } from '../core/timers';
 
 /** A task that may be put off while it waits. It stays where it is until it comes up there. */
 export interface Deadline extends Task {

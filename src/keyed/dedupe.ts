@@ -1,6 +1,6 @@
 import { isMissing } from '../model/keys';
 import type { LateElement } from '../model/window';
-import type { Context, Operator } from '../runtime/operator';
+import type { Context, Operator } from '../core/operator';
 import { synchronous } from './callbacks';
 import { KeyRecord, KeyRecords } from './key-records';
 import { KeyedOperator } from './keyed-operator';

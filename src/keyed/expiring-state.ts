@@ -1,6 +1,6 @@
 import type { KeyId } from '../model/keys';
 import type { TimeKind } from '../model/window';
-import type { Context } from '../runtime/operator';
+import type { Context } from '../core/operator';
 import type { Table } from '../state/state';
 import { deadlinesOf, isWaiting, type Deadline, type Deadlines, type Shelf } from './deadlines';
 import { KeyRecord, KeyRecords } from './key-records';

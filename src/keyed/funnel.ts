@@ -1,5 +1,5 @@
 import type { LateElement, TimeKind } from '../model/window';
-import type { Context } from '../runtime/operator';
+import type { Context } from '../core/operator';
 import { synchronous } from './callbacks';
 import { ExpiringState, type Entry, type StoredForm } from './expiring-state';
 import { KeyedOperator } from './keyed-operator';

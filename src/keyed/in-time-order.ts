@@ -1,5 +1,5 @@
 import type { LateElement } from '../model/window';
-import type { Context } from '../runtime/operator';
+import type { Context } from '../core/operator';
 import { KeyedOperator } from './keyed-operator';
 import { TimeOrder } from './time-order';
 

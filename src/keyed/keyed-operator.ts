@@ -1,4 +1,4 @@
-import type { Context, Operator, OperatorStatus } from '../runtime/operator';
+import type { Context, Operator, OperatorStatus } from '../core/operator';
 import type { Layout } from '../state/state';
 import { Progress } from './progress';
 

@@ -1,5 +1,5 @@
 import type { TimeKind } from '../model/window';
-import type { Context } from '../runtime/operator';
+import type { Context } from '../core/operator';
 import { checkOutputs, synchronous } from './callbacks';
 import { isWaiting } from './deadlines';
 import { ExpiringState, type Entry } from './expiring-state';

@@ -1,6 +1,6 @@
 import { addDescendants, insert, isBefore, remove, seek } from '../collections/splay-tree';
 import type { TimeKind } from '../model/window';
-import type { Context } from '../runtime/operator';
+import type { Context } from '../core/operator';
 import type { Table } from '../state/state';
 import { deadlinesOf, type Deadlines } from './deadlines';
 import type { KeyRecord, KeyRecords } from './key-records';

@@ -1,4 +1,4 @@
-import type { Operator } from '../runtime/operator';
+import type { Operator } from '../core/operator';
 import { shapeOf } from '../window/strategy';
 import type { WindowOperator } from '../window/window-operator';
 

@@ -1,4 +1,4 @@
-import type { Context, OperatorStatus } from '../runtime/operator';
+import type { Context, OperatorStatus } from '../core/operator';
 
 /** How far event time has come for an operator, and what the operator has seen. It is saved with the state. */
 export class Progress {

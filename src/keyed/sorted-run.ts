@@ -1,4 +1,4 @@
-import type { Task } from '../runtime/timers';
+import type { Task } from '../core/timers';
 
 /** An element that waits for the watermark. */
 export interface Held {

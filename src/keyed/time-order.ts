@@ -1,4 +1,4 @@
-import type { Context } from '../runtime/operator';
+import type { Context } from '../core/operator';
 import type { Table } from '../state/state';
 import type { Progress } from './progress';
 import { FIRST } from './ranks';

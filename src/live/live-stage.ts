@@ -1,6 +1,6 @@
-import { STALL, type Clock } from '../runtime/clock';
-import type { Context, OperatorStatus } from '../runtime/operator';
-import type { Task } from '../runtime/timers';
+import { STALL, type Clock } from '../core/clock';
+import type { Context, OperatorStatus } from '../core/operator';
+import type { Task } from '../core/timers';
 import type { EmptyWindowsSettings } from '../window/empty-windows';
 import type { ExtendedStage } from '../window/extension';
 import { WindowOperator } from '../window/window-operator';

@@ -1,4 +1,4 @@
-import type { Context } from '../runtime/operator';
+import type { Context } from '../core/operator';
 import { isLeap, newStride, trust, type Yardsticks } from '../time/leaps';
 import type { Firing } from '../window/firing';
 

@@ -1,5 +1,5 @@
 import { isPromiseLike } from '../model/checks';
-import type { TimeSource } from '../runtime/clock';
+import type { TimeSource } from '../core/clock';
 import { changeLogOf } from './change-log';
 import { CheckpointError } from './checkpoint-error';
 import { isTooLong } from './format/lines';

@@ -1,7 +1,7 @@
 import { check, checkFunction, checkOneOf, checkOptions } from '../model/checks';
 import { toMillis, type Duration } from '../model/duration';
 import { toCallback, type Sink } from '../model/sink';
-import type { InvalidTimestamp } from '../runtime/operator';
+import type { InvalidTimestamp } from '../core/operator';
 import { TIME_UNITS, type TimestampLike, type TimeUnit } from './timestamp';
 import { openZone } from './zone';
 

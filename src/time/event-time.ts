@@ -2,7 +2,7 @@ import { show } from '../model/checks';
 import { keyId, type KeyId } from '../model/keys';
 import { stamped, watermark, type Flush } from '../model/notifications';
 import type { Bound } from '../model/provenance';
-import type { Context, Operator, OperatorStatus } from '../runtime/operator';
+import type { Context, Operator, OperatorStatus } from '../core/operator';
 import { KeyedState } from '../state/keyed-state';
 import type { EventTimeSettings } from './event-time-options';
 import { Frontier } from './frontier';

@@ -1,7 +1,7 @@
 import { TimeQueue, type Queued } from '../collections/time-queue';
 import { keyId, type KeyId } from '../model/keys';
 import { checkRoomForKey } from '../model/limits';
-import type { Context } from '../runtime/operator';
+import type { Context } from '../core/operator';
 import type { Table } from '../state/state';
 import { Listening } from './listening';
 

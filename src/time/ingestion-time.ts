@@ -1,7 +1,7 @@
 import { floorTo } from '../model/duration';
 import { stamped, type Flush } from '../model/notifications';
-import type { Context, Operator, OperatorStatus } from '../runtime/operator';
-import type { Task } from '../runtime/timers';
+import type { Context, Operator, OperatorStatus } from '../core/operator';
+import type { Task } from '../core/timers';
 
 /** For listeners that cannot say which watermark they wait for. */
 const DEFAULT_INTERVAL = 200;

@@ -1,5 +1,5 @@
 import type { Flush } from '../model/notifications';
-import type { Context, Operator, OperatorStatus } from '../runtime/operator';
+import type { Context, Operator, OperatorStatus } from '../core/operator';
 import type { Layout } from '../state/state';
 import { Frontier } from './frontier';
 

@@ -1,5 +1,5 @@
-import { LONGEST_THROTTLE, STALL, type Clock } from '../runtime/clock';
-import type { Context } from '../runtime/operator';
+import { LONGEST_THROTTLE, STALL, type Clock } from '../core/clock';
+import type { Context } from '../core/operator';
 
 /**
  * The time for which an operator has listened to its input, by which silences are measured. It leaves out

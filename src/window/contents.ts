@@ -9,7 +9,7 @@ import type { AnyAggregator } from '../aggregators/aggregator';
 import type { Evictor, EvictorContext } from '../evictors/evictor';
 import { check } from '../model/checks';
 import { stamped } from '../model/notifications';
-import type { Observers } from '../runtime/operator';
+import type { Observers } from '../core/operator';
 import { EMPTY, type Pane } from './pane';
 import type { Stage } from './stage';
 

@@ -2,7 +2,7 @@ import { keepElements } from '../aggregators/elements';
 import type { KeyId } from '../model/keys';
 import { warnOnce } from '../model/warn';
 import type { TimeWindow } from '../model/window';
-import type { Task } from '../runtime/timers';
+import type { Task } from '../core/timers';
 import type { Extension } from './extension';
 import type { Firing } from './firing';
 import { Pane } from './pane';

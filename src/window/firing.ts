@@ -1,5 +1,5 @@
 import type { TimeKind } from '../model/window';
-import type { Context } from '../runtime/operator';
+import type { Context } from '../core/operator';
 import { habitsOf, type Habits } from '../triggers/habits';
 import type { Pace } from '../triggers/pace';
 import { checkResult, fires, purges, timerHook, type Trigger, type TriggerResult } from '../triggers/trigger';

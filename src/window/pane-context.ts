@@ -1,6 +1,6 @@
 import { check, checkOneOf } from '../model/checks';
 import type { TimeKind } from '../model/window';
-import type { Context } from '../runtime/operator';
+import type { Context } from '../core/operator';
 import type { Trigger, TriggerContext } from '../triggers/trigger';
 import { EMPTY, type Pane, type PaneTimer } from './pane';
 import type { WindowTime } from './window-time';

@@ -1,7 +1,7 @@
 import type { TreeNode } from '../collections/tree-table';
 import type { KeyId } from '../model/keys';
 import type { TimeKind, TimeWindow } from '../model/window';
-import type { Task } from '../runtime/timers';
+import type { Task } from '../core/timers';
 
 /** A trigger's timer, other than the one at the window's end. */
 export interface PaneTimer extends Task {

@@ -1,5 +1,5 @@
 import { sameWindow, type TimeWindow, type WindowResult } from '../model/window';
-import type { Context } from '../runtime/operator';
+import type { Context } from '../core/operator';
 import type { Pane } from './pane';
 import type { Stage } from './stage';
 import type { Tally } from './tally';

@@ -1,7 +1,7 @@
 import { lookBackOf, type Assigner } from '../assigners/assigner';
 import type { KeyId } from '../model/keys';
 import type { TimeWindow } from '../model/window';
-import type { Timers } from '../runtime/timers';
+import type { Timers } from '../core/timers';
 import type { Firing } from './firing';
 import type { CreateEarlyResults } from './strategies/early-results';
 import type { Census } from './tally';

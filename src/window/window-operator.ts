@@ -1,8 +1,8 @@
 import { show } from '../model/checks';
 import { keyId, type KeyId } from '../model/keys';
 import type { Flush } from '../model/notifications';
-import type { Context, Operator, OperatorStatus } from '../runtime/operator';
-import { Timers } from '../runtime/timers';
+import type { Context, Operator, OperatorStatus } from '../core/operator';
+import { Timers } from '../core/timers';
 import type { Layout } from '../state/state';
 import { nameOf } from '../model/name';
 import type { ExtendedStage, Extension } from './extension';

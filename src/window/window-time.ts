@@ -1,6 +1,6 @@
 import type { TimeKind, TimeWindow, WindowResult } from '../model/window';
-import type { Context } from '../runtime/operator';
-import type { Timers } from '../runtime/timers';
+import type { Context } from '../core/operator';
+import type { Timers } from '../core/timers';
 import { lookBackOf } from '../assigners/assigner';
 import type { Stage } from './stage';
 

@@ -1,9 +1,9 @@
-import type { Operator } from '../../../src/runtime/operator';
-import { hintsFor, type Symptoms } from '../../runtime/job/hints';
-import { holderAmong } from '../../runtime/job/holder';
-import type { Route } from '../../runtime/job/route';
-import { finiteOrAbsent, type StageStatus } from '../../runtime/job/status';
-import type { SectionInput } from '../../runtime/section-input';
+import type { Operator } from '../../../src/core/operator';
+import { hintsFor, type Symptoms } from '../../bridge/job/hints';
+import { holderAmong } from '../../bridge/job/holder';
+import type { Route } from '../../bridge/job/route';
+import { finiteOrAbsent, type StageStatus } from '../../bridge/job/status';
+import type { SectionInput } from '../../bridge/section-input';
 import type { Input } from './input';
 import type { Source } from './job';
 

@@ -1,7 +1,7 @@
 import { withChangeLog } from '../../../src/state/change-log';
 import type { SavedCheckpoint } from '../../../src/state/saved';
 import type { CheckpointStore } from '../../../src/state/store';
-import type { SaveStatus } from '../../runtime/job/status';
+import type { SaveStatus } from '../../bridge/job/status';
 import type { KafkaRecord } from './client';
 import { firstOffset } from './first-offset';
 import type { GroupConsumer } from './group-consumer';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MAX_DELAY } from '../../../src/runtime/clock';
-import { onAbort } from '../../runtime/pump';
+import { MAX_DELAY } from '../../../src/core/clock';
+import { onAbort } from '../../bridge/pump';
 import { Membership } from './membership';
 import { toJob, type AnyOptions, type Job } from './job';
 import type { InputTopics, KafkaJobOptions, KafkaJoinOptions } from './options';

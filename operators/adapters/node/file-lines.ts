@@ -1,6 +1,6 @@
 import { constants } from 'node:buffer';
 import { check, checkCount, checkOneOf, checkOptions } from '../../../src/model/checks';
-import { OPEN_FEED, type BatchSource } from '../../runtime/job/source';
+import { OPEN_FEED, type BatchSource } from '../../bridge/job/source';
 import { absolutePath } from './files';
 import type { LineBookmark } from './line-batch';
 import { LineFeed } from './line-feed';

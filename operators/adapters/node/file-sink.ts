@@ -1,5 +1,5 @@
 import { check, checkFunction, checkOneOf, checkOptions } from '../../../src/model/checks';
-import { OPEN_OUTLET, type JobSink, type Outlet, type SinkHistory } from '../../runtime/job/sink';
+import { OPEN_OUTLET, type JobSink, type Outlet, type SinkHistory } from '../../bridge/job/sink';
 import { openOutputFile, type IfExists } from './output-file';
 import { absolutePath } from './files';
 

@@ -1,5 +1,5 @@
 import { isAscii } from 'node:buffer';
-import type { Batch, Bookmark } from '../../runtime/job/source';
+import type { Batch, Bookmark } from '../../bridge/job/source';
 import { extendSample, fingerprintOf, type Sample } from './files';
 
 export const LF = 0x0a;

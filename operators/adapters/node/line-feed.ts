@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { Feed } from '../../runtime/job/source';
+import type { Feed } from '../../bridge/job/source';
 import { FileBytes } from './file-bytes';
 import { EMPTY_SAMPLE, fingerprintOf } from './files';
 import { CR, LF, LineBatch, type LineBookmark, type LineFile, type Passed } from './line-batch';

@@ -1,7 +1,7 @@
 import { Transform, type TransformCallback } from 'node:stream';
 import type { OperatorFunction } from 'rxjs';
 import { checkOptions } from '../../../src/model/checks';
-import { Pump, type PullOptions } from '../../runtime/pump';
+import { Pump, type PullOptions } from '../../bridge/pump';
 
 /**
  * Makes `operator` an object-mode stage for `stream.pipeline`. It takes input only as fast as results are read.

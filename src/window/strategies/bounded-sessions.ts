@@ -1,7 +1,7 @@
 import { TimeQueue } from '../../collections/time-queue';
 import { keyId, type KeyId } from '../../model/keys';
 import { sameWindow } from '../../model/window';
-import type { Task, Timers } from '../../runtime/timers';
+import type { Task, Timers } from '../../core/timers';
 import type { Table } from '../../state/state';
 import { fires } from '../../triggers/trigger';
 import type { Firing } from '../firing';

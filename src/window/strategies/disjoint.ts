@@ -1,7 +1,7 @@
 import { KeyIndex } from '../../collections/key-index';
 import { keyId, type KeyId } from '../../model/keys';
 import type { TimeWindow } from '../../model/window';
-import type { Task } from '../../runtime/timers';
+import type { Task } from '../../core/timers';
 import type { Table } from '../../state/state';
 import type { Firing } from '../firing';
 import { addToPane, addToWindow } from '../general-path';

@@ -1,4 +1,4 @@
-import { LazyTimers, type LazyTask } from '../../runtime/lazy-timers';
+import { LazyTimers, type LazyTask } from '../../core/lazy-timers';
 import { countOneMore, mergeProgress, type Pace, type TimerPace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { mergeExtras, type Pane, type PaneExtras } from '../pane';

@@ -2,7 +2,7 @@ import type { AnyAggregator } from '../../aggregators/aggregator';
 import { TimeQueue, type Queued } from '../../collections/time-queue';
 import { keyId, type KeyId } from '../../model/keys';
 import { checkRoomForKey } from '../../model/limits';
-import type { Task } from '../../runtime/timers';
+import type { Task } from '../../core/timers';
 import type { Firing } from '../firing';
 import { PartTable, type Part } from './part';
 import { SliceQueue } from './slice-queue';

@@ -1,5 +1,5 @@
 import type { TimeWindow } from '../../model/window';
-import type { Timers } from '../../runtime/timers';
+import type { Timers } from '../../core/timers';
 import { countOneMore, type CountPace, type TimerPace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { EMPTY, Pane } from '../pane';

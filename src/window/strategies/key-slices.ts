@@ -2,7 +2,7 @@ import type { AnyAggregator } from '../../aggregators/aggregator';
 import type { Queued } from '../../collections/time-queue';
 import type { KeyId } from '../../model/keys';
 import type { TimeWindow } from '../../model/window';
-import type { Task } from '../../runtime/timers';
+import type { Task } from '../../core/timers';
 import type { Part, PartTable } from './part';
 import { SliceQueue } from './slice-queue';
 

@@ -3,7 +3,7 @@ import { KeyMap } from '../../collections/key-map';
 import { keyId, type KeyId } from '../../model/keys';
 import { checkWindowsPerElement, MAX_WINDOWS_PER_ELEMENT } from '../../model/limits';
 import type { TimeWindow } from '../../model/window';
-import type { Task, Timers } from '../../runtime/timers';
+import type { Task, Timers } from '../../core/timers';
 import type { Pace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { Pane } from '../pane';

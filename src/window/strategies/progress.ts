@@ -1,4 +1,4 @@
-import type { Timers } from '../../runtime/timers';
+import type { Timers } from '../../core/timers';
 import type { Pace, TimerPace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 

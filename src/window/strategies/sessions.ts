@@ -2,7 +2,7 @@ import { KeyIndex } from '../../collections/key-index';
 import { TimeQueue, type Queued } from '../../collections/time-queue';
 import { keyId, type KeyId } from '../../model/keys';
 import { MAX_KEYS } from '../../model/limits';
-import type { Task } from '../../runtime/timers';
+import type { Task } from '../../core/timers';
 import type { Table } from '../../state/state';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';

@@ -4,7 +4,7 @@ import { TimeQueue, type Queued } from '../../collections/time-queue';
 import { keyId, type KeyId } from '../../model/keys';
 import { checkWindowsPerElement } from '../../model/limits';
 import { sameWindow, type TimeWindow } from '../../model/window';
-import type { Task } from '../../runtime/timers';
+import type { Task } from '../../core/timers';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
 import { EMPTY, Pane } from '../pane';

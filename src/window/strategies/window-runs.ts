@@ -1,5 +1,5 @@
 import { List } from '../../collections/list';
-import type { Task } from '../../runtime/timers';
+import type { Task } from '../../core/timers';
 
 /** Whether windows hold elements that no result has shown, only shown ones, or none. */
 export type Fill = 'unshown' | 'shown' | 'empty';

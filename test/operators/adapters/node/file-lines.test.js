@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { fileLines } from 'rxjs-windowing/node';
 import { describe, expect, it } from 'vitest';
-import { OPEN_FEED } from '../../../../operators/runtime/job/source';
+import { OPEN_FEED } from '../../../../operators/bridge/job/source';
 import { seededRandom, temporaryFolder } from '../../../support.js';
 
 function fileWith(contents) {

@@ -1,7 +1,7 @@
 import { asyncScheduler, type OperatorFunction } from 'rxjs';
 import { ambientSlot, withAmbient } from '../../src/model/ambient';
 import { checkFunction } from '../../src/model/checks';
-import { Backpressure } from '../../src/runtime/backpressure';
+import { Backpressure } from '../../src/core/backpressure';
 import { Inlet } from './inlet';
 import { Listener } from './listener';
 import type { Surroundings } from './surroundings';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { hintsFor } from '../../../../operators/runtime/job/hints';
+import { hintsFor } from '../../../../operators/bridge/job/hints';
 
 const now = Date.UTC(2024, 0, 1);
 

@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { refuseUnstamped, type Timed } from '../../src/model/notifications';
-import type { Output } from '../../src/runtime/operator';
+import type { Output } from '../../src/core/operator';
 import { drive } from './drive';
 
 /** An operator that hands each element to `onElement`, and passes the signals on. */

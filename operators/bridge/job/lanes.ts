@@ -1,5 +1,5 @@
 import { isWatermark } from '../../../src/model/notifications';
-import type { Operator } from '../../../src/runtime/operator';
+import type { Operator } from '../../../src/core/operator';
 import type { SectionInput } from '../section-input';
 import { isPrompt } from './feeds';
 import type { Input } from './input';

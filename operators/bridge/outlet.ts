@@ -1,7 +1,7 @@
 import type { Subscriber } from 'rxjs';
 import { stamped, watermark, type Flush } from '../../src/model/notifications';
 import { withProvenance, type Bound, type Provenance } from '../../src/model/provenance';
-import type { Output } from '../../src/runtime/operator';
+import type { Output } from '../../src/core/operator';
 import { Port } from './port';
 import type { Link } from './surroundings';
 

@@ -2,10 +2,10 @@ import { asyncScheduler, Subscription, type SchedulerLike, type Subscriber } fro
 import { withAmbient } from '../../src/model/ambient';
 import type { Bound } from '../../src/model/provenance';
 import type { LateElement } from '../../src/model/window';
-import { Clock } from '../../src/runtime/clock';
-import { LateRule } from '../../src/runtime/late-rule';
-import type { Context, Observers, Operator, Output, Puller } from '../../src/runtime/operator';
-import { Timers } from '../../src/runtime/timers';
+import { Clock } from '../../src/core/clock';
+import { LateRule } from '../../src/core/late-rule';
+import type { Context, Observers, Operator, Output, Puller } from '../../src/core/operator';
+import { Timers } from '../../src/core/timers';
 import type { State } from '../../src/state/state';
 import type { StatefulOptions } from './options';
 import { Outlet } from './outlet';

@@ -1,4 +1,4 @@
-import type { Operator, OperatorStatus } from '../../../src/runtime/operator';
+import type { Operator, OperatorStatus } from '../../../src/core/operator';
 import type { SectionInput } from '../section-input';
 import type { Member } from '../surroundings';
 import { pathsFrom } from './wiring';

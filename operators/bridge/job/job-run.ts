@@ -1,8 +1,8 @@
 import { isObservable, tap, type Observable } from 'rxjs';
 import type { Tracing } from '../../../src/async/map-async';
 import { check } from '../../../src/model/checks';
-import { Backpressure } from '../../../src/runtime/backpressure';
-import type { Puller } from '../../../src/runtime/operator';
+import { Backpressure } from '../../../src/core/backpressure';
+import type { Puller } from '../../../src/core/operator';
 import type { SavedCheckpoint } from '../../../src/state/saved';
 import type { Driver } from '../driver';
 import { onAbort } from '../pump';

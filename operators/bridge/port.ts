@@ -8,7 +8,7 @@ import {
   type Watermark,
 } from '../../src/model/notifications';
 import { provenanceOf, type Bound, type Provenance } from '../../src/model/provenance';
-import type { Operator, Output } from '../../src/runtime/operator';
+import type { Operator, Output } from '../../src/core/operator';
 import { SURROUNDINGS, type Link, type Surroundings } from './surroundings';
 
 /** What a port needs from the driver of its operator. */

@@ -1,4 +1,4 @@
-import type { Context, Operator } from '../../src/runtime/operator';
+import type { Context, Operator } from '../../src/core/operator';
 import type { Driver } from './driver';
 import { Port } from './port';
 import type { Link } from './surroundings';

@@ -1,6 +1,6 @@
-import type { Backpressure } from '../../src/runtime/backpressure';
-import type { Clock } from '../../src/runtime/clock';
-import type { Observers, Operator, Puller } from '../../src/runtime/operator';
+import type { Backpressure } from '../../src/core/backpressure';
+import type { Clock } from '../../src/core/clock';
+import type { Observers, Operator, Puller } from '../../src/core/operator';
 import type { State } from '../../src/state/state';
 
 /** What the code that subscribes to a pipeline offers to the operators in it. */

@@ -4,7 +4,7 @@ import type { CreateExtension, ExtendedStage } from '../../src/window/extension'
 import { checkStage } from '../../src/window/stage';
 import type { Timed, Watermark } from '../../src/model/notifications';
 import type { WindowResult } from '../../src/model/window';
-import type { Context, Operator } from '../../src/runtime/operator';
+import type { Context, Operator } from '../../src/core/operator';
 import type { EmptyWindowsSettings } from '../../src/window/empty-windows';
 import { drive } from './drive';
 import type { StatefulOptions } from './options';

@@ -1,7 +1,7 @@
 import { Observable } from 'rxjs';
 import { ambientSlot, withAmbient } from '../../src/model/ambient';
 import { check } from '../../src/model/checks';
-import type { Context, Operator } from '../../src/runtime/operator';
+import type { Context, Operator } from '../../src/core/operator';
 import { Driver } from './driver';
 import type { StatefulOptions } from './options';
 import { Port } from './port';

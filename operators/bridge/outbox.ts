@@ -1,5 +1,5 @@
 import { flush, kindOf, stamped, watermark, type Timed } from '../../src/model/notifications';
-import type { Backpressure } from '../../src/runtime/backpressure';
+import type { Backpressure } from '../../src/core/backpressure';
 
 /** A section's outputs go before any operator goes on, and its saves come after all of them. */
 const DELIVER_FIRST = -1;

@@ -1,5 +1,5 @@
 import type { SchedulerLike, Subscription } from 'rxjs';
-import { MAX_DELAY } from '../../src/runtime/clock';
+import { MAX_DELAY } from '../../src/core/clock';
 
 /** At most this many steps go by without a look at the clock. */
 const MAX_STRIDE = 128;

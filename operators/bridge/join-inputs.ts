@@ -5,7 +5,7 @@ import { checkFunction, checkOptions } from '../../src/model/checks';
 import { toMillis, type Duration } from '../../src/model/duration';
 import { isMissing } from '../../src/model/keys';
 import { toCallback, type Sink } from '../../src/model/sink';
-import type { Context, Operator } from '../../src/runtime/operator';
+import type { Context, Operator } from '../../src/core/operator';
 import { LeastWatermark } from '../../src/time/least-watermark';
 import { drive } from './drive';
 import type { StatefulOptions } from './options';
