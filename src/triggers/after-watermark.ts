@@ -92,6 +92,9 @@ export function afterWatermark<T = unknown>(
     restsWhileUnshown,
     pace: typeof pace === 'object' ? paceOfWhole(pace) : pace,
     firesAtEnd: true,
+    inherit(count, window, context: WholeContext) {
+      (hasEnded(context.time, window, context) ? latePart : earlyPart).inherit(count, window, context);
+    },
     onGrow: onGrow && moveDeadline,
   });
 }

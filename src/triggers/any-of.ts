@@ -1,6 +1,7 @@
 import { check } from '../model/checks';
 import { withOwned } from '../model/owned';
 import type { TimeKind, TimeWindow } from '../model/window';
+import { withHabits } from './habits';
 import { OWNED_IN_PARTS, type PartsState, type WholeContext } from './part-context';
 import { askAll, either, hooksOfAll, toParts } from './parts';
 import { nameOf } from '../model/name';
@@ -49,5 +50,8 @@ export function anyOf<T = unknown>(...triggers: Trigger<NoInfer<T>>[]): Trigger<
     onProcessingTime: (time, window, context) => onTimer('processing', time, window, context),
     onFlush: (keep, window, context) => askAll(parts, (part) => part.onFlush(keep, window, context)),
   };
-  return withOwned(trigger, OWNED_IN_PARTS);
+  return withHabits(withOwned(trigger, OWNED_IN_PARTS), {
+    inherit: (count, window, context: WholeContext) =>
+      parts.forEach((part) => part.inherit(count, window, context)),
+  });
 }

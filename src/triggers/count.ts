@@ -28,5 +28,5 @@ export function countTrigger(count: number): Trigger {
       return 'fire';
     },
   };
-  return withHabits(trigger, { onGrow() {}, pace });
+  return withHabits(trigger, { onGrow() {}, pace, inherit: pace.resume });
 }

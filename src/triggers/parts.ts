@@ -1,4 +1,5 @@
 import type { TimeKind, TimeWindow } from '../model/window';
+import { habitsOf } from './habits';
 import type { Pace } from './pace';
 import { PartContext, type PartsState, type WholeContext } from './part-context';
 import { checkResult, fires, purges, timerHook, type Trigger, type TriggerResult } from './trigger';
@@ -54,6 +55,12 @@ export class Part<T> {
   resume(pace: Pace, progress: number, window: TimeWindow, whole: WholeContext): void {
     pace.resume(progress, window, this.context.enter(whole));
     this.context.leave();
+  }
+
+  inherit(count: number, window: TimeWindow, whole: WholeContext): void {
+    const context = this.context.enter(whole);
+    habitsOf(this.trigger).inherit?.(count, window, context);
+    context.leave();
   }
 
   hasState(whole: WholeContext): boolean {

@@ -53,6 +53,15 @@ describe('trailing', () => {
     },
   );
 
+  it.each([
+    w.countTrigger(3),
+    w.purging(w.countTrigger(3)),
+    w.anyOf(w.neverTrigger(), w.countTrigger(3)),
+    w.afterWatermark({ early: w.anyOf(w.timeoutTrigger(99), w.countTrigger(3)) }),
+  ])('counts what a window inherits under $name', (trigger) =>
+    plays([w.windowAll(w.trailing(10)), w.withTrigger(trigger)], 'a@1 b@2 c@3 -> [-6,4)=[a,b,c] early'),
+  );
+
   const functions = {
     elements: [[], idsOf],
     count: [[w.aggregateWindow(w.countOf())], itself, (ids) => ids.length],

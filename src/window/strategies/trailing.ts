@@ -212,8 +212,7 @@ export class Trailing implements Strategy, Task {
       // A trigger that looks before each element must not find, and fire, a window with none.
       const contents = inherited || !firing.trigger.beforeElement ? this.toContents(earlier) : EMPTY;
       const pane = firing.panes.file(new Pane(id, key, window, order, contents, inherited));
-      if (inherited && firing.pace?.by === 'count' && time > firing.time.endedThrough)
-        firing.pace.resume(inherited, window, firing.paneContext.at(pane));
+      if (inherited) firing.habits.inherit?.(inherited, window, firing.paneContext.at(pane));
     }
     // On the clock, a window is as complete as it gets when its element arrives.
     if (firing.time.kind === 'processing') firing.time.timers.reached = time;
