@@ -29,6 +29,9 @@ const named = (name: string, is = true): Expression<(event: ScriptEvent) => bool
   code: `(event) => event.name ${is ? '===' : '!=='} ${literal(name).code}`,
 });
 
+/** A script may leave keys out, and a missing key would match nothing. */
+const keyOrBlank = { value: (event: ScriptEvent) => event.key ?? '', code: "(event) => event.key ?? ''" };
+
 const joinTypes = menu('type', 'Type', {
   inner: choice([], () => 'inner'),
   left: choice([], () => 'left'),
@@ -38,7 +41,8 @@ const joinTypes = menu('type', 'Type', {
 const join = choice([names('right', 'Right side', 1, 1), within, joinTypes], ([name], bound, type): Job => {
   const [isLeft, isRight] = [named(name, false), named(name)];
   const between = list(literal(0), bound);
-  const options = record({ leftKey: keyOf, rightKey: keyOf, between, type: literal(type), onLate: logLate });
+  const keys = { leftKey: keyOrBlank, rightKey: keyOrBlank };
+  const options = record({ ...keys, between, type: literal(type), onLate: logLate });
   const value = connect((timed$: Observable<Timed<ScriptEvent>>) =>
     timed$.pipe(
       filterValues(isLeft.value),
@@ -62,8 +66,8 @@ const join = choice([names('right', 'Right side', 1, 1), within, joinTypes], ([n
 });
 
 const idOf = {
-  value: ({ key, name }: ScriptEvent) => [key, name],
-  code: '(event) => [event.key, event.name]',
+  value: ({ key, name }: ScriptEvent) => [key ?? '', name],
+  code: "(event) => [event.key ?? '', event.name]",
 };
 
 const dedupe = choice([within], (bound): Job => ({
