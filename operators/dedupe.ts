@@ -6,7 +6,6 @@ import { toMillis, type Duration } from '../src/model/duration';
 import type { Stamped, StreamSignal } from '../src/model/notifications';
 import { toCallback, type Sink } from '../src/model/sink';
 import type { LateElement } from '../src/model/window';
-import { operatorsAfter } from './bridge/downstream';
 import { drive } from './bridge/drive';
 import type { StatefulOptions } from './bridge/options';
 
@@ -41,9 +40,5 @@ export function dedupe<Input, K>(
   const onLate = options.onLate && toCallback(options.onLate, 'onLate');
   const settings = { idOf, within: toMillis(within, 'within', 1), onLate } as DedupeSettings;
   return (source) =>
-    drive(
-      [source],
-      (context) => new Dedupe(settings, context, new NextStage(operatorsAfter(context))),
-      options,
-    );
+    drive([source], (context) => new Dedupe(settings, context, new NextStage(context.downstream())), options);
 }

@@ -1,5 +1,6 @@
 import { asyncScheduler, Subscription, type SchedulerLike, type Subscriber } from 'rxjs';
 import { withAmbient } from '../../src/model/ambient';
+import { isPromiseLike } from '../../src/model/checks';
 import type { Bound } from '../../src/model/provenance';
 import type { LateElement } from '../../src/model/window';
 import { Clock } from '../../src/core/clock';
@@ -8,6 +9,7 @@ import type { Context, Observers, Operator, Output, Puller } from '../../src/cor
 import { Timers } from '../../src/core/timers';
 import type { State } from '../../src/state/state';
 import type { StatefulOptions } from './options';
+import { operatorsAfter } from './downstream';
 import { Outlet } from './outlet';
 import type { Port, PortOwner } from './port';
 import type { Gate, Member, Surroundings } from './surroundings';
@@ -209,6 +211,15 @@ export class Driver extends Subscription implements Context, PortOwner, Member {
 
   late<Late extends LateElement<unknown, unknown>>(element: Late, sink?: (element: Late) => void): void {
     this.lateRule.late(element, sink);
+  }
+
+  downstream(): Operator[] {
+    return operatorsAfter(this.destination);
+  }
+
+  waitFor(outcome: unknown): void {
+    if (this.puller && isPromiseLike(outcome))
+      outcome.then(this.puller.pauseInput(), (error) => this.fail(error));
   }
 
   unshown(count: number): void {

@@ -3,7 +3,6 @@ import { stamped, watermark, type Flush } from '../../src/model/notifications';
 import { withProvenance, type Bound, type Provenance } from '../../src/model/provenance';
 import type { Output } from '../../src/core/operator';
 import { Port } from './port';
-import type { Link } from './surroundings';
 
 /** An operator's output. To the next operator of ours it speaks without making notifications. */
 export class Outlet implements Output, Provenance {
@@ -50,13 +49,6 @@ export class Outlet implements Output, Provenance {
   nextNeededWatermark(unknown: number): number {
     const next = this.port?.owner;
     return next?.isReady ? next.nextNeededWatermark(unknown) : unknown;
-  }
-
-  offeredIdleAfter(): number | undefined {
-    for (let link = this.subscriber as object as Link | undefined; link; link = link.destination) {
-      const operator = link instanceof Port ? link.owner.operator : undefined;
-      if (operator?.dropsSignals || operator?.idleAfterUpstream) return operator.idleAfterUpstream;
-    }
   }
 
   /** Only an element that may be late needs its provenance. Until the first watermark any may, after a restore. */

@@ -1,6 +1,6 @@
 import { withAmbient } from '../model/ambient';
 import { isPromiseLike } from '../model/checks';
-import type { Task } from '../core/timers';
+import type { TimerTask } from '../core/timers';
 
 /** What a call of `mapValuesAsync` gets beside the value. */
 export interface CallContext {
@@ -13,7 +13,7 @@ export type AsyncFunction<T, R> = (value: T, context: CallContext) => PromiseLik
 export type Outcome<R> = { failed: false; result: R } | { failed: true; error: unknown };
 
 /** One call of a user's function. As a task, it is its own timeout. */
-export class Call<T, R> implements Task {
+export class Call<T, R> implements TimerTask {
   outcome: Outcome<R> | undefined = undefined;
   slot = -1;
   private readonly controller = new AbortController();

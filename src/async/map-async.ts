@@ -16,11 +16,6 @@ export interface MapAsyncSettings<T, R> {
   readonly onError: ((failure: FailedCall<T>) => void) | undefined;
 }
 
-/** For a runner that names the input behind an error. An operator that emits later puts the origin back first. */
-export interface Tracing extends Observers {
-  origin?: { get(): unknown; set(origin: unknown): void };
-}
-
 /** An input as it is saved. A flush has its `keep` as its value. */
 interface Row {
   readonly order: number;
@@ -64,13 +59,13 @@ export class MapAsync<T, R> implements Operator {
   private resumeInput: (() => void) | undefined = undefined;
   private readonly restored: Row[] = [];
   private readonly table: Table<Row> | undefined;
-  private readonly origin: Tracing['origin'];
+  private readonly origin: Observers['origin'];
 
   constructor(
     private readonly settings: MapAsyncSettings<T, R>,
     private readonly context: Context,
   ) {
-    this.origin = (context.observers as Tracing).origin;
+    this.origin = context.observers.origin;
     this.table = context.state?.table<Row, Row>('inputs', {
       size: () => this.size,
       items: () => Array.from(this.entries(), ({ row }) => row),
@@ -188,7 +183,7 @@ export class MapAsync<T, R> implements Operator {
       return kind === 'watermark' ? output.watermark(time) : output.flush(flush({ keep: !!value }));
     if (outcome.failed) {
       if (!this.settings.onError) throw outcome.error;
-      return this.settings.onError({ value: value as T, error: outcome.error });
+      return this.context.waitFor(this.settings.onError({ value: value as T, error: outcome.error }));
     }
     this.results++;
     if (kind === 'element') output.element(outcome.result, time);

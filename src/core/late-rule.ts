@@ -11,6 +11,7 @@ export interface LateSubject {
   readonly observers: Observers;
   readonly bound: Bound;
   readonly watermark: number;
+  waitFor(outcome: unknown): void;
   /** Calls `teardown` when the subscription ends. */
   add(teardown: () => void): void;
 }
@@ -28,7 +29,7 @@ export class LateRule {
     if (bound === 'unstated' || bound === 'overtaken') throw this.refusal(element, bound);
     noteLate?.(element);
     onLate?.(element);
-    sink?.(element);
+    this.subject.waitFor(sink?.(element));
     if (bound) this.drop(1, 'as late', () => `${this.describe(element)}. ${TAKE_IT}`);
   }
 

@@ -1,6 +1,6 @@
-import type { Task, Timers } from './timers';
+import type { TimerTask, Timers } from './timers';
 
-export interface LazyTask extends Task {
+export interface LazyTask extends TimerTask {
   /** Its index among the tasks that are kept back, or -1. */
   keptAt: number;
 }
@@ -9,7 +9,7 @@ export interface LazyTask extends Task {
  * For tasks of which most are deleted long before their time, as the clock's are in a replay. They are kept back in a
  * plain list, which costs next to nothing, and only join the queue when the first of them is due.
  */
-export class LazyTimers implements Task {
+export class LazyTimers implements TimerTask {
   slot = -1;
   readonly order = -1;
   private kept: LazyTask[] = [];

@@ -32,6 +32,8 @@ export interface Operator {
   neededWatermark?(): number;
   /** Whether it has been told how long to wait for elements. Without it, the answer is that of its input. */
   readonly bound?: Bound;
+  /** Set if it works its watermarks out from the timestamps, so that its status tells how far a source has come. */
+  readonly makesWatermarks?: boolean;
   /** An `idleAfter` for the operators before it that make watermarks and have none. */
   readonly idleAfterUpstream?: number;
   status?(): OperatorStatus;
@@ -51,6 +53,8 @@ export interface OperatorStatus {
   late?: number;
   droppedUnshown?: number;
   maxLateness?: number;
+  /** Set if nothing but a flush or the end can make it emit. */
+  neverFires?: boolean;
   /** Calls that have not settled. */
   inFlight?: number;
 }
@@ -64,8 +68,6 @@ export interface Output {
   readonly dropsFlushes: boolean;
   /** The least watermark that something downstream waits for. Listeners that cannot tell count as `unknown`. */
   nextNeededWatermark(unknown: number): number;
-  /** The `idleAfterUpstream` of the first operator downstream that has one. */
-  offeredIdleAfter(): number | undefined;
 }
 
 /** An element that `eventTime` refused. */
@@ -86,6 +88,8 @@ export interface Observers {
   warn?(message: string): void;
   /** Takes the elements that an `eventTime` without its own `onInvalid` cannot stamp. */
   onInvalid?(invalid: InvalidTimestamp<unknown>): void;
+  /** For a host that names the input behind an error. An operator that emits later puts the origin back first. */
+  readonly origin?: { get(): unknown; set(origin: unknown): void };
   /** A stage with no function has made this list of a window's elements, which have these timestamps. */
   onList?(list: unknown[], timestamps: number[]): void;
 }
@@ -123,6 +127,8 @@ export interface Context extends Flow {
   /** A clock of the operator's own, whose alarm only ever rings by the scheduler. */
   newClock(onAlarm: () => void): Clock;
 
+  /** The operators of ours that come after this one, nearest first, up to the first that drops the time. */
+  downstream(): Operator[];
   /** The least watermark that this operator, or one downstream, waits for. */
   nextNeededWatermark(unknown: number): number;
   /** What the input that the present step came by says of its watermarks. */
@@ -131,6 +137,8 @@ export interface Context extends Flow {
   late<Late extends LateElement<unknown, unknown>>(element: Late, sink?: (element: Late) => void): void;
   /** For elements that a window has thrown away before any result showed them. */
   unshown(count: number): void;
+  /** For what a user's sink has returned. If that is a promise, a host neither reads nor saves until it has resolved. */
+  waitFor(outcome: unknown): void;
   /** Runs `work` now or, if the operator is suspended, after all that is left to do. */
   whenReady(work: () => void): void;
   /** Runs `work` as a step of its own. It is for callbacks from outside, such as those of a promise. */

@@ -1,7 +1,7 @@
 import { TimeQueue, type Queued } from '../collections/time-queue';
 
 /** Something to do when time reaches it. It has left its queue by then. */
-export interface Task extends Queued {
+export interface TimerTask extends Queued {
   run(time: number): void;
 }
 
@@ -16,7 +16,7 @@ export interface Flow {
 }
 
 /** An operator's tasks in one kind of time. A processing task runs once the clock is past its time. */
-export class Timers extends TimeQueue<Task> {
+export class Timers extends TimeQueue<TimerTask> {
   /** Every task up to this time has run. */
   runThrough = -Infinity;
   /** The same, but while a task runs it is that task's time. */

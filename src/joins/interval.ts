@@ -2,7 +2,7 @@ import { TreeTable, type TreeNode } from '../collections/tree-table';
 import { keyId, type KeyId } from '../model/keys';
 import { refuseUnstamped } from '../model/notifications';
 import type { Context, Operator, OperatorStatus } from '../core/operator';
-import type { Task } from '../core/timers';
+import type { TimerTask } from '../core/timers';
 import type { Layout, Table } from '../state/state';
 import { LEFT, SIDES, type JoinSettings } from './sides';
 
@@ -15,7 +15,7 @@ export interface IntervalSettings extends JoinSettings {
 }
 
 /** An element that a later one may still match. Its key's candidates are in a tree by timestamp, then by arrival. */
-class Candidate implements TreeNode<Candidate>, Task {
+class Candidate implements TreeNode<Candidate>, TimerTask {
   slot = -1;
   left: Candidate | undefined = undefined;
   right: Candidate | undefined = undefined;

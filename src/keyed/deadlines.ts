@@ -1,9 +1,9 @@
 import type { TimeKind } from '../model/window';
 import type { Context } from '../core/operator';
-import type { Task, Timers } from '../core/timers';
+import type { TimerTask, Timers } from '../core/timers';
 
 /** A task that may be put off while it waits. It stays where it is until it comes up there. */
-export interface Deadline extends Task {
+export interface Deadline extends TimerTask {
   readonly deadline: number;
   shelf: Shelf | undefined;
   placeOnShelf: number;
@@ -14,7 +14,7 @@ export function isWaiting(task: Deadline): boolean {
 }
 
 /** Tasks that were put off to a time from `start` to before `end`, in no order. */
-export class Shelf implements Task {
+export class Shelf implements TimerTask {
   slot = -1;
   readonly order = -1;
   readonly tasks: Deadline[] = [];

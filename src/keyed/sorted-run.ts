@@ -1,4 +1,4 @@
-import type { Task } from '../core/timers';
+import type { TimerTask } from '../core/timers';
 
 /** An element that waits for the watermark. */
 export interface Held {
@@ -14,7 +14,7 @@ export interface Held {
 const MAX_LENGTH = 32;
 
 /** A few held elements in their order. It waits among the timers for the first of them. */
-export class SortedRun implements Task {
+export class SortedRun implements TimerTask {
   slot = -1;
   first: Held | undefined = undefined;
   private last: Held | undefined = undefined;

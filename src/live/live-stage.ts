@@ -1,6 +1,6 @@
 import { STALL, type Clock } from '../core/clock';
 import type { Context, OperatorStatus } from '../core/operator';
-import type { Task } from '../core/timers';
+import type { TimerTask } from '../core/timers';
 import type { EmptyWindowsSettings } from '../window/empty-windows';
 import type { ExtendedStage } from '../window/extension';
 import { WindowOperator } from '../window/window-operator';
@@ -32,7 +32,7 @@ export class LiveStage extends WindowOperator {
   private readonly clock: Clock;
   /** When time alone will next change the view, and the task that waits for that on the clock. */
   private nextChange = Infinity;
-  private readonly decay: Task = { slot: -1, order: Infinity, run: () => this.noteNewRows() };
+  private readonly decay: TimerTask = { slot: -1, order: Infinity, run: () => this.noteNewRows() };
   private lastEmitted = -Infinity;
   private isPlanned = false;
   /** Whether the last alarm rang late, as those of a hidden page do. */

@@ -13,6 +13,7 @@ import { isPlainMillis, looksLikeOtherUnit, readTimestamp } from './timestamp';
 export class EventTime<T> implements Operator, Yardsticks {
   // No option is a trait: whatever they were, the saved watermark still holds.
   readonly layout = { traits: { operator: 'eventTime' }, progressOnly: true };
+  readonly makesWatermarks = true;
   private readonly frontier: Frontier;
   /** The stream's stride, and with `partitionOf` each partition's in its place. */
   private readonly stride = newStride();
@@ -33,7 +34,9 @@ export class EventTime<T> implements Operator, Yardsticks {
   ) {
     const { partitionOf, partitions } = settings;
     // A join's idleAfter is about a whole side, and says nothing of that side's partitions.
-    const offered = partitionOf ? undefined : context.output.offeredIdleAfter();
+    const offered = partitionOf
+      ? undefined
+      : context.downstream().find((next) => next.idleAfterUpstream)?.idleAfterUpstream;
     const idleAfter = settings.idleAfter < Infinity ? settings.idleAfter : (offered ?? Infinity);
     const onAdvance = (time: number) => context.output.watermark(time);
     const onForget = (id: KeyId) => this.strides.delete(id);
@@ -196,6 +199,6 @@ export class EventTime<T> implements Operator, Yardsticks {
     const reason = `The timestamp ${show(timestamp)} ${problem}`;
     const onInvalid = this.settings.onInvalid ?? this.context.observers.onInvalid;
     if (!onInvalid) throw new RangeError(`${reason}, or set onInvalid. Element: ${show(value)}`);
-    onInvalid({ value, timestamp, reason });
+    this.context.waitFor(onInvalid({ value, timestamp, reason }));
   }
 }

@@ -1,7 +1,7 @@
 import { floorTo } from '../model/duration';
 import { stamped, type Flush } from '../model/notifications';
 import type { Context, Operator, OperatorStatus } from '../core/operator';
-import type { Task } from '../core/timers';
+import type { TimerTask } from '../core/timers';
 
 /** For listeners that cannot say which watermark they wait for. */
 const DEFAULT_INTERVAL = 200;
@@ -10,7 +10,7 @@ const DEFAULT_INTERVAL = 200;
  * Stamps values with the clock, and emits a watermark whenever something downstream waits for one. It keeps to steady
  * time, as a watermark cannot be taken back.
  */
-export class IngestionTime implements Operator, Task {
+export class IngestionTime implements Operator, TimerTask {
   readonly layout = { traits: { operator: 'ingestionTime' }, progressOnly: true };
   slot = -1;
   readonly order = 0;

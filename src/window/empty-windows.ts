@@ -2,7 +2,7 @@ import { keepElements } from '../aggregators/elements';
 import type { KeyId } from '../model/keys';
 import { warnOnce } from '../model/warn';
 import type { TimeWindow } from '../model/window';
-import type { Task } from '../core/timers';
+import type { TimerTask } from '../core/timers';
 import type { Extension } from './extension';
 import type { Firing } from './firing';
 import { Pane } from './pane';
@@ -24,7 +24,7 @@ export interface EmptyWindowsSettings {
 }
 
 /** Emits the windows that held nothing, each after the results of those that did. */
-export class EmptyWindows implements Extension, Task {
+export class EmptyWindows implements Extension, TimerTask {
   readonly traits: Record<string, string>;
   slot = -1;
   readonly order = Infinity;

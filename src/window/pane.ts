@@ -1,10 +1,10 @@
 import type { TreeNode } from '../collections/tree-table';
 import type { KeyId } from '../model/keys';
 import type { TimeKind, TimeWindow } from '../model/window';
-import type { Task } from '../core/timers';
+import type { TimerTask } from '../core/timers';
 
 /** A trigger's timer, other than the one at the window's end. */
-export interface PaneTimer extends Task {
+export interface PaneTimer extends TimerTask {
   readonly kind: TimeKind;
   readonly time: number;
 }
@@ -34,7 +34,7 @@ export function mergeExtras(extras: PaneExtras = {}, later: PaneExtras): PaneExt
 export const EMPTY = Symbol.for('rxjs-windowing.empty');
 
 /** One key's window. While it is filed, it waits among the timers for its end, and then for its expiry. */
-export class Pane implements Task, TreeNode<Pane> {
+export class Pane implements TimerTask, TreeNode<Pane> {
   slot = -1;
   left: Pane | undefined = undefined;
   right: Pane | undefined = undefined;

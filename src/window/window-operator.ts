@@ -122,7 +122,11 @@ export class WindowOperator implements Operator {
 
   status(): OperatorStatus {
     const { time, tally } = this.firing;
-    return { ...tally.counts, latest: tally.latest, watermark: time.watermark };
+    const neverFires =
+      this.stage.assigner.time === 'none' &&
+      this.firing.habits.pace === 'never' &&
+      !this.firing.habits.firesAtEnd;
+    return { ...tally.counts, neverFires, latest: tally.latest, watermark: time.watermark };
   }
 
   /** For an element that no window took. It may also lie in a gap between them. */

@@ -1,5 +1,4 @@
 import { asyncScheduler, type Subscriber } from 'rxjs';
-import type { Tracing } from '../../../src/async/map-async';
 import { withAmbient } from '../../../src/model/ambient';
 import { check } from '../../../src/model/checks';
 import { isStamped, kindOf } from '../../../src/model/notifications';
@@ -110,7 +109,7 @@ export class PartitionPipeline {
     return stagesOf(this.section.members.all);
   }
 
-  private surroundings(): Surroundings & Tracing {
+  private surroundings(): Surroundings {
     const { job, owner } = this;
     return {
       puller: {

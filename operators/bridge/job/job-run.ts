@@ -1,5 +1,4 @@
 import { isObservable, tap, type Observable } from 'rxjs';
-import type { Tracing } from '../../../src/async/map-async';
 import { check } from '../../../src/model/checks';
 import { Backpressure } from '../../../src/core/backpressure';
 import type { Puller } from '../../../src/core/operator';
@@ -107,7 +106,7 @@ export class JobRun {
     return this.settings.scheduler.now();
   }
 
-  private surroundings(): Surroundings & Tracing {
+  private surroundings(): Surroundings {
     const { backpressure, sinks } = this;
     const puller: Puller = {
       get holdsInput() {

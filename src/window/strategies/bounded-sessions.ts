@@ -1,7 +1,7 @@
 import { TimeQueue } from '../../collections/time-queue';
 import { keyId, type KeyId } from '../../model/keys';
 import { sameWindow } from '../../model/window';
-import type { Task, Timers } from '../../core/timers';
+import type { TimerTask, Timers } from '../../core/timers';
 import type { Table } from '../../state/state';
 import { fires } from '../../triggers/trigger';
 import type { Firing } from '../firing';
@@ -17,7 +17,7 @@ import { SessionDrafts, type Draft } from './session-drafts';
  * element could move every later boundary. Elements therefore wait, and join their sessions in time order.
  * Views and flushes, which cannot wait, are shown drafts.
  */
-export class BoundedSessions implements Strategy, Task {
+export class BoundedSessions implements Strategy, TimerTask {
   slot = -1;
   readonly order = -1;
   private readonly waiting = new TimeQueue<Waiting>();

@@ -1,7 +1,7 @@
 import { KeyIndex } from '../../collections/key-index';
 import { keyId, type KeyId } from '../../model/keys';
 import type { TimeWindow } from '../../model/window';
-import type { Task } from '../../core/timers';
+import type { TimerTask } from '../../core/timers';
 import type { Table } from '../../state/state';
 import type { Firing } from '../firing';
 import { addToPane, addToWindow } from '../general-path';
@@ -12,7 +12,7 @@ import type { CreateEarlyResults, EarlyResults, Showing } from './early-results'
 type WindowAfter = (time: number) => TimeWindow;
 
 /** One window, for all keys. */
-interface Slice extends Task {
+interface Slice extends TimerTask {
   readonly serial: number;
   readonly window: TimeWindow;
   readonly keys: KeyIndex;

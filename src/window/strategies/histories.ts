@@ -2,7 +2,7 @@ import type { AnyAggregator } from '../../aggregators/aggregator';
 import { TimeQueue, type Queued } from '../../collections/time-queue';
 import { keyId, type KeyId } from '../../model/keys';
 import { checkRoomForKey } from '../../model/limits';
-import type { Task } from '../../core/timers';
+import type { TimerTask } from '../../core/timers';
 import type { Firing } from '../firing';
 import { PartTable, type Part } from './part';
 import { SliceQueue } from './slice-queue';
@@ -14,7 +14,7 @@ interface History extends Queued {
 }
 
 /** Each key's elements, for as long as a trailing window to come may hold them. */
-export class Histories implements Task {
+export class Histories implements TimerTask {
   slot = -1;
   readonly order = 0;
   readonly byKey = new Map<KeyId, History>();

@@ -2,7 +2,7 @@ import type { AnyAggregator } from '../../aggregators/aggregator';
 import type { Queued } from '../../collections/time-queue';
 import type { KeyId } from '../../model/keys';
 import type { TimeWindow } from '../../model/window';
-import type { Task } from '../../core/timers';
+import type { TimerTask } from '../../core/timers';
 import type { Part, PartTable } from './part';
 import { SliceQueue } from './slice-queue';
 
@@ -32,7 +32,7 @@ export class KeySlices {
   /** Whether the key has elements in the next window. */
   isLive = false;
   /** Drops slices that are kept for lateness alone. */
-  expiry: Task | undefined = undefined;
+  expiry: TimerTask | undefined = undefined;
   /** Rises whenever some of the key's windows are shown early. */
   showings = 0;
   /** Of the window that is being handed over. */

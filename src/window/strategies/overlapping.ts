@@ -3,7 +3,7 @@ import { KeyMap } from '../../collections/key-map';
 import { keyId, type KeyId } from '../../model/keys';
 import { checkWindowsPerElement, MAX_WINDOWS_PER_ELEMENT } from '../../model/limits';
 import type { TimeWindow } from '../../model/window';
-import type { Task, Timers } from '../../core/timers';
+import type { TimerTask, Timers } from '../../core/timers';
 import type { Pace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { Pane } from '../pane';
@@ -40,7 +40,7 @@ function keepsPace({ overlap, step }: OverlappingGrid, pace: Pace): boolean {
  * Overlapping windows as slices: an element updates one partial aggregate, whatever the overlap. A key's windows are
  * panes up to its last pane, and slices from there on.
  */
-class Overlapping implements Strategy, Task {
+class Overlapping implements Strategy, TimerTask {
   slot = -1;
   readonly order = -1;
   private readonly keys = new KeyMap<KeySlices>();

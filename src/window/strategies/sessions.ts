@@ -2,7 +2,7 @@ import { KeyIndex } from '../../collections/key-index';
 import { TimeQueue, type Queued } from '../../collections/time-queue';
 import { keyId, type KeyId } from '../../model/keys';
 import { MAX_KEYS } from '../../model/limits';
-import type { Task } from '../../core/timers';
+import type { TimerTask } from '../../core/timers';
 import type { Table } from '../../state/state';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
@@ -41,7 +41,7 @@ export function sessionShape(gapOf: (value: never) => number): Shape {
 }
 
 /** Sessions as a short list for each key, changed in place. An element only goes here if its key has no pane. */
-class Sessions implements Strategy, Task {
+class Sessions implements Strategy, TimerTask {
   slot = -1;
   readonly order = -1;
   private readonly byEnd = new TimeQueue<Session>();

@@ -4,7 +4,7 @@ import { TimeQueue, type Queued } from '../../collections/time-queue';
 import { keyId, type KeyId } from '../../model/keys';
 import { checkWindowsPerElement } from '../../model/limits';
 import { sameWindow, type TimeWindow } from '../../model/window';
-import type { Task } from '../../core/timers';
+import type { TimerTask } from '../../core/timers';
 import type { Firing } from '../firing';
 import { addToWindow } from '../general-path';
 import { EMPTY, Pane } from '../pane';
@@ -28,7 +28,7 @@ export function trailingWindow(time: number, size: number): TimeWindow {
 const byTime = (a: Part, b: Part) => a.time - b.time || a.order - b.order;
 
 /** Trailing windows are made by some elements and hold others, so each key keeps a history to fill them from. */
-export class Trailing implements Strategy, Task {
+export class Trailing implements Strategy, TimerTask {
   slot = -1;
   readonly order = -1;
   /** A function that cannot share work gets each window's elements replayed. */

@@ -1,11 +1,11 @@
 import { List } from '../../collections/list';
-import type { Task } from '../../core/timers';
+import type { TimerTask } from '../../core/timers';
 
 /** Whether windows hold elements that no result has shown, only shown ones, or none. */
 export type Fill = 'unshown' | 'shown' | 'empty';
 
 /** Windows of one key that have had the same history: those that end at `first`, at `last`, and every step between. */
-export interface Run extends Task {
+export interface Run extends TimerTask {
   first: number;
   last: number;
   /** When the first was opened. A fraction tells apart the windows that one element opened. */
