@@ -1,8 +1,10 @@
+import type { Queued, TimeQueue } from '../collections/time-queue';
 import { nameOf } from '../model/name';
 import { unusable } from './checkpoint-error';
 import { contentsReader } from './rows';
 import type { SavedStage, StageOutline } from './saved';
-import type { Layout, State, Table, TableSource } from './state';
+import type { ItemMap, Layout, Rows, State, Table, TableSource } from './state';
+import { TrackedMap, TrackedQueue, TrackedSet } from './tracked-collections';
 import { TrackedTable } from './tracked-table';
 
 /** What one operator has declared. */
@@ -18,6 +20,22 @@ export class StageState implements State {
     this.restorers.push(({ cells }) => {
       if (name in cells) restore(cells[name] as Value);
     });
+  }
+
+  map<Item, Saved extends object>(
+    name: string,
+    plain: ItemMap<Item>,
+    rows: Rows<Item, Saved>,
+  ): ItemMap<Item> {
+    return new TrackedMap(plain, (contents) => this.table(name, { ...rows, ...contents }));
+  }
+
+  set<Item, Saved extends object>(name: string, rows: Rows<Item, Saved>): Set<Item> {
+    return new TrackedSet((contents) => this.table(name, { ...rows, ...contents }));
+  }
+
+  queue<Item extends Queued, Saved extends object>(name: string, rows: Rows<Item, Saved>): TimeQueue<Item> {
+    return new TrackedQueue((contents) => this.table(name, { ...rows, ...contents }));
   }
 
   table<Item, Saved extends object>(name: string, source: TableSource<Item, Saved>): Table<Item> {

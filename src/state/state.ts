@@ -1,34 +1,55 @@
 import type { AnyAggregator } from '../aggregators/aggregator';
+import type { Queued, TimeQueue } from '../collections/time-queue';
+import type { KeyId } from '../model/keys';
 import type { Owned } from '../model/owned';
 
 /**
- * What an operator tells a checkpoint about its state. The state itself stays in the operator, in whatever form is
- * fastest. Cells and tables are declared in the constructor, and are restored in that order, before `start`.
+ * Where an operator declares its state, in its constructor. Cells and tables are restored in that order, before `start`.
+ *
+ * A table is a collection that knows its own changes, so that a save writes only those. It stands in for a plain one,
+ * as in `state?.queue(name, rows) ?? new TimeQueue()`. An item counts as changed when it is put in, also again, and when
+ * a look-up by its key hands it out. Going through the items, or reading a queue's first, changes nothing.
  */
 export interface State {
   /** A small piece of plain data, which every save writes. `undefined` is not saved, and so not restored. */
   cell<Value>(name: string, save: () => Value, restore: (saved: Value) => void): void;
-  /** Any number of rows, of which a save may write only those that have changed. */
+  /** A table around `plain`, in which an item can still be read without counting as changed. */
+  map<Item, Saved extends object>(name: string, plain: ItemMap<Item>, rows: Rows<Item, Saved>): ItemMap<Item>;
+  set<Item, Saved extends object>(name: string, rows: Rows<Item, Saved>): Set<Item>;
+  queue<Item extends Queued, Saved extends object>(name: string, rows: Rows<Item, Saved>): TimeQueue<Item>;
+  /** For a collection with a layout of its own, which keeps the log in the methods that change it. */
   table<Item, Saved extends object>(name: string, source: TableSource<Item, Saved>): Table<Item>;
+}
+
+/** What a table needs of a `Map`. */
+export interface ItemMap<Item> {
+  readonly size: number;
+  get(id: KeyId): Item | undefined;
+  set(id: KeyId, item: Item): unknown;
+  delete(id: KeyId): unknown;
+  values(): Iterable<Item>;
 }
 
 export type OwnedFields = Readonly<Record<string, Owned>>;
 
 /** The way from an operator's items to rows of plain data, and back. */
-export interface TableSource<Item, Saved> {
+export interface Rows<Item, Saved> {
   /** Raise it when rows change meaning, so that older code refuses them. Default 1. */
   readonly version?: number;
   /** Says that the rows' `contents` are accumulators of this aggregator, so that they can follow a change of it. */
   readonly aggregator?: AnyAggregator;
   /** Of the rows' other fields. */
   readonly owned?: OwnedFields;
-  size(): number;
-  items(): Iterable<Item>;
   /** A number that no other item of this table has had in this subscription. */
   idOf(item: Item): number;
   /** A new object, with the same fields for every item. A field named `key` must hold a key, and is checked as one. */
   toRow(item: Item): Saved;
   restore(row: Saved, version: number): void;
+}
+
+export interface TableSource<Item, Saved> extends Rows<Item, Saved> {
+  size(): number;
+  items(): Iterable<Item>;
 }
 
 /** Must hear of every item that is added, changed or removed. */
