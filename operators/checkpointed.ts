@@ -1,11 +1,12 @@
 import { asyncScheduler, from, NEVER, Observable, type ObservableInput, type OperatorFunction } from 'rxjs';
-import { check, checkFunction, checkOneOf, checkOptions } from '../src/model/checks';
+import { checkFunction, checkOneOf, checkOptions } from '../src/model/checks';
 import { toMillis, type Duration } from '../src/model/duration';
 import type { StreamSignal } from '../src/model/notifications';
 import { toCallback, type Sink } from '../src/model/sink';
 import type { PositionOf } from '../src/state/cursor';
 import type { MismatchPolicy, RestoreReport } from '../src/state/matching';
-import type { CheckpointStore, SourcePosition } from '../src/state/store';
+import type { AnyStore, SourcePosition } from '../src/state/store';
+import { checkStore, toStore } from '../src/state/text-store';
 import type { ClockOptions } from './bridge/options';
 import type { SectionSettings } from './bridge/section';
 import { SectionRun } from './bridge/section-run';
@@ -13,7 +14,7 @@ import { unsafePipeline, type Stray } from './bridge/strays';
 
 /** Options of {@link checkpointed}. */
 export interface CheckpointOptions<T> extends ClockOptions {
-  store: CheckpointStore;
+  store: AnyStore;
   /** Save at most this long after a change. Default 5 seconds. */
   every?: Duration;
   /** Also save whenever this emits. */
@@ -68,12 +69,10 @@ export function checkpointed<T, R>(
   const { onEnd = 'finish', onMismatch = 'fail', scheduler = asyncScheduler } = options;
   const positionOf = options.positionOf as PositionOf | undefined;
   checkFunction(section, 'section');
-  const isStore = typeof store?.load === 'function' && typeof store.save === 'function';
-  check(isStore, 'store', 'an object with load and save, such as memoryStore()', store);
+  checkStore(store);
   checkOneOf(onEnd, 'onEnd', ['finish', 'pause']);
   checkOneOf(onMismatch, 'onMismatch', ['fail', 'keep', 'discard']);
-  const settings: SectionSettings = {
-    store,
+  const settings: Omit<SectionSettings, 'store'> = {
     scheduler,
     onEnd,
     onMismatch,
@@ -85,7 +84,13 @@ export function checkpointed<T, R>(
   };
   const requests = from(on);
   return (source) =>
-    new Observable((output) => new SectionRun(settings, section, positionOf, output).start(source, requests));
+    new Observable((output) =>
+      new SectionRun({ ...settings, store: toStore(store) }, section, positionOf, output).start(
+        source,
+        requests,
+        store,
+      ),
+    );
 }
 
 /** A stream from outside may be joined with a live source. Beside one that is replayed, it would have no position. */

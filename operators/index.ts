@@ -87,7 +87,7 @@ export { windowJoin } from './window-join';
 
 export { savedPosition } from '../src/state/load';
 export type { RestoreReport } from '../src/state/matching';
-export { memoryStore, type CheckpointStore } from '../src/state/store';
+export { memoryStore, type CheckpointStore, type Store } from '../src/state/store';
 export { CheckpointError } from '../src/state/checkpoint-error';
 export { checkpointed } from './checkpointed';
 export { inspectCheckpoint, type CheckpointSummary } from '../src/inspect/inspect-checkpoint';

@@ -4,7 +4,8 @@ import { toMillis, type Duration } from '../src/model/duration';
 import { toCallback, type Sink } from '../src/model/sink';
 import type { LateElement } from '../src/model/window';
 import type { MismatchPolicy, RestoreReport } from '../src/state/matching';
-import type { CheckpointStore } from '../src/state/store';
+import type { AnyStore } from '../src/state/store';
+import { checkStore, toStore } from '../src/state/text-store';
 import { checkSource } from './bridge/job/feeds';
 import { JobRun } from './bridge/job/job-run';
 import type { JobSettings } from './bridge/job/settings';
@@ -24,7 +25,7 @@ export interface JobOptions<Values, R> extends ClockOptions {
   /** Takes the late elements of every window stage and join. */
   lateSink?: JobSink<LateElement<unknown, unknown>>;
   /** Without one, each run starts from the beginning. */
-  store?: CheckpointStore;
+  store?: AnyStore;
   /** Save at most this long after a change. Default 5 seconds. */
   every?: Duration;
   /** At the end of the sources, `'finish'` (the default) fires every window. `'pause'` only saves, for a later run. */
@@ -99,19 +100,13 @@ function toSettings(options: JobOptions<Record<string, unknown>, unknown>): JobS
   if (lateSink !== undefined) checkFunction(lateSink, 'lateSink');
   checkOneOf(onEnd, 'onEnd', ['finish', 'pause']);
   checkOneOf(onMismatch, 'onMismatch', ['fail', 'keep', 'discard']);
-  const isStore = typeof store?.load === 'function' && typeof store.save === 'function';
-  check(
-    store === undefined || isStore,
-    'store',
-    'an object with load and save, such as fileStore(path)',
-    store,
-  );
+  if (store !== undefined) checkStore(store);
   return {
     sources,
     pipeline,
     sink,
     lateSink,
-    store,
+    store: store && toStore(store),
     onEnd,
     onMismatch,
     signal,

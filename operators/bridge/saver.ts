@@ -1,19 +1,17 @@
 import type { SchedulerLike } from 'rxjs';
 import { withAmbient } from '../../src/model/ambient';
 import { warnOnce } from '../../src/model/warn';
-import { changeLogOf } from '../../src/state/change-log';
-import { isNothingToAppendTo } from '../../src/state/page-store';
 import type { SectionState } from '../../src/state/saved';
 import { Snapshots, type Snapshot } from '../../src/state/snapshots';
 import type { StageState } from '../../src/state/stage-state';
-import type { CheckpointStore } from '../../src/state/store';
+import type { Store } from '../../src/state/store';
 import { lengthOf } from '../../src/state/tracked-table';
 import { Writer } from '../../src/state/writer';
 import { SaveSchedule } from './save-schedule';
 
 export interface SaveSettings {
   /** Without one, nothing is loaded or saved. */
-  readonly store: CheckpointStore | undefined;
+  readonly store: Store | undefined;
   readonly scheduler: SchedulerLike;
   readonly every: number;
   readonly onError?: (error: unknown) => void;
@@ -80,7 +78,7 @@ export class Saver {
     this.wanted = undefined;
     this.schedule.reset();
     if (!store) return;
-    this.snapshots ??= new Snapshots(this.subject.stages(), !!changeLogOf(store));
+    this.snapshots ??= new Snapshots(this.subject.stages(), !!store.append);
     let snapshot: Snapshot;
     try {
       snapshot = this.snapshots.take(this.subject.sectionState());
@@ -92,7 +90,7 @@ export class Saver {
 
   private onFailure(error: unknown, snapshot: Snapshot, othersLost: boolean): void {
     // A program may clear the store at any time, and a whole save puts that right.
-    const wasCleared = !snapshot.isWhole && (isNothingToAppendTo(error) || Object(error).code === 'ENOENT');
+    const wasCleared = !snapshot.isWhole && Object(error).code === 'ENOENT';
     this.snapshots!.startOver();
     if (wasCleared || othersLost) this.wanted = 'asked';
     if (!wasCleared) this.report(error);

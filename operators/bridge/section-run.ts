@@ -1,7 +1,6 @@
 import type { Observable, Observer, Subscriber } from 'rxjs';
 import type { PositionOf } from '../../src/state/cursor';
-import { onHiddenOf, onReturnOf, type SavedElsewhere } from '../../src/state/page-store';
-import type { CheckpointStore } from '../../src/state/store';
+import type { PageEvents, SavedElsewhere } from '../../src/state/store';
 import { Listener } from './listener';
 import { Section, type SectionSettings } from './section';
 
@@ -19,7 +18,7 @@ export class SectionRun<T, R> {
     private readonly output: Subscriber<R>,
   ) {}
 
-  start(source: Observable<T>, requests: Observable<unknown>): void {
+  start(source: Observable<T>, requests: Observable<unknown>, page: PageEvents): void {
     const { output } = this;
     this.open();
     const error = (failure: unknown) => this.input.error(failure);
@@ -27,15 +26,15 @@ export class SectionRun<T, R> {
       requests,
       new Listener(this.section.outer, { next: () => this.requestSave(), error, complete() {} }),
     );
-    if (!output.closed) this.watchPage(this.settings.store!);
+    if (!output.closed) this.watchPage(page);
     this.source = new Listener(this.section.outer, this.input);
     this.listen(source, this.source);
   }
 
   /** The save comes first, as the next page goes on once this one has said that it is hidden. */
-  private watchPage(store: CheckpointStore): void {
-    this.output.add(onHiddenOf(store)?.(() => this.requestSave({ onlyIfChanged: true })));
-    this.output.add(onReturnOf(store)?.((check) => this.onReturn(check)));
+  private watchPage(page: PageEvents): void {
+    this.output.add(page.onHidden?.(() => this.requestSave({ onlyIfChanged: true })));
+    this.output.add(page.onReturn?.((check) => this.onReturn(check)));
   }
 
   private listen<V>(observable: Observable<V>, listener: Listener<V>): void {

@@ -1,10 +1,9 @@
 import { withAmbient } from '../../src/model/ambient';
 import { isPromiseLike } from '../../src/model/checks';
-import { changeLogOf } from '../../src/state/change-log';
 import { andThen } from '../../src/state/format/read';
 import { loadCheckpoint } from '../../src/state/load';
 import type { SavedCheckpoint } from '../../src/state/saved';
-import type { CheckpointStore } from '../../src/state/store';
+import type { Store } from '../../src/state/store';
 import { afterSaves, holdLoads } from '../../src/state/turns';
 
 export interface LoadHooks {
@@ -25,11 +24,11 @@ export class StoreLease {
   private holdsLoads = false;
   private letLoadsGo: (() => void) | undefined = undefined;
 
-  constructor(private readonly store: CheckpointStore | undefined) {}
+  constructor(private readonly store: Store | undefined) {}
 
   /** Whether the load has claimed the store, as a file's lock does, so that it must be released. */
   get isClaimed(): boolean {
-    return this.hasBegun && !!this.store && !!changeLogOf(this.store)?.release;
+    return this.hasBegun && !!this.store?.release;
   }
 
   /** It is synchronous if the store is, and no save is under way. */
@@ -49,7 +48,7 @@ export class StoreLease {
       this.letLoadsGo?.();
       onReleased();
     };
-    const releasing = this.isClaimed ? changeLogOf(this.store!)!.release!() : undefined;
+    const releasing = this.isClaimed ? this.store!.release!() : undefined;
     // A store that cannot be released has still saved.
     if (isPromiseLike(releasing)) releasing.then(done, done);
     else done();
@@ -71,7 +70,7 @@ export class StoreLease {
     if (this.holdsLoads) this.holdLaterLoads();
     let outcome;
     try {
-      const loaded = store && withAmbient(undefined, () => loadCheckpoint(store, 'load'));
+      const loaded = store && withAmbient(undefined, () => loadCheckpoint(store.read()));
       outcome = andThen(loaded, hooks.restore);
     } catch (error) {
       return fail(error);

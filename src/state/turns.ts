@@ -1,5 +1,4 @@
-import { changeLogOf } from './change-log';
-import type { CheckpointStore } from './store';
+import type { Store } from './store';
 
 /** Who is still to save to one store, and who waits to load from it. */
 interface Turn {
@@ -10,12 +9,12 @@ interface Turn {
 // Only a store with a save under way is here.
 const turns = new Map<unknown, Turn>();
 
-function placeOf(store: CheckpointStore): unknown {
-  return changeLogOf(store)?.place ?? store;
+function placeOf(store: Store): unknown {
+  return store.place ?? store;
 }
 
 /** Keeps later loads of the store waiting, until the returned function is called. */
-export function holdLoads(store: CheckpointStore): () => void {
+export function holdLoads(store: Store): () => void {
   const place = placeOf(store);
   const turn = turns.get(place) ?? { holders: 0, waiters: [] };
   turns.set(place, turn);
@@ -28,7 +27,7 @@ export function holdLoads(store: CheckpointStore): () => void {
 }
 
 /** Calls `load` once every save that was asked for is done: at once, if there is none. */
-export function afterSaves(store: CheckpointStore, load: () => void): void {
+export function afterSaves(store: Store, load: () => void): void {
   const turn = turns.get(placeOf(store));
   if (turn) turn.waiters.push(() => afterSaves(store, load));
   else load();

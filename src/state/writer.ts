@@ -1,11 +1,7 @@
 import { isPromiseLike } from '../model/checks';
 import type { TimeSource } from '../core/clock';
-import { changeLogOf } from './change-log';
-import { CheckpointError } from './checkpoint-error';
-import { isTooLong } from './format/lines';
-import { takesOverlappingSaves } from './page-store';
 import type { Snapshot } from './snapshots';
-import type { CheckpointStore } from './store';
+import type { Store } from './store';
 import { holdLoads } from './turns';
 
 /** A save that takes longer than this is reported, and still waited for. */
@@ -27,7 +23,7 @@ export class Writer {
   private waiting: Snapshot | undefined = undefined;
 
   constructor(
-    private readonly store: CheckpointStore,
+    private readonly store: Store,
     private readonly timeSource: TimeSource,
     private readonly hooks: WriterHooks,
   ) {}
@@ -43,7 +39,7 @@ export class Writer {
 
   write(snapshot: Snapshot): void {
     const { waiting } = this;
-    if (!this.isBusy || takesOverlappingSaves(this.store)) this.start(snapshot);
+    if (!this.isBusy || this.store.overlapsSaves) this.start(snapshot);
     else if (snapshot.isWhole || !waiting) this.waiting = snapshot;
     else this.waiting = { isWhole: waiting.isWhole, pieces: waiting.pieces.concat(snapshot.pieces) };
   }
@@ -72,10 +68,8 @@ export class Writer {
     outcome.then(succeed, fail);
   }
 
-  private send({ pieces, isWhole }: Snapshot): void | PromiseLike<void> {
-    const log = changeLogOf(this.store);
-    if (!log) return this.store.save(joinPieces(pieces));
-    return isWhole ? log.replace(pieces) : log.append(pieces);
+  private send({ pieces, isWhole }: Snapshot): unknown {
+    return isWhole ? this.store.replace(pieces) : this.store.append!(pieces);
   }
 
   private reportFailure(error: unknown, snapshot: Snapshot): void {
@@ -95,18 +89,5 @@ export class Writer {
     this.waiting = undefined;
     if (waiting) this.start(waiting);
     else this.hooks.onIdle();
-  }
-}
-
-function joinPieces(pieces: string[]): string {
-  try {
-    return pieces.join('');
-  } catch (cause) {
-    if (!isTooLong(cause)) throw cause;
-    const problem =
-      'The checkpoint is longer than the longest string, so a store with only load and save cannot hold it';
-    throw new CheckpointError('tooLarge', `${problem}: use fileStore or indexedDbStore, not wrapped`, {
-      cause,
-    });
   }
 }

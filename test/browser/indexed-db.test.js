@@ -21,7 +21,7 @@ describe.each(BROWSERS)('indexedDbStore in %s', (browser) => {
   async function withStore(page) {
     await page.evaluate(async () => {
       app.store = app.stores.indexedDb();
-      app.log = app.changeLogOf(app.store);
+      app.log = app.toStore(app.store);
       await app.log.read();
     });
     return page;
@@ -88,7 +88,7 @@ describe.each(BROWSERS)('indexedDbStore in %s', (browser) => {
       for (let step = 0; step < 80; step++) {
         const which = random(3);
         const pieces = Array.from({ length: random(4) }, () => samples[random(samples.length)]);
-        const [store, log] = [stores[which], app.changeLogOf(stores[which])];
+        const [store, log] = [stores[which], app.toStore(stores[which])];
         const action = texts[which] === undefined ? random(2) : random(6);
         if (action === 0) await store.save(pieces.join(''));
         else if (action === 1) await log.replace(pieces);
@@ -138,7 +138,7 @@ describe.each(BROWSERS)('indexedDbStore in %s', (browser) => {
     const refused = await page.evaluate(async () => {
       await app.log.replace(['head\n', 'a']);
       await app.stores.indexedDb().clear();
-      return app.log.append(['b']).catch(app.isNothingToAppendTo);
+      return app.log.append(['b']).catch(({ code }) => code === 'ENOENT');
     });
     expect([refused, await held(page)]).toEqual([true, null]);
     await page.evaluate(() => app.log.replace(['head\n', 'ab']));
@@ -251,7 +251,7 @@ describe.each(BROWSERS)('indexedDbStore in %s', (browser) => {
       await page.reload();
       const found = await page.evaluate(async () => {
         const store = app.stores.indexedDb();
-        const pieces = (await app.changeLogOf(store).read()).filter(Boolean);
+        const pieces = (await app.toStore(store).read()).filter(Boolean);
         const intact = pieces.filter((piece, i) => piece === `${i}`.padEnd(8e6, '.')).length;
         return { pieces: pieces.length, intact, failure: await app.failureOf(store.load()) };
       });

@@ -59,7 +59,7 @@ describe.each(BROWSERS)('in %s', (browser) => {
         document.addEventListener('visibilitychange', () => document.hidden || app.results.push('visible'));
         const store = app.stores[kind]();
         await store.save('from A');
-        app.onReturnOf(store)((savedElsewhere) => app.results.push(savedElsewhere()));
+        store.onReturn((savedElsewhere) => app.results.push(savedElsewhere()));
       }, kind);
       for (const saves of [false, true]) {
         await followLink(page, '?b');

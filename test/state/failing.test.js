@@ -1,7 +1,7 @@
 import { lastValueFrom, mergeMap, pipe, Subject, take } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { describe, expect, it } from 'vitest';
-import { changeLogOf } from '../../src/state/change-log';
+import { toStore } from '../../src/state/text-store';
 import { Writer } from '../../src/state/writer';
 import { byKey, resultsOf } from '../support.js';
 import { checkpointRun, logStore } from './support.js';
@@ -16,7 +16,7 @@ describe('changes that wait behind a save that fails', () => {
     const run = checkpointRun(counting, { store, onError: (error) => errors.push(error) });
     for (let key = 0; key < 1000; key++) run.feed(element(`key-${key}`));
     run.feed('save');
-    changeLogOf(store).append = async () => {
+    toStore(store).append = async () => {
       store.text += '\n[[{"tra';
       throw 'full';
     };
@@ -75,7 +75,10 @@ describe('a pipeline that ends itself in the middle of a step', () => {
 
 it('refuses to give a whole-text store more than the longest string', () => {
   const [store, failures] = [w.memoryStore(), []];
-  const writer = new Writer(store, undefined, { onFailure: ({ code }) => failures.push(code), onIdle() {} });
+  const writer = new Writer(toStore(store), undefined, {
+    onFailure: ({ code }) => failures.push(code),
+    onIdle() {},
+  });
   writer.write({ isWhole: true, pieces: Array(1100).fill('x'.repeat(2 ** 20)) });
   expect([failures, store.load()]).toEqual([['tooLarge'], undefined]);
 });

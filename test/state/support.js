@@ -1,22 +1,20 @@
 import { ignoreElements, merge, pipe, Subject } from 'rxjs';
 import * as w from 'rxjs-windowing';
-import { withChangeLog } from '../../src/state/change-log';
+import { backedBy } from '../../src/state/text-store';
 import { harness } from '../support.js';
 
 /** A synchronous store that takes changes alone, and counts what it is given. */
 export function logStore() {
   const store = { text: undefined, writes: [], load: () => store.text, save: (text) => (store.text = text) };
-  const read = () => store.text && [store.text];
   const write = (kind, before) => (pieces) => {
     store.text = before() + pieces.join('');
     store.writes.push({ kind, length: pieces.join('').length });
   };
-  return withChangeLog(store, {
-    read,
-    peek: read,
-    replace: write('whole', () => ''),
-    append: write('changes', () => store.text),
-  });
+  const read = () => store.text;
+  return backedBy(
+    { read, replace: write('whole', () => ''), append: write('changes', () => store.text) },
+    store,
+  );
 }
 
 /** Small state is always saved whole. This adds a stage whose state is large and never changes. */

@@ -1,10 +1,9 @@
 import { check } from '../../../src/model/checks';
-import { withChangeLog } from '../../../src/state/change-log';
 import { CheckpointError } from '../../../src/state/checkpoint-error';
-import { forPages } from '../../../src/state/page-store';
-import type { ClearableStore } from '../../../src/state/store';
+import type { ClearableStore, Store } from '../../../src/state/store';
+import { backedBy } from '../../../src/state/text-store';
 import { wholePieces, wholeText } from './checkpoint-rows';
-import { onHidden, onReturnAsking } from './store-return';
+import { pageEventsFor } from './store-return';
 import { StoredCheckpoint } from './stored-checkpoint';
 
 /**
@@ -17,23 +16,20 @@ import { StoredCheckpoint } from './stored-checkpoint';
 export function indexedDbStore(name: string): ClearableStore {
   check(typeof name === 'string' && name, 'name', 'some text', name);
   const stored = new StoredCheckpoint(name);
-  const store: ClearableStore = {
-    load: async () => asOneText(name, await stored.read()),
-    peek: async () => asOneText(name, await stored.peek()),
-    save: async (text) => stored.write(wholeText(name, text)),
-    clear: () => stored.clear(),
-  };
-  withChangeLog(store, {
+  const store: Store = {
     place: `indexedDB:${name}`,
+    overlapsSaves: true,
     read: () => stored.read(),
     peek: () => stored.peek(),
     replace: async (pieces) => stored.write(wholePieces(name, pieces)),
     append: (pieces) => stored.append(pieces),
-  });
-  return forPages(store, {
-    onHidden,
-    onReturn: onReturnAsking(name, () => stored.savedElsewhere()),
-    overlapsSaves: true,
+  };
+  return backedBy<ClearableStore>(store, {
+    load: async () => asOneText(name, await stored.read()),
+    peek: async () => asOneText(name, await stored.peek()),
+    save: async (text) => stored.write(wholeText(name, text)),
+    clear: () => stored.clear(),
+    ...pageEventsFor(name, () => stored.savedElsewhere()),
   });
 }
 

@@ -1,4 +1,4 @@
-import type { OnHidden, OnReturn, SavedElsewhere } from '../../../src/state/page-store';
+import type { PageEvents, SavedElsewhere } from '../../../src/state/store';
 import { globalEvents, isPageHidden, onPageReturn } from './page-events';
 import { pageHidden } from './page-hidden';
 import { tryStorage } from './try-storage';
@@ -7,16 +7,20 @@ const POLL_EVERY = 20;
 /** A page that crashed never takes its mark away. */
 const MOST_POLLS = 150;
 
-export const onHidden: OnHidden = (listener) => {
+export function pageEventsFor(name: string, savedElsewhere: SavedElsewhere): PageEvents {
+  return { onHidden, onReturn: onReturnAsking(name, savedElsewhere) };
+}
+
+function onHidden(listener: () => void): () => void {
   const listening = pageHidden().subscribe(listener);
   return () => listening.unsubscribe();
-};
+}
 
 /**
  * How a store tells its section that the page is back. Chromium brings a page back before it hides the one that is
  * left, which has yet to save. So a page that is shown keeps a mark in its tab's storage, and the next waits for that to go.
  */
-export function onReturnAsking(name: string, savedElsewhere: SavedElsewhere): OnReturn {
+function onReturnAsking(name: string, savedElsewhere: SavedElsewhere): PageEvents['onReturn'] {
   const key = `rxjs-windowing:shown:${name}`;
   const mark = () => tryStorage('sessionStorage', (storage) => storage.setItem(key, 'true'));
   const unmark = () => tryStorage('sessionStorage', (storage) => storage.removeItem(key));

@@ -1,5 +1,4 @@
 import { warnOnce } from '../../../src/model/warn';
-import { nothingToAppendTo } from '../../../src/state/page-store';
 import { CheckpointDatabase } from './checkpoint-database';
 import {
   appended,
@@ -120,4 +119,9 @@ export class StoredCheckpoint {
       throw isConflict ? conflict(this.#name) : storageFailure(this.#name, error);
     }
   }
+}
+
+function nothingToAppendTo(): Error {
+  const error = new Error('The store was cleared, so there is no checkpoint to add changes to');
+  return Object.assign(error, { code: 'ENOENT' });
 }

@@ -1,8 +1,7 @@
 import type { ClearableStore } from '../../../src/state/store';
 import { check } from '../../../src/model/checks';
-import { forPages } from '../../../src/state/page-store';
 import { conflict, storageFailure } from './store-errors';
-import { onHidden, onReturnAsking } from './store-return';
+import { pageEventsFor } from './store-return';
 
 /**
  * Keeps the snapshot in `sessionStorage` or `localStorage`. It is synchronous, so it suits small state.
@@ -23,7 +22,8 @@ export function webStorageStore(storage: Storage, name: string): ClearableStore 
   }
 
   const peek = () => attempt(() => storage.getItem(name) ?? null);
-  const store: ClearableStore = {
+  return {
+    ...pageEventsFor(name, () => peek() !== known),
     peek,
     load() {
       known = peek();
@@ -40,5 +40,4 @@ export function webStorageStore(storage: Storage, name: string): ClearableStore 
       known = null;
     },
   };
-  return forPages(store, { onHidden, onReturn: onReturnAsking(name, () => peek() !== known) });
 }

@@ -5,7 +5,7 @@ import { isStamped, kindOf } from '../../../src/model/notifications';
 import type { Puller } from '../../../src/core/operator';
 import { CheckpointError } from '../../../src/state/checkpoint-error';
 import type { SavedCheckpoint } from '../../../src/state/saved';
-import type { CheckpointStore } from '../../../src/state/store';
+import type { Store } from '../../../src/state/store';
 import type { Driver } from '../../bridge/driver';
 import { reworded } from '../../bridge/job/errors';
 import { Route } from '../../bridge/job/route';
@@ -26,7 +26,7 @@ const UNDECODABLE = Symbol();
 
 /** What a pipeline needs from whoever feeds it and commits for it. */
 export interface PipelineOwner extends Pick<Puller, 'heldFor' | 'pauseInput'> {
-  readonly store: CheckpointStore;
+  readonly store: Store;
   /** Called once the state is restored. Gives an input for each of the job's sources. */
   open(saved: SavedCheckpoint | undefined): Promise<Input[]>;
   post(topic: string, record: KafkaRecord): void;

@@ -1,6 +1,5 @@
-import { withChangeLog } from '../../../src/state/change-log';
 import type { SavedCheckpoint } from '../../../src/state/saved';
-import type { CheckpointStore } from '../../../src/state/store';
+import type { Store } from '../../../src/state/store';
 import type { SaveStatus } from '../../bridge/job/status';
 import type { KafkaRecord } from './client';
 import { firstOffset } from './first-offset';
@@ -131,14 +130,12 @@ export class PartitionRun {
   }
 
   /** The state topic, as the store of a checkpoint. Each save is a commit. */
-  private store(): CheckpointStore {
-    const read = () => this.stored && textOf(this.stored.pieces);
-    const replace = (pieces: readonly string[]) => this.commit('replace', pieces);
-    const append = (pieces: readonly string[]) => this.commit('append', pieces);
-    return withChangeLog(
-      { load: () => this.stored && [...read()!].join(''), save: (text: string) => replace([text]) },
-      { read, peek: read, replace, append },
-    );
+  private store(): Store {
+    return {
+      read: () => this.stored && textOf(this.stored.pieces),
+      replace: (pieces) => this.commit('replace', pieces),
+      append: (pieces) => this.commit('append', pieces),
+    };
   }
 
   private async open(saved: SavedCheckpoint | undefined): Promise<Input[]> {

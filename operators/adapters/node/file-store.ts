@@ -1,8 +1,8 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { withChangeLog, type ChangeLog } from '../../../src/state/change-log';
 import { CheckpointError } from '../../../src/state/checkpoint-error';
-import type { ClearableStore } from '../../../src/state/store';
+import type { ClearableStore, Store } from '../../../src/state/store';
+import { backedBy } from '../../../src/state/text-store';
 import { lockFile, type FileLock } from './file-lock';
 import { absolutePath, fingerprintOf, followLinks, readSample, unlessMissing, withFile } from './files';
 import { appendText, readPieces, readText, replaceText } from './text-file';
@@ -14,7 +14,7 @@ import { appendText, readPieces, readText, replaceText } from './text-file';
 export function fileStore(path: string | URL): ClearableStore {
   const absolute = absolutePath(path);
   const file = new CheckpointFile(absolute);
-  const log: ChangeLog = {
+  const store: Store = {
     place: absolute,
     read: () => inTurn(absolute, () => file.read()),
     peek: () => inTurn(absolute, () => readPieces(absolute)),
@@ -22,13 +22,12 @@ export function fileStore(path: string | URL): ClearableStore {
     append: (pieces) => inTurn(absolute, () => file.append(pieces)),
     release: () => inTurn(absolute, () => file.release()),
   };
-  const store: ClearableStore = {
+  return backedBy<ClearableStore>(store, {
     load: () => inTurn(absolute, () => file.load()),
     peek: () => inTurn(absolute, () => readText(absolute)),
     save: (text) => inTurn(absolute, () => file.save(text)),
     clear: () => inTurn(absolute, () => file.clear()),
-  };
-  return withChangeLog(store, log);
+  });
 }
 
 const lastTurns = new Map<string, Promise<unknown>>();

@@ -1,7 +1,7 @@
 import type { Observable, SchedulerLike } from 'rxjs';
 import type { LateElement } from '../../../src/model/window';
 import type { MismatchPolicy, RestoreReport } from '../../../src/state/matching';
-import type { CheckpointStore } from '../../../src/state/store';
+import type { Store } from '../../../src/state/store';
 import type { JobSink } from './sink';
 import type { JobSource } from './source';
 
@@ -11,7 +11,7 @@ export interface JobSettings {
   readonly pipeline: (sources: Record<string, Observable<unknown>>) => Observable<unknown>;
   readonly sink: JobSink<unknown>;
   readonly lateSink: JobSink<LateElement<unknown, unknown>> | undefined;
-  readonly store: CheckpointStore | undefined;
+  readonly store: Store | undefined;
   readonly every: number;
   readonly onEnd: 'finish' | 'pause';
   readonly onMismatch: MismatchPolicy;

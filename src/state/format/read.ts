@@ -1,7 +1,7 @@
 import { isPromiseLike } from '../../model/checks';
-import type { TextPieces } from '../change-log';
 import { damaged, unusable } from '../checkpoint-error';
 import type { SavedCheckpoint } from '../saved';
+import type { TextPieces } from '../store';
 import { FORMAT, MAGIC } from './lines';
 import { readFormat1 } from './read-format-1';
 import { readFormat2 } from './read-format-2';

@@ -3,8 +3,7 @@ import { merge, pipe, Subject, VirtualTimeScheduler } from 'rxjs';
 import * as w from '../../../dist/index.js';
 import * as browser from '../../../dist/browser.js';
 import { sendAnalytics } from '../../../examples/recipes/analytics-queue.ts';
-import { changeLogOf } from '../../../src/state/change-log.ts';
-import { isNothingToAppendTo, onReturnOf } from '../../../src/state/page-store.ts';
+import { toStore } from '../../../src/state/text-store.ts';
 import * as database from './database.js';
 import * as releasedJob from './released-job.js';
 
@@ -18,7 +17,7 @@ addEventListener('pageshow', ({ persisted }) => (window.app.isFromCache = persis
 window.app = {
   ...w,
   ...browser,
-  ...{ changeLogOf, isNothingToAppendTo, onReturnOf, database, releasedJob },
+  ...{ toStore, database, releasedJob },
   stores,
   events$: new Subject(),
   results: [],

@@ -6,7 +6,7 @@ import { pathToFileURL } from 'node:url';
 import { savedPosition } from 'rxjs-windowing';
 import { fileStore } from 'rxjs-windowing/node';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { changeLogOf } from '../../../../src/state/change-log';
+import { toStore } from '../../../../src/state/text-store';
 import { temporaryFolder } from '../../../support.js';
 import { bundled, start } from './processes.js';
 
@@ -27,7 +27,7 @@ async function textOf(pieces) {
 }
 
 function logAt(path) {
-  const log = changeLogOf(fileStore(path));
+  const log = toStore(fileStore(path));
   onTestFinished(() => log.release());
   return log;
 }
@@ -39,7 +39,7 @@ describe('the text', () => {
       const path = newPath();
       const store = fileStore(pathToFileURL(path));
       await store.save(text);
-      const read = [await store.load(), await store.peek(), await textOf(changeLogOf(store).peek())];
+      const read = [await store.load(), await store.peek(), await textOf(toStore(store).peek())];
       expect([fs.readFileSync(path, 'utf8'), ...read].map((found) => found === text)).toEqual(
         Array(4).fill(true),
       );
