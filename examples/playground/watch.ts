@@ -34,6 +34,7 @@ export function watchTrigger(trigger: Trigger, tell: (note: Note) => void): Trig
     },
     onEventTime: (...args) => answer('watermark', trigger.onEventTime?.(...args) ?? 'continue'),
     onProcessingTime: (...args) => answer('clock', trigger.onProcessingTime?.(...args) ?? 'continue'),
+    onInherit: (...args) => trigger.onInherit?.(...args),
     onFlush: (keep, ...args) => answer('flush', trigger.onFlush?.(keep, ...args) ?? 'fire', !keep),
     onMerge(states, window, context) {
       tell({ kind: 'merged', windows: cleared });

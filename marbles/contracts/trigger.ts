@@ -100,6 +100,7 @@ function watched(
     'onEventTime',
     'onProcessingTime',
     'onMerge',
+    'onInherit',
     'onFlush',
     'clear',
   ] as const;

@@ -1,6 +1,10 @@
 import type { KeyId } from '../model/keys';
 import { checkRoomForKey } from '../model/limits';
-import { stringTable, type StringTable } from './string-table';
+
+/** V8 keeps a property such as `'1000'` in an array of that length. */
+export function suitsProperty(id: KeyId): id is string {
+  return typeof id === 'string' && !(id.charCodeAt(0) <= 57 && +id >= 0);
+}
 
 /** Numbers keys 0, 1, 2, ... as they come, so that their state can sit in arrays. */
 export class KeyIndex {
@@ -9,8 +13,7 @@ export class KeyIndex {
   private readonly keys: unknown[] = [];
   // V8 finds a string that it has seen before far faster as a property than in a Map, but adding one is dear.
   private readonly strings: Record<string, number | undefined> = Object.create(null);
-  /** So the strings from a checkpoint wait here, and become properties when they come again, which many never do. */
-  private restored: StringTable | undefined = undefined;
+  /** So the strings from a checkpoint wait here too, until they come again, which many never do. */
   private others: Map<KeyId, number> | undefined = undefined;
 
   find(id: KeyId): number | undefined {
@@ -19,7 +22,7 @@ export class KeyIndex {
 
   /** `find`, for an index whose keys all come from a checkpoint. */
   findRestored(id: KeyId): number | undefined {
-    return typeof id === 'string' ? this.restored?.(id) : this.others?.get(id);
+    return this.others?.get(id);
   }
 
   add(id: KeyId, key: unknown, isRestored = false): number {
@@ -27,9 +30,8 @@ export class KeyIndex {
     checkRoomForKey(index);
     this.ids.push(id);
     if (id !== key) this.keys[index] = key;
-    if (typeof id !== 'string') (this.others ??= new Map()).set(id, index);
-    else if (isRestored) (this.restored ??= stringTable(this.ids))(id, index);
-    else this.strings[id] = index;
+    if (!isRestored && suitsProperty(id)) this.strings[id] = index;
+    else (this.others ??= new Map()).set(id, index);
     return index;
   }
 
@@ -38,8 +40,8 @@ export class KeyIndex {
   }
 
   private revive(id: string): number | undefined {
-    const index = this.restored?.(id);
-    if (index !== undefined) this.strings[id] = index;
+    const index = this.others?.get(id);
+    if (index !== undefined && suitsProperty(id)) this.strings[id] = index;
     return index;
   }
 }

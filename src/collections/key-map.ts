@@ -1,9 +1,10 @@
 import type { KeyId } from '../model/keys';
 import { checkRoomForKey } from '../model/limits';
+import { ChurnMap } from './churn-map';
 
 /** A map from keys that are looked up far more often than they come and go. It keeps to the limit on keys. */
-export class KeyMap<Value> {
-  private readonly all = new Map<KeyId, Value>();
+export class KeyMap<Value extends object> {
+  private readonly all = new ChurnMap<KeyId, Value>();
   // V8 finds a string that it has seen before far faster as a property than in a Map.
   private readonly strings: Record<string, Value | undefined> = Object.create(null);
   /** Adding a property is dear, so a key from a checkpoint only becomes one when it comes again. */

@@ -1,5 +1,6 @@
 import type { KeyId } from '../model/keys';
 import { checkRoomForKey } from '../model/limits';
+import { ChurnMap } from './churn-map';
 import { addDescendants, insert, isBefore, remove, seek, type SplayNode } from './splay-tree';
 
 export interface TreeNode<T> extends SplayNode<T> {
@@ -10,7 +11,7 @@ export interface TreeNode<T> extends SplayNode<T> {
 export class TreeTable<T extends TreeNode<T>> {
   /** Nodes, of all keys. */
   count = 0;
-  private readonly roots = new Map<KeyId, T>();
+  private readonly roots = new ChurnMap<KeyId, T>();
 
   has(id: KeyId): boolean {
     return this.roots.has(id);

@@ -73,6 +73,9 @@ export function afterWatermark<T = unknown>(
     onElement,
     onEventTime: (time, window, context) => onTimer('event', time, window, context),
     onProcessingTime: (time, window, context) => onTimer('processing', time, window, context),
+    onInherit(count, window, context) {
+      (hasEnded(context.time, window, context) ? latePart : earlyPart).onInherit(count, window, context);
+    },
     onFlush(keep, window, context) {
       const answer = askAll(parts, (part) => part.onFlush(keep, window, context));
       return either('fire', answer);
@@ -92,9 +95,6 @@ export function afterWatermark<T = unknown>(
     restsWhileUnshown,
     pace: typeof pace === 'object' ? paceOfWhole(pace) : pace,
     firesAtEnd: true,
-    inherit(count, window, context: WholeContext) {
-      (hasEnded(context.time, window, context) ? latePart : earlyPart).inherit(count, window, context);
-    },
     onGrow: onGrow && moveDeadline,
   });
 }

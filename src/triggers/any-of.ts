@@ -1,7 +1,6 @@
 import { check } from '../model/checks';
 import { withOwned } from '../model/owned';
 import type { TimeKind, TimeWindow } from '../model/window';
-import { withHabits } from './habits';
 import { OWNED_IN_PARTS, type PartsState, type WholeContext } from './part-context';
 import { askAll, either, hooksOfAll, toParts } from './parts';
 import { nameOf } from '../model/name';
@@ -49,9 +48,7 @@ export function anyOf<T = unknown>(...triggers: Trigger<NoInfer<T>>[]): Trigger<
     onEventTime: (time, window, context) => onTimer('event', time, window, context),
     onProcessingTime: (time, window, context) => onTimer('processing', time, window, context),
     onFlush: (keep, window, context) => askAll(parts, (part) => part.onFlush(keep, window, context)),
+    onInherit: (count, window, context) => parts.forEach((part) => part.onInherit(count, window, context)),
   };
-  return withHabits(withOwned(trigger, OWNED_IN_PARTS), {
-    inherit: (count, window, context: WholeContext) =>
-      parts.forEach((part) => part.inherit(count, window, context)),
-  });
+  return withOwned(trigger, OWNED_IN_PARTS);
 }

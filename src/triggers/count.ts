@@ -23,10 +23,11 @@ export function countTrigger(count: number): Trigger {
     onMerge(counts, _window, context) {
       if (counts.length) context.state = counts.reduce((sum, seen) => sum + seen);
     },
+    onInherit: pace.resume,
     onFlush(keep, _window, context) {
       if (!keep) context.state = undefined;
       return 'fire';
     },
   };
-  return withHabits(trigger, { onGrow() {}, pace, inherit: pace.resume });
+  return withHabits(trigger, { onGrow() {}, pace });
 }

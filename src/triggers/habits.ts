@@ -1,4 +1,3 @@
-import type { TimeWindow } from '../model/window';
 import type { Pace } from './pace';
 import type { Trigger, TriggerContext, TriggerResult } from './trigger';
 
@@ -12,8 +11,6 @@ export interface Habits {
   readonly pace?: Pace | 'never';
   /** It always fires at the end, and needs no state for that. */
   readonly firesAtEnd?: boolean;
-  /** Hears of the elements that a trailing window holds when it opens, which `onElement` never sees. */
-  inherit?(count: number, window: TimeWindow, context: TriggerContext): void;
   /** Takes over the state of a trigger of another name, or gives `undefined` if it cannot. */
   succeeds?(name: string): ((context: TriggerContext) => TriggerResult) | undefined;
 }

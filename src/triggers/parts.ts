@@ -1,5 +1,4 @@
 import type { TimeKind, TimeWindow } from '../model/window';
-import { habitsOf } from './habits';
 import type { Pace } from './pace';
 import { PartContext, type PartsState, type WholeContext } from './part-context';
 import { checkResult, fires, purges, timerHook, type Trigger, type TriggerResult } from './trigger';
@@ -57,9 +56,9 @@ export class Part<T> {
     this.context.leave();
   }
 
-  inherit(count: number, window: TimeWindow, whole: WholeContext): void {
+  onInherit(count: number, window: TimeWindow, whole: WholeContext): void {
     const context = this.context.enter(whole);
-    habitsOf(this.trigger).inherit?.(count, window, context);
+    this.trigger.onInherit?.(count, window, context);
     context.leave();
   }
 

@@ -1,6 +1,5 @@
 import { ownedBy, withOwned } from '../model/owned';
 import { nameOf } from '../model/name';
-import { habitsOf, withHabits } from './habits';
 import { boundHooks, checkTrigger, type Trigger, type TriggerResult } from './trigger';
 
 /** Empties the window whenever `trigger` fires, so that each element is in one result. */
@@ -19,7 +18,7 @@ export function purging<T = unknown>(trigger: Trigger<T>): Trigger<T> {
     onEventTime: onEventTime && ((...args) => purgeIfFired(onEventTime.apply(trigger, args))),
     onProcessingTime: onProcessingTime && ((...args) => purgeIfFired(onProcessingTime.apply(trigger, args))),
   };
-  return withHabits(withOwned(purger, ownedBy(trigger)), { inherit: habitsOf(trigger).inherit });
+  return withOwned(purger, ownedBy(trigger));
 }
 
 function purgeIfFired(result: TriggerResult): TriggerResult {

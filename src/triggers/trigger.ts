@@ -35,6 +35,8 @@ export interface Trigger<T = unknown, S = unknown> {
    * earliest window first. `onElement` follows. A trigger without this method cannot be used on sessions.
    */
   onMerge?(states: S[], window: TimeWindow, context: TriggerContext<S>): void;
+  /** A trailing window has opened with `count` earlier elements in it, for which `onElement` is never called. */
+  onInherit?(count: number, window: TimeWindow, context: TriggerContext<S>): void;
   /**
    * A flush, or the end of the stream, is about to fire unshown elements. Return `'continue'` to keep the window from
    * firing, or `'purge'` to empty it unseen. `keep` says whether the window keeps its contents.
@@ -63,6 +65,7 @@ export function boundHooks(trigger: Trigger<never>): Omit<Trigger, 'beforeElemen
     onEventTime: trigger.onEventTime?.bind(trigger),
     onProcessingTime: trigger.onProcessingTime?.bind(trigger),
     onMerge: trigger.onMerge?.bind(trigger),
+    onInherit: trigger.onInherit?.bind(trigger),
     onFlush: trigger.onFlush?.bind(trigger),
     clear: trigger.clear?.bind(trigger),
   };

@@ -1,3 +1,4 @@
+import { ChurnMap } from '../collections/churn-map';
 import type { KeyId } from '../model/keys';
 import type { CreateExtension } from './extension';
 import type { Firing } from './firing';
@@ -26,7 +27,7 @@ export interface WindowMetrics {
 }
 
 class WindowCensus implements Census {
-  readonly byKey = new Map<KeyId, number>();
+  readonly byKey = new ChurnMap<KeyId, number>();
   windows = 0;
 
   add(id: KeyId, windows: number): void {

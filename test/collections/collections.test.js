@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { byOrder } from '../../src/collections/by-order';
+import { ChurnMap } from '../../src/collections/churn-map';
 import { KeyIndex } from '../../src/collections/key-index';
 import { KeyMap } from '../../src/collections/key-map';
 import { List } from '../../src/collections/list';
@@ -79,7 +80,6 @@ it('KeyIndex finds restored keys and new ones, before and after they have come a
     },
   ));
 
-// Some twenty pairs of so many strings have the same hash.
 it('KeyIndex tells 300,000 restored strings apart', () => {
   const keys = Array.from({ length: 300_000 }, (_, i) => `user-${i * 7919}`);
   const index = new KeyIndex();
@@ -117,6 +117,17 @@ it('KeyMap holds what a Map would, as restored keys come again, go and come back
       map.add(key, step);
       expected.set(key, step);
     });
-    expect([...map.values()]).toEqual([...expected.values()]);
+    expect([...map.values()].sort()).toEqual([...expected.values()].sort());
   });
 });
+
+it('ChurnMap holds what a Map would, as keys come and go', () =>
+  property(fc.array(fc.tuple(int(0, 60), int(0, 2)), { size: 'max', maxLength: 400 }), (steps) => {
+    const [map, expected] = [new ChurnMap(), new Map()];
+    steps.forEach(([key, stays], step) => {
+      if (stays) expect(map.delete(key)).toBe(expected.delete(key));
+      else [map, expected].forEach((each) => each.set(key, step));
+      expect([map.size, map.get(key), map.has(key)]).toEqual([expected.size, expected.get(key), !stays]);
+    });
+    expect([...map.values()].sort()).toEqual([...expected.values()].sort());
+  }));

@@ -212,7 +212,7 @@ export class Trailing implements Strategy, TimerTask {
       // A trigger that looks before each element must not find, and fire, a window with none.
       const contents = inherited || !firing.trigger.beforeElement ? this.toContents(earlier) : EMPTY;
       const pane = firing.panes.file(new Pane(id, key, window, order, contents, inherited));
-      if (inherited) firing.habits.inherit?.(inherited, window, firing.paneContext.at(pane));
+      if (inherited) firing.trigger.onInherit?.(inherited, window, firing.paneContext.at(pane));
     }
     // On the clock, a window is as complete as it gets when its element arrives.
     if (firing.time.kind === 'processing') firing.time.timers.reached = time;
