@@ -1,4 +1,3 @@
-import { upgradeExactCounts } from '../../src/state/format/exact-counts';
 import { restoreStages, type Difference, type MismatchPolicy } from '../../src/state/matching';
 import type { SavedCheckpoint } from '../../src/state/saved';
 import { describeStage, type StageState } from '../../src/state/stage-state';
@@ -56,7 +55,7 @@ export class Members {
     if (!saved) return restoreStages([], this.stages, 'keep');
     // Format 1 also held the shared operators.
     const holdsShared = saved.format === 1 && saved.stages.length === this.all.length;
-    const stages = saved.stages.map(upgradeExactCounts);
+    const stages = saved.stages;
     return restoreStages(stages, holdsShared ? this.all.map(stateOf) : this.stages, policy, outside);
   }
 }

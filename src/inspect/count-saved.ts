@@ -18,6 +18,7 @@ export function countSaved(stage: SavedStage): { keys: number; windows: number }
     if (WINDOW_TABLES.includes(name)) windows += table.size;
     for (const rows of table.batches()) {
       for (const row of rows) {
+        for (const id of (row.keyIds ?? []) as KeyId[]) keys.add(id);
         if (!('key' in row)) continue;
         const id = keyId(row.key);
         keys.add(id);

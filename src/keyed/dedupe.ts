@@ -1,11 +1,11 @@
-import { isMissing } from '../model/keys';
+import { isMissing, keyId } from '../model/keys';
 import type { LateElement } from '../model/window';
 import type { Context, Operator } from '../core/operator';
+import type { Layout } from '../state/state';
 import { synchronous } from './callbacks';
-import { KeyRecord, KeyRecords } from './key-records';
 import { KeyedOperator } from './keyed-operator';
-import { KeyedTimers } from './keyed-timers';
 import type { NextStage } from './next-stage';
+import { PassedIds } from './passed-ids';
 
 export interface DedupeSettings {
   readonly idOf: (value: unknown) => unknown;
@@ -14,64 +14,57 @@ export interface DedupeSettings {
 }
 
 /**
- * Each element that passes leaves a timer, at the last time that a copy of it could have. The timers run some way
- * behind the watermark, so that an element which comes late can still be told from a copy.
+ * Remembers each id that passes, through the last time that a copy of it could have. The timers run some way behind
+ * the watermark, so that an element which comes late can still be told from a copy.
  */
 export class Dedupe extends KeyedOperator {
+  override readonly layout: Layout;
   readonly bound: Operator['bound'];
-  private readonly ids = new KeyRecords((id, key) => new KeyRecord(id, key));
-  private readonly passed: KeyedTimers;
-  /** An element up to this time may be a copy of one that has been forgotten. */
-  private forgottenThrough = NaN;
+  /** How far from an element a copy of it can be. */
+  private readonly reach: number;
+  private readonly passed: PassedIds;
+  private readonly passedPlain: PassedIds;
 
   constructor(
     private readonly settings: DedupeSettings,
     context: Context,
     private readonly next: NextStage,
   ) {
-    super(context, `dedupe(${settings.within})`);
+    super(context, 'dedupe');
+    // The ids are saved with their own times, so they hold under any `within`. It only tells two stages apart.
+    this.layout = {
+      traits: { operator: 'dedupe', within: `within ${settings.within}` },
+      accepts: (trait) => trait === 'within',
+    };
     this.bound = next.bound;
-    this.passed = new KeyedTimers(context, this.ids, 'passed', (_record, kind, time) => {
-      if (kind === 'event' && time > this.forgottenThrough) this.forgottenThrough = time;
-    });
-    context.state?.cell(
-      'forgotten',
-      () => this.forgottenThrough,
-      (saved) => (this.forgottenThrough = saved),
-    );
-  }
-
-  /** A checkpoint that does not say what was forgotten has nothing behind its watermark. */
-  start(): void {
-    if (isNaN(this.forgottenThrough)) this.forgottenThrough = this.progress.watermark;
+    this.reach = settings.within - 1;
+    this.passed = new PassedIds(context, 'event', this.reach);
+    this.passedPlain = new PassedIds(context, 'processing', this.reach);
   }
 
   element(_port: number, value: unknown, timestamp: number): void {
-    const { idOf, within, onLate } = this.settings;
-    const key = synchronous(idOf(value), 'idOf');
+    const { passed, settings } = this;
+    const key = synchronous(settings.idOf(value), 'idOf');
     const isOnTime = this.progress.arrive(timestamp);
-    if (!isOnTime && onLate) return this.context.late({ key, value, timestamp }, onLate);
+    if (!isOnTime && settings.onLate) return this.context.late({ key, value, timestamp }, settings.onLate);
     if (isMissing(key)) return this.progress.emit(value, timestamp);
 
-    const record = this.ids.of(key);
-    const reach = within - 1;
-    const nearestPassed = this.passed.firstFrom(record, timestamp) - reach;
-    if (nearestPassed <= timestamp + reach) return;
-    if (isOnTime || timestamp > this.forgottenThrough) this.passed.set(record, 'event', timestamp + reach);
+    const id = keyId(key);
+    if (passed.has(id, timestamp)) return;
+    if (isOnTime || timestamp - this.reach > passed.forgottenThrough) passed.add(id, timestamp);
     // Nobody can tell whether it is a copy, so it goes on only to a stage that will not count it.
     else if (!this.next.findsLate(timestamp)) return this.context.late({ key, value, timestamp });
     this.progress.emit(value, timestamp);
   }
 
   plain(_port: number, value: unknown): void {
-    const { idOf, within } = this.settings;
-    const key = synchronous(idOf(value), 'idOf');
+    const key = synchronous(this.settings.idOf(value), 'idOf');
     this.progress.arrivePlain();
     if (isMissing(key)) return this.progress.emitPlain(value);
-    const record = this.ids.of(key);
-    // Timers that are overdue have run, so any that is left is near enough.
-    if (this.passed.firstFrom(record, -Infinity) < Infinity) return;
-    this.passed.set(record, 'processing', this.passed.now() + within - 1);
+    const id = keyId(key);
+    const now = this.context.now();
+    if (this.passedPlain.has(id, now)) return;
+    this.passedPlain.add(id, now);
     this.progress.emitPlain(value);
   }
 

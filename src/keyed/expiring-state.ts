@@ -1,13 +1,13 @@
 import type { KeyId } from '../model/keys';
 import type { TimeKind } from '../model/window';
 import type { Context } from '../core/operator';
+import type { TimerTask } from '../core/timers';
 import type { Table } from '../state/state';
-import { deadlinesOf, isWaiting, type Deadline, type Deadlines, type Shelf } from './deadlines';
 import { KeyRecord, KeyRecords } from './key-records';
 import { LAST } from './ranks';
 
 /** A key's record, with room for a value. That lasts through `deadline`, in the watermark's time or the steady clock's. */
-export class Entry<Value> extends KeyRecord implements Deadline {
+export class ValueRecord<Value> extends KeyRecord implements TimerTask {
   /** V8 changes a field that only ever holds numbers in place. In any other, each new time or sum is an allocation. */
   private number = NaN;
   private isNumber = false;
@@ -15,8 +15,6 @@ export class Entry<Value> extends KeyRecord implements Deadline {
   /** Of the value, or 0 while none is kept. */
   serial = 0;
   slot = -1;
-  shelf: Shelf | undefined = undefined;
-  placeOnShelf = 0;
   kind: TimeKind = 'event';
   deadline = Infinity;
 
@@ -46,6 +44,10 @@ export class Entry<Value> extends KeyRecord implements Deadline {
     return this.serial > 0;
   }
 
+  get expires(): boolean {
+    return this.slot >= 0;
+  }
+
   /** Whatever else happens at the deadline still finds the value. */
   get order(): number {
     return LAST + this.serial;
@@ -67,27 +69,27 @@ export interface StoredForm<Value> {
 }
 
 /** A value of plain data for each key, saved with the operator, and freed at its deadline. */
-export class ExpiringState<Value> extends KeyRecords<Entry<Value>> {
-  private readonly table: Table<Entry<Value>> | undefined;
-  private readonly deadlines: Record<TimeKind, Deadlines>;
+export class ExpiringState<Value> extends KeyRecords<ValueRecord<Value>> {
+  private readonly table: Table<ValueRecord<Value>> | undefined;
+  private readonly timers: Context['timers'];
   private size = 0;
   private serial = 0;
 
-  /** `onExpiry` is called when the value has gone. The entry still has its `kind` and `deadline`. */
+  /** `onExpiry` is called when the value has gone. The record still has its `kind` and `deadline`. */
   constructor(
     context: Context,
     name: string,
-    private readonly onExpiry?: (entry: Entry<Value>, value: Value) => void,
+    private readonly onExpiry?: (record: ValueRecord<Value>, value: Value) => void,
     form?: StoredForm<Value>,
   ) {
-    super((id, key) => new Entry(id, key, this));
-    this.deadlines = deadlinesOf(context);
+    super((id, key) => new ValueRecord(id, key, this));
+    this.timers = context.timers;
     this.table = context.state?.table(name, {
       version: form?.version,
       size: () => this.size,
-      items: () => this.all().filter((entry) => entry.isKept),
+      items: () => this.all().filter((record) => record.isKept),
       idOf: ({ serial }) => serial,
-      toRow: ({ key, value, kind, deadline, serial }: Entry<Value>) => ({
+      toRow: ({ key, value, kind, deadline, serial }: ValueRecord<Value>) => ({
         key,
         value,
         kind,
@@ -95,56 +97,52 @@ export class ExpiringState<Value> extends KeyRecords<Entry<Value>> {
         serial,
       }),
       restore: ({ key, value, kind, deadline, serial }, version) => {
-        const entry = this.of(key);
+        const record = this.of(key);
         this.serial = Math.max(this.serial, serial);
-        this.occupy(entry, serial);
-        entry.value = form && version < form.version ? form.upgrade(value, deadline) : value;
-        this.keep(entry, kind, deadline);
+        this.occupy(record, serial);
+        record.value = form && version < form.version ? form.upgrade(value, deadline) : value;
+        this.keep(record, kind, deadline);
       },
     });
   }
 
-  /** Call it each time that the entry's value has been set or changed. */
-  keep(entry: Entry<Value>, kind: TimeKind, deadline: number): void {
-    if (!entry.isKept) this.occupy(entry, ++this.serial);
-    if (deadline < Infinity || isWaiting(entry)) this.schedule(entry, kind, deadline);
-    this.changed(entry);
+  /** Call it each time that the record's value has been set or changed. */
+  keep(record: ValueRecord<Value>, kind: TimeKind, deadline: number): void {
+    if (!record.isKept) this.occupy(record, ++this.serial);
+    if (deadline < Infinity || record.expires) this.schedule(record, kind, deadline);
+    this.table?.changed(record);
   }
 
-  /** Enough in place of `keep` for an entry that is kept already, and whose deadline stays. */
-  changed(entry: Entry<Value>): void {
-    this.table?.changed(entry);
-  }
-
-  delete(entry: Entry<Value>): void {
-    if (!entry.isKept) return;
-    this.deadlines[entry.kind].delete(entry);
-    this.table?.removed(entry);
-    entry.value = undefined;
-    entry.serial = 0;
+  delete(record: ValueRecord<Value>): void {
+    if (!record.isKept) return;
+    if (record.expires) this.timers[record.kind].delete(record);
+    this.table?.removed(record);
+    record.value = undefined;
+    record.serial = 0;
     this.size--;
-    this.refile(entry);
+    this.refile(record);
   }
 
-  onDue(entry: Entry<Value>, time: number): void {
-    if (time < entry.deadline) return this.deadlines[entry.kind].putOff(entry, time);
-    const value = entry.value as Value;
-    this.delete(entry);
-    this.onExpiry?.(entry, value);
+  onDue(record: ValueRecord<Value>, time: number): void {
+    if (time < record.deadline) return this.timers[record.kind].set(record, record.deadline);
+    const value = record.value as Value;
+    this.delete(record);
+    this.onExpiry?.(record, value);
   }
 
-  private occupy(entry: Entry<Value>, serial: number): void {
-    entry.serial = serial;
-    entry.deadline = Infinity;
+  private occupy(record: ValueRecord<Value>, serial: number): void {
+    record.serial = serial;
+    record.deadline = Infinity;
     this.size++;
-    this.refile(entry);
+    this.refile(record);
   }
 
-  private schedule(entry: Entry<Value>, kind: TimeKind, deadline: number): void {
-    if (kind !== entry.kind || deadline === Infinity) this.deadlines[entry.kind].delete(entry);
-    const isPutOff = isWaiting(entry) && deadline >= entry.deadline;
-    if (!isPutOff && deadline < Infinity) this.deadlines[kind].set(entry, deadline);
-    entry.kind = kind;
-    entry.deadline = deadline;
+  private schedule(record: ValueRecord<Value>, kind: TimeKind, deadline: number): void {
+    if (kind !== record.kind || deadline === Infinity) this.timers[record.kind].delete(record);
+    // A deadline that is put off mostly is again, so the record only moves when it comes up in the queue.
+    const isPutOff = record.expires && deadline >= record.deadline;
+    if (!isPutOff && deadline < Infinity) this.timers[kind].set(record, deadline);
+    record.kind = kind;
+    record.deadline = deadline;
   }
 }

@@ -1,7 +1,7 @@
 import type { LateElement, TimeKind } from '../model/window';
 import type { Context } from '../core/operator';
 import { synchronous } from './callbacks';
-import { ExpiringState, type Entry, type StoredForm } from './expiring-state';
+import { ExpiringState, type ValueRecord, type StoredForm } from './expiring-state';
 import { KeyedOperator } from './keyed-operator';
 import { TimeOrder } from './time-order';
 
@@ -51,7 +51,8 @@ export class Funnel extends KeyedOperator {
     this.timeOrder = new TimeOrder(context, this.progress, ({ value, timestamp }) =>
       this.take(value, 'event', timestamp),
     );
-    const onExpiry = (entry: Entry<Attempt[]>, attempts: Attempt[]) => this.expireFirst(entry, attempts);
+    const onExpiry = (record: ValueRecord<Attempt[]>, attempts: Attempt[]) =>
+      this.expireFirst(record, attempts);
     this.attempts = new ExpiringState(context, 'attempts', onExpiry, STORED_FORM);
   }
 
@@ -67,8 +68,8 @@ export class Funnel extends KeyedOperator {
 
   /** Elements come here in time order, and an attempt whose time is up has gone by then. */
   private take(value: unknown, kind: TimeKind, time: number): void {
-    const entry = this.attempts.of(this.keyOf(value));
-    const attempts = entry.value ?? [];
+    const record = this.attempts.of(this.keyOf(value));
+    const attempts = record.value ?? [];
     const hasAdvanced = this.advance(attempts, value);
     if (this.fits(value, 0)) {
       if (attempts.at(-1)?.steps.length === 1) attempts.pop();
@@ -76,9 +77,9 @@ export class Funnel extends KeyedOperator {
     } else if (!hasAdvanced) {
       return;
     }
-    if (attempts[0].steps.length < this.settings.steps.length) return this.keep(entry, attempts, kind);
-    this.attempts.delete(entry);
-    this.report(entry.key, attempts[0], kind, time);
+    if (attempts[0].steps.length < this.settings.steps.length) return this.keep(record, attempts, kind);
+    this.attempts.delete(record);
+    this.report(record.key, attempts[0], kind, time);
   }
 
   /** Gives the element to each attempt whose next step it fits. False if there is none. */
@@ -95,15 +96,15 @@ export class Funnel extends KeyedOperator {
     return hasAdvanced;
   }
 
-  private expireFirst(entry: Entry<Attempt[]>, [first, ...later]: Attempt[]): void {
+  private expireFirst(record: ValueRecord<Attempt[]>, [first, ...later]: Attempt[]): void {
     for (const attempt of later) attempt.isCovered ||= !first.isCovered;
-    if (later.length) this.keep(entry, later, entry.kind);
-    if (!first.isCovered) this.report(entry.key, first, entry.kind, first.deadline);
+    if (later.length) this.keep(record, later, record.kind);
+    if (!first.isCovered) this.report(record.key, first, record.kind, first.deadline);
   }
 
-  private keep(entry: Entry<Attempt[]>, attempts: Attempt[], kind: TimeKind): void {
-    entry.value = attempts;
-    this.attempts.keep(entry, kind, attempts[0].deadline);
+  private keep(record: ValueRecord<Attempt[]>, attempts: Attempt[], kind: TimeKind): void {
+    record.value = attempts;
+    this.attempts.keep(record, kind, attempts[0].deadline);
   }
 
   private report(key: unknown, { steps }: Attempt, kind: TimeKind, time: number): void {

@@ -6,11 +6,12 @@ import type { Timer } from './timer';
 export class KeyRecord {
   /** The root of the tree of its timers. */
   timers: Timer | undefined = undefined;
-  isFiled = false;
+  /** `spare` is a record that holds nothing, and is still in the map. */
+  status: 'new' | 'used' | 'spare' = 'new';
 
   constructor(
     readonly id: KeyId,
-    readonly key: unknown,
+    public key: unknown,
   ) {}
 
   isInUse(): boolean {
@@ -18,16 +19,27 @@ export class KeyRecord {
   }
 }
 
-/** The records that are in use. */
+const SPARES_PER_USED = 4;
+const MIN_SPARES = 256;
+const MAX_SPARES = 100_000;
+
+/**
+ * The records by key. One that has become empty stays as a spare until there are many such, since keys tend to come
+ * back. To delete and add a key is dear in a `Map`, and to do so again and again takes time by the map's size.
+ */
 export class KeyRecords<R extends KeyRecord> {
   private readonly byId = new Map<KeyId, R>();
+  private used = 0;
 
   constructor(private readonly create: (id: KeyId, key: unknown) => R) {}
 
   /** The key's record, or else a blank one, which is forgotten unless something is put into it. */
   of(key: unknown): R {
     const id = keyId(key);
-    return this.byId.get(id) ?? this.create(id, key);
+    const record = this.byId.get(id);
+    if (record === undefined) return this.create(id, key);
+    if (record.status === 'spare' && id !== key) record.key = key;
+    return record;
   }
 
   all(): R[] {
@@ -36,13 +48,26 @@ export class KeyRecords<R extends KeyRecord> {
 
   /** Call it when something has been put into a record, or taken out. */
   refile(record: R): void {
-    if (record.isFiled === record.isInUse()) return;
-    if (record.isFiled) {
+    if ((record.status === 'used') === record.isInUse()) return;
+    if (record.status === 'used') return this.release(record);
+    checkRoomForKey(this.used++);
+    if (record.status === 'new') this.byId.set(record.id, record);
+    record.status = 'used';
+  }
+
+  private release(record: R): void {
+    const used = --this.used;
+    record.status = 'spare';
+    // A sweep goes through all records, so the spares may always be a fair share of them.
+    const allowed = Math.min(SPARES_PER_USED * used + MIN_SPARES, MAX_SPARES + used / 4);
+    if (this.byId.size - used > allowed) this.sweep();
+  }
+
+  private sweep(): void {
+    for (const record of this.byId.values()) {
+      if (record.status === 'used') continue;
+      record.status = 'new';
       this.byId.delete(record.id);
-    } else {
-      checkRoomForKey(this.byId.size);
-      this.byId.set(record.id, record);
     }
-    record.isFiled = !record.isFiled;
   }
 }

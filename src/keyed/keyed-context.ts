@@ -1,8 +1,8 @@
 import { check, checkOneOf } from '../model/checks';
 import type { TimeKind } from '../model/window';
-import type { Entry } from './expiring-state';
+import type { ValueRecord } from './expiring-state';
 import type { KeyedTimers } from './keyed-timers';
-import type { Progress } from './progress';
+import type { InputProgress } from './input-progress';
 import type { Timer } from './timer';
 
 /** One key, as `keyedProcess` shows it to its callbacks. Valid only during the call that it is passed to. */
@@ -23,40 +23,40 @@ export interface KeyedContext<S = unknown, K = unknown> {
 const TIME_KINDS: readonly TimeKind[] = ['event', 'processing'];
 
 /** An operator has one, and opens it for one call after another. */
-export class CallContext implements KeyedContext {
+export class ReusedContext implements KeyedContext {
   key: unknown = undefined;
   timestamp = NaN;
   /** From the end of the input on, no new timer is taken. */
   ended = false;
   /** Only during a call. */
-  private entry: Entry<unknown> | undefined = undefined;
+  private record: ValueRecord<unknown> | undefined = undefined;
   /** A key's only timer is mostly deleted to be set for later. So its deletion waits, in case the two make a move. */
   private deleted: Timer | undefined = undefined;
 
   constructor(
-    private readonly timers: KeyedTimers<Entry<unknown>>,
-    private readonly progress: Progress,
+    private readonly timers: KeyedTimers<ValueRecord<unknown>>,
+    private readonly progress: InputProgress,
     private readonly hasOnTimer: boolean,
   ) {}
 
-  /** The call changes the entry's value in place. */
-  open(entry: Entry<unknown>, key: unknown, timestamp: number): void {
-    this.entry = entry;
+  /** The call changes the record's value in place. */
+  open(record: ValueRecord<unknown>, key: unknown, timestamp: number): void {
+    this.record = record;
     this.key = key;
     this.timestamp = timestamp;
   }
 
   close(): void {
     if (this.deleted !== undefined) this.finishDeletion();
-    this.entry = undefined;
+    this.record = undefined;
   }
 
   get state(): unknown {
-    return (this.entry ?? refuseClosed()).value;
+    return (this.record ?? refuseClosed()).value;
   }
 
   set state(state: unknown) {
-    (this.entry ?? refuseClosed()).value = state;
+    (this.record ?? refuseClosed()).value = state;
   }
 
   get watermark(): number {
@@ -75,18 +75,18 @@ export class CallContext implements KeyedContext {
   };
 
   readonly deleteTimer = (kind: TimeKind, time: number): void => {
-    const timer = this.entry?.timers;
+    const timer = this.record?.timers;
     if (timer !== undefined && timer.isOnly(kind, time)) this.deleted = timer;
     else this.checkAndDelete(kind, time);
   };
 
   // What is not a move is kept out of the two above, so that they are short enough for the JIT to inline.
   private checkAndSet(kind: TimeKind, time: number): void {
-    const entry = this.prepareFor(kind, time);
+    const record = this.prepareFor(kind, time);
     if (!this.hasOnTimer) refuseTimer();
     // A timer that always sets the next would otherwise never let time end.
     if (this.ended || (kind === 'event' && this.progress.watermark === Infinity)) return;
-    this.timers.set(entry, kind, Math.floor(time));
+    this.timers.set(record, kind, Math.floor(time));
   }
 
   private checkAndDelete(kind: TimeKind, time: number): void {
@@ -95,11 +95,11 @@ export class CallContext implements KeyedContext {
     this.timers.delete(this.prepareFor(kind, time), kind, Math.floor(time));
   }
 
-  private prepareFor(kind: TimeKind, time: number): Entry<unknown> {
-    const entry = this.entry ?? refuseClosed();
+  private prepareFor(kind: TimeKind, time: number): ValueRecord<unknown> {
+    const record = this.record ?? refuseClosed();
     if (kind !== 'event' || !Number.isFinite(time)) checkTimer(kind, time);
     this.finishDeletion();
-    return entry;
+    return record;
   }
 
   private finishDeletion(): void {

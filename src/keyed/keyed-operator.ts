@@ -1,19 +1,19 @@
 import type { Context, Operator, OperatorStatus } from '../core/operator';
 import type { Layout } from '../state/state';
-import { Progress } from './progress';
+import { InputProgress } from './input-progress';
 
 /** What the operators by key share: time runs their tasks, and the end of the input runs those that are left. */
 export abstract class KeyedOperator implements Operator {
   readonly layout: Layout;
-  protected readonly progress: Progress;
+  protected readonly progress: InputProgress;
 
-  /** `description` names all that gives the operator's state its meaning. */
+  /** `description` names all that gives the operator's state its meaning, unless it has a layout of its own. */
   constructor(
     protected readonly context: Context,
     description: string,
   ) {
     this.layout = { traits: { operator: description } };
-    this.progress = new Progress(context);
+    this.progress = new InputProgress(context);
   }
 
   abstract element(port: number, value: unknown, timestamp: number): void;

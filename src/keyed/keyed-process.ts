@@ -1,9 +1,8 @@
 import type { TimeKind } from '../model/window';
 import type { Context } from '../core/operator';
 import { checkOutputs, synchronous } from './callbacks';
-import { isWaiting } from './deadlines';
-import { ExpiringState, type Entry } from './expiring-state';
-import { CallContext, type KeyedContext } from './keyed-context';
+import { ExpiringState, type ValueRecord } from './expiring-state';
+import { ReusedContext, type KeyedContext } from './keyed-context';
 import { KeyedOperator } from './keyed-operator';
 import { KeyedTimers } from './keyed-timers';
 
@@ -17,8 +16,8 @@ export interface KeyedProcessSettings {
 
 export class KeyedProcess extends KeyedOperator {
   private readonly states: ExpiringState<unknown>;
-  private readonly timers: KeyedTimers<Entry<unknown>>;
-  private readonly call: CallContext;
+  private readonly timers: KeyedTimers<ValueRecord<unknown>>;
+  private readonly call: ReusedContext;
 
   constructor(
     private readonly settings: KeyedProcessSettings,
@@ -26,10 +25,10 @@ export class KeyedProcess extends KeyedOperator {
   ) {
     super(context, 'keyedProcess');
     this.states = new ExpiringState(context, 'states');
-    this.timers = new KeyedTimers(context, this.states, 'timers', (entry, kind, time) =>
-      this.onTimer(entry, kind, time),
+    this.timers = new KeyedTimers(context, this.states, 'timers', (record, kind, time) =>
+      this.onTimer(record, kind, time),
     );
-    this.call = new CallContext(this.timers, this.progress, !!settings.onTimer);
+    this.call = new ReusedContext(this.timers, this.progress, !!settings.onTimer);
   }
 
   element(_port: number, value: unknown, timestamp: number): void {
@@ -51,31 +50,28 @@ export class KeyedProcess extends KeyedOperator {
   private onElement(value: unknown, timestamp: number, kind: TimeKind, time: number): void {
     const { keyOf, onElement, ttl } = this.settings;
     const key = synchronous(keyOf(value), 'keyOf');
-    const entry = this.states.of(key);
-    const expires = ttl < Infinity || isWaiting(entry);
-    const deadline = expires ? renew(entry, time, ttl) : Infinity;
-    this.call.open(entry, key, timestamp);
+    const record = this.states.of(key);
+    const deadline = ttl < Infinity || record.expires ? renew(record, time, ttl) : Infinity;
+    this.call.open(record, key, timestamp);
     const outputs = onElement(value, this.call);
     if (outputs !== undefined) this.emitAll(outputs, 'onElement', timestamp);
     this.call.close();
-    // `store` would do in every case, but the usual one is measurably faster without it.
-    if (expires || !entry.isKept || !entry.hasValue) this.store(entry, kind, deadline);
-    else this.states.changed(entry);
+    this.store(record, kind, deadline);
   }
 
-  private onTimer(entry: Entry<unknown>, kind: TimeKind, time: number): void {
+  private onTimer(record: ValueRecord<unknown>, kind: TimeKind, time: number): void {
     const { onTimer, ttl } = this.settings;
-    this.call.open(entry, entry.key, time);
+    this.call.open(record, record.key, time);
     this.emitAll(onTimer?.({ kind, time }, this.call), 'onTimer', this.stampOf(kind, time));
     this.call.close();
-    if (entry.isKept) return this.store(entry, entry.kind, entry.deadline);
+    if (record.isKept) return this.store(record, record.kind, record.deadline);
     // Only an element starts a `ttl`, so state that a timer has made by itself goes at the first chance.
-    this.store(entry, kind, ttl < Infinity ? -Infinity : Infinity);
+    this.store(record, kind, ttl < Infinity ? -Infinity : Infinity);
   }
 
-  private store(entry: Entry<unknown>, kind: TimeKind, deadline: number): void {
-    if (entry.hasValue) this.states.keep(entry, kind, deadline);
-    else this.states.delete(entry);
+  private store(record: ValueRecord<unknown>, kind: TimeKind, deadline: number): void {
+    if (record.hasValue) this.states.keep(record, kind, deadline);
+    else this.states.delete(record);
   }
 
   /** The clock's times mean nothing among stamped elements, and no element has an infinite time. */
@@ -99,9 +95,9 @@ export class KeyedProcess extends KeyedOperator {
 }
 
 /** The state's deadline after an element at `time`. */
-function renew(entry: Entry<unknown>, time: number, ttl: number): number {
-  if (!isWaiting(entry)) return time + ttl;
+function renew(record: ValueRecord<unknown>, time: number, ttl: number): number {
+  if (!record.expires) return time + ttl;
   // An element comes before the watermark that it raises, so it may find state that has outlived its time.
-  if (time >= entry.deadline) entry.value = undefined;
-  return Math.max(entry.deadline, time + ttl);
+  if (time >= record.deadline) record.value = undefined;
+  return Math.max(record.deadline, time + ttl);
 }

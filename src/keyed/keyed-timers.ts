@@ -1,8 +1,8 @@
-import { addDescendants, insert, isBefore, remove, seek } from '../collections/splay-tree';
+import { addDescendants, insert, remove, seek } from '../collections/splay-tree';
 import type { TimeKind } from '../model/window';
 import type { Context } from '../core/operator';
+import type { Timers } from '../core/timers';
 import type { Table } from '../state/state';
-import { deadlinesOf, type Deadlines } from './deadlines';
 import type { KeyRecord, KeyRecords } from './key-records';
 import { rankOf, Timer } from './timer';
 
@@ -12,7 +12,6 @@ import { rankOf, Timer } from './timer';
  */
 export class KeyedTimers<R extends KeyRecord = KeyRecord> {
   private readonly table: Table<Timer> | undefined;
-  private readonly deadlines: Record<TimeKind, Deadlines>;
   private size = 0;
   private serial = 0;
 
@@ -20,9 +19,8 @@ export class KeyedTimers<R extends KeyRecord = KeyRecord> {
     private readonly context: Context,
     private readonly records: KeyRecords<R>,
     name: string,
-    private readonly onTimer?: (record: R, kind: TimeKind, time: number) => void,
+    private readonly onTimer: (record: R, kind: TimeKind, time: number) => void,
   ) {
-    this.deadlines = deadlinesOf(context);
     this.table = context.state?.table(name, {
       size: () => this.size,
       items: () => this.all(),
@@ -63,11 +61,11 @@ export class KeyedTimers<R extends KeyRecord = KeyRecord> {
     record.timers = remove(record.timers!, timer);
     this.size--;
     this.records.refile(record);
-    this.deadlines[timer.kind].delete(timer);
+    this.queueOf(timer.kind).delete(timer);
     this.table?.removed(timer);
   }
 
-  /** For a key's only timer, the same as `remove` and then `set`, but several times cheaper. */
+  /** For a key's only timer, the same as `remove` and then `set`, but one that is put off only moves when it comes up. */
   moveOnly(timer: Timer, time: number): void {
     const isPutOff = timer.kind === 'event' && time > timer.time;
     timer.time = time;
@@ -76,23 +74,15 @@ export class KeyedTimers<R extends KeyRecord = KeyRecord> {
     if (!isPutOff) this.requeue(timer);
   }
 
-  /** The time of the key's first timer, of either kind, at or after `time`. `Infinity` if it has none. */
-  firstFrom(record: R, time: number): number {
-    return this.seek(record, time, -Infinity)?.time ?? Infinity;
-  }
-
-  private readonly onDue = (timer: Timer, now: number): void => {
-    if (timer.order !== timer.turn) {
-      timer.order = timer.turn;
-      return this.deadlines.event.putOff(timer, now);
-    }
+  private readonly onDue = (timer: Timer): void => {
+    if (timer.order !== timer.turn) return this.requeue(timer);
     this.remove(timer);
-    this.onTimer?.(timer.owner as R, timer.kind, timer.time);
+    this.onTimer(timer.owner as R, timer.kind, timer.time);
   };
 
   private requeue(timer: Timer): void {
     timer.order = timer.turn;
-    this.deadlines[timer.kind].set(timer, this.dueAt(timer.kind, timer.time));
+    this.queueOf(timer.kind).set(timer, this.dueAt(timer.kind, timer.time));
   }
 
   private dueAt(kind: TimeKind, time: number): number {
@@ -107,15 +97,15 @@ export class KeyedTimers<R extends KeyRecord = KeyRecord> {
     );
   }
 
-  private seek(record: R, time: number, rank: number): Timer | undefined {
-    if (!record.timers) return;
-    record.timers = seek(record.timers, time, rank);
-    return isBefore(record.timers, time, rank) ? undefined : record.timers;
+  private queueOf(kind: TimeKind): Timers {
+    const { timers } = this.context;
+    return kind === 'event' ? timers.event : timers.processing;
   }
 
   private find(record: R, kind: TimeKind, time: number): Timer | undefined {
-    const timer = this.seek(record, time, rankOf(kind));
-    return timer?.time === time && timer.kind === kind ? timer : undefined;
+    if (!record.timers) return;
+    const timer = (record.timers = seek(record.timers, time, rankOf(kind)));
+    return timer.time === time && timer.kind === kind ? timer : undefined;
   }
 
   private add(record: R, kind: TimeKind, time: number, order: number, due: number): void {
@@ -123,7 +113,7 @@ export class KeyedTimers<R extends KeyRecord = KeyRecord> {
     record.timers = insert(record.timers, timer);
     this.size++;
     this.records.refile(record);
-    this.deadlines[kind].set(timer, due);
+    this.queueOf(kind).set(timer, due);
     this.table?.changed(timer);
   }
 }

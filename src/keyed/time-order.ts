@@ -1,6 +1,6 @@
 import type { Context } from '../core/operator';
 import type { Table } from '../state/state';
-import type { Progress } from './progress';
+import type { InputProgress } from './input-progress';
 import { FIRST } from './ranks';
 import { SortedRun, type Held } from './sorted-run';
 
@@ -21,7 +21,7 @@ export class TimeOrder {
 
   constructor(
     private readonly context: Context,
-    private readonly progress: Progress,
+    private readonly progress: InputProgress,
     private readonly release: (held: Held) => void,
   ) {
     this.table = context.state?.table('held', {

@@ -1,19 +1,17 @@
 import type { SplayNode } from '../collections/splay-tree';
+import type { TimerTask } from '../core/timers';
 import type { TimeKind } from '../model/window';
-import type { Deadline, Shelf } from './deadlines';
 
 /** One key's timer. It is both in the key's tree, and in the operator's queue for its kind of time. */
-export class Timer implements Deadline, SplayNode<Timer> {
+export class Timer implements TimerTask, SplayNode<Timer> {
   slot = -1;
-  shelf: Shelf | undefined = undefined;
-  placeOnShelf = 0;
   left: Timer | undefined = undefined;
   right: Timer | undefined = undefined;
   /** Its place among the timers of its time. `order` is the queue's copy, which lags while the timer is put off. */
   turn: number;
 
   constructor(
-    private readonly onDue: (timer: Timer, now: number) => void,
+    private readonly onDue: (timer: Timer) => void,
     /** The record of its key. */
     readonly owner: unknown,
     readonly kind: TimeKind,
@@ -22,11 +20,6 @@ export class Timer implements Deadline, SplayNode<Timer> {
     readonly serial = order,
   ) {
     this.turn = order;
-  }
-
-  /** Only event timers are put off. */
-  get deadline(): number {
-    return this.time;
   }
 
   get major(): number {
@@ -42,8 +35,8 @@ export class Timer implements Deadline, SplayNode<Timer> {
     return this.time === time && this.kind === kind && this.left === undefined && this.right === undefined;
   }
 
-  run(now: number): void {
-    this.onDue(this, now);
+  run(): void {
+    this.onDue(this);
   }
 }
 

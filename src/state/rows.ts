@@ -1,7 +1,7 @@
 import type { AnyAggregator } from '../aggregators/aggregator';
 import { walkElements, type ElementTree, type KeptElement } from '../aggregators/elements';
 import { show } from '../model/checks';
-import { isPortable, keyId } from '../model/keys';
+import { isPortable, keyId, type KeyId } from '../model/keys';
 import { ownedBy, type Owned } from '../model/owned';
 import { nameOf } from '../model/name';
 import { CheckpointError } from './checkpoint-error';
@@ -15,17 +15,17 @@ type SavedTree = undefined | FlatTree | (KeptElement & { rest: FlatTree | undefi
 /** The top element's fields, of which only `rest` holds objects of ours. */
 const OWNED_IN_TREE: Owned = [0, 0, 0, 2];
 
+const BY_IDENTITY =
+  'it is compared by identity, which a restart loses. Use strings, numbers, dates, or arrays and plain objects of those';
+
 type Convert = (contents: unknown) => unknown;
 
 /** Checks a row's key, and makes its contents plain data. */
 export function prepareRow(row: Row, aggregator: AnyAggregator | undefined): Row {
-  if (!canBeSaved(row.key)) {
-    throw new CheckpointError(
-      'unsavable',
-      `The key ${show(row.key)} cannot be saved: it is compared by identity, which a restart loses. ` +
-        'Use strings, numbers, dates, or arrays and plain objects of those',
-    );
-  }
+  if (!canBeSaved(row.key))
+    throw new CheckpointError('unsavable', `The key ${show(row.key)} cannot be saved: ${BY_IDENTITY}`);
+  if ((row.keyIds as KeyId[] | undefined)?.some((id) => !isPortable(id)))
+    throw new CheckpointError('unsavable', `An id cannot be saved: ${BY_IDENTITY}`);
   if (!canBeSaved(row.partition))
     throw new CheckpointError(
       'unsavable',

@@ -42,7 +42,7 @@ export interface Rows<Item, Saved> {
   readonly owned?: OwnedFields;
   /** A number that no other item of this table has had in this subscription. */
   idOf(item: Item): number;
-  /** A new object, with the same fields for every item. A field named `key` must hold a key, and is checked as one. */
+  /** A new object, with the same fields for every item. Fields named `key` and `keyIds` are checked as such. */
   toRow(item: Item): Saved;
   restore(row: Saved, version: number): void;
 }

@@ -1,4 +1,4 @@
-// Many keys and long waits, which fill the shelves of put-off timers and the runs of held elements.
+// Many keys and long waits, which fill the queue of put-off timers and the runs of held elements.
 import fc from 'fast-check';
 import { from, Subject, take, tap } from 'rxjs';
 import * as w from 'rxjs-windowing';

@@ -1,9 +1,10 @@
 import { isPromiseLike } from '../../model/checks';
 import { damaged, unusable } from '../checkpoint-error';
+import { upgradeStage } from '../older/upgrade';
 import type { SavedCheckpoint } from '../saved';
 import type { TextPieces } from '../store';
 import { FORMAT, MAGIC } from './lines';
-import { readFormat1 } from './read-format-1';
+import { readFormat1 } from '../older/read-format-1';
 import { readFormat2 } from './read-format-2';
 
 /** Checks a checkpoint's text, in any format, and reads it. */
@@ -44,7 +45,8 @@ function readLines([first = '', ...lines]: string[]): SavedCheckpoint {
     throw unusable('newer', `has format ${format}, from a newer rxjs-windowing`, 'upgrade');
   if (+format === 1) return readFormat1(checksum, lines);
   lines.push(withoutTrailingZeros(lines.pop()!));
-  return readFormat2(checksum, lines);
+  const saved = readFormat2(checksum, lines);
+  return { ...saved, stages: saved.stages.map(upgradeStage) };
 }
 
 /** After a power cut, a file may have grown by bytes that were never written. */

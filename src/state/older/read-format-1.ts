@@ -3,6 +3,7 @@ import { hashText } from '../../model/hash';
 import { damaged } from '../checkpoint-error';
 import type { SavedCheckpoint, SavedStage } from '../saved';
 import { fuse, toStage } from './format-1-stages';
+import { upgradeStage } from './upgrade';
 
 /*
  * Format 1 is a header, and then one line for each of: the outline, the state, and the long lists that the state
@@ -24,7 +25,9 @@ export function readFormat1(checksum: string, lines: string[]): SavedCheckpoint 
       [...tables.values()].reduce((sum, { size }) => sum + size, 1),
     );
     const perRow = lines.reduce((sum, line) => sum + line.length, 0) / weights.reduce((a, b) => a + b, 0);
-    return converted.map((stage, index) => ({ ...stage, bytes: Math.floor(weights[index] * perRow) }));
+    return converted.map((stage, index) =>
+      upgradeStage({ ...stage, bytes: Math.floor(weights[index] * perRow) }),
+    );
   }
 
   return {

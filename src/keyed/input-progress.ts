@@ -1,7 +1,7 @@
 import type { Context, OperatorStatus } from '../core/operator';
 
 /** How far event time has come for an operator, and what the operator has seen. It is saved with the state. */
-export class Progress {
+export class InputProgress {
   /** The last watermark that came. While its timers run, it has not been passed on yet. */
   watermark = -Infinity;
   passedOn = -Infinity;
