@@ -2,7 +2,7 @@ import { from, Subject, VirtualTimeScheduler } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { play } from 'rxjs-windowing/marbles';
 import { describe, expect, it } from 'vitest';
-import { withChangeLog } from '../../src/state/change-log.ts';
+import { logStore } from '../state/support.js';
 import { collect, harness, seededRandom } from '../support.js';
 import { keyOf } from './support.js';
 
@@ -42,20 +42,6 @@ function eventsOf(count, keys, { watermarks }) {
   );
 }
 
-function storeThatTakesChanges() {
-  let text;
-  const store = { appends: 0, load: () => text, save: (whole) => void (text = whole) };
-  return withChangeLog(store, {
-    read: () => text && [text],
-    peek: () => text && [text],
-    replace: (pieces) => void (text = pieces.join('')),
-    append(pieces) {
-      store.appends++;
-      text += pieces.join('');
-    },
-  });
-}
-
 describe.each(Object.entries(operators))('%s', (_, operator) => {
   /** Feeds `input`, with a save after every 20 and at the end, and does not complete. */
   function runAndSave(input, store, log = []) {
@@ -75,11 +61,11 @@ describe.each(Object.entries(operators))('%s', (_, operator) => {
 
   it('is restored from a store that was given changes alone', () => {
     const input = [...eventsOf(4000, 600, { watermarks: true }), w.watermark(1e6)];
-    const store = storeThatTakesChanges();
+    const store = logStore();
     const log = [];
     for (let from = 0; from < input.length; from += 700)
       runAndSave(input.slice(from, from + 700), store, log);
-    expect(store.appends).toBeGreaterThan(50);
+    expect(store.writes.filter(({ kind }) => kind === 'changes').length).toBeGreaterThan(50);
     expect(log.filter(w.isStamped).length).toBeGreaterThan(300);
     expect(log).toEqual(runAndSave(input, w.memoryStore()));
   });
