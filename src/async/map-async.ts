@@ -1,6 +1,6 @@
 import { flush, type Flush } from '../model/notifications';
 import type { Context, Observers, Operator, OperatorStatus } from '../core/operator';
-import type { Table } from '../state/state';
+import type { ItemMap } from '../state/state';
 import { Call, type AsyncFunction, type Outcome } from './call';
 
 /** A call of `mapValuesAsync` that was rejected, threw or timed out. */
@@ -17,24 +17,23 @@ export interface MapAsyncSettings<T, R> {
 }
 
 /** An input as it is saved. A flush has its `keep` as its value. */
-interface Row {
+interface SavedInput {
   readonly order: number;
   readonly kind: 'element' | 'plain' | 'watermark' | 'flush';
   readonly value: unknown;
   readonly time: number;
 }
 
-interface Entry<T, R> {
-  readonly row: Row;
+interface Input<T, R> {
+  readonly row: SavedInput;
   readonly origin: unknown;
   call: Call<T, R> | undefined;
-  next: Entry<T, R> | undefined;
 }
 
 /** Signals take no call, so behind a slow one they could pile up without end. */
 const MAX_WAITING_SIGNALS = 1024;
 
-const isValue = ({ kind }: Row) => kind === 'element' || kind === 'plain';
+const isValue = ({ kind }: SavedInput) => kind === 'element' || kind === 'plain';
 
 /**
  * Calls a function for several values at once. All input stands in one queue, and leaves from its head, so nothing
@@ -42,12 +41,12 @@ const isValue = ({ kind }: Row) => kind === 'element' || kind === 'plain';
  */
 export class MapAsync<T, R> implements Operator {
   readonly layout = { traits: { operator: 'mapValuesAsync' } };
-  private head: Entry<T, R> | undefined = undefined;
-  private tail: Entry<T, R> | undefined = undefined;
-  /** The first entry that has not had its turn to be called. */
-  private uncalled: Entry<T, R> | undefined = undefined;
-  private size = 0;
-  /** The entries in the queue that have been called, and how many of those have not settled. */
+  /** The queue, by order, which counts on with no gaps. */
+  private readonly inputs: ItemMap<Input<T, R>>;
+  private head: Input<T, R> | undefined = undefined;
+  /** The order of the first input that has not had its turn to be called. */
+  private uncalled = 1;
+  /** The inputs in the queue that have been called, and how many of those have not settled. */
   private called = 0;
   private inFlight = 0;
   /** A call has failed, and will end the stream once those before it are done. */
@@ -57,8 +56,7 @@ export class MapAsync<T, R> implements Operator {
   private elements = 0;
   private results = 0;
   private resumeInput: (() => void) | undefined = undefined;
-  private readonly restored: Row[] = [];
-  private readonly table: Table<Row> | undefined;
+  private readonly restored: SavedInput[] = [];
   private readonly origin: Observers['origin'];
 
   constructor(
@@ -66,21 +64,22 @@ export class MapAsync<T, R> implements Operator {
     private readonly context: Context,
   ) {
     this.origin = context.observers.origin;
-    this.table = context.state?.table<Row, Row>('inputs', {
-      size: () => this.size,
-      items: () => Array.from(this.entries(), ({ row }) => row),
-      idOf: ({ order }) => order,
-      toRow: (row) => ({ ...row }),
-      restore: (row) => this.restored.push(row),
-    });
+    const plain = new Map<number, Input<T, R>>();
+    this.inputs =
+      context.state?.map('inputs', plain, {
+        idOf: ({ row }) => row.order,
+        toRow: ({ row }) => ({ ...row }),
+        restore: (row) => this.restored.push(row),
+      }) ?? plain;
     context.add(() => {
-      for (const { call } of this.entries()) call?.abandon();
+      for (const { call } of this.inputs.values()) call?.abandon();
       this.holdInput(false);
     });
   }
 
   start(): void {
-    for (const row of this.restored.splice(0).sort((a, b) => a.order - b.order)) this.enqueue(row);
+    const rows = this.restored.splice(0).sort((a, b) => a.order - b.order);
+    for (const { kind, value, time } of rows) this.enqueue(kind, value, time);
     this.advance();
   }
 
@@ -103,28 +102,24 @@ export class MapAsync<T, R> implements Operator {
   }
 
   isWorking(): boolean {
-    return this.size > 0 && !this.context.closed;
+    return this.inputs.size > 0 && !this.context.closed;
   }
 
   status(): OperatorStatus {
     return { elements: this.elements, results: this.results, inFlight: this.inFlight };
   }
 
-  private take(kind: Row['kind'], value: unknown, time: number): void {
-    this.enqueue({ order: this.serial + 1, kind, value, time });
+  private take(kind: SavedInput['kind'], value: unknown, time: number): void {
+    this.enqueue(kind, value, time);
     this.advance();
   }
 
-  private enqueue(row: Row): void {
-    const entry: Entry<T, R> = { row, origin: this.origin?.get(), call: undefined, next: undefined };
-    if (this.tail) this.tail.next = entry;
-    else this.head = entry;
-    this.tail = entry;
-    this.uncalled ??= entry;
-    this.serial = row.order;
-    this.size++;
+  private enqueue(kind: SavedInput['kind'], value: unknown, time: number): void {
+    const row = { order: ++this.serial, kind, value, time };
+    const input: Input<T, R> = { row, origin: this.origin?.get(), call: undefined };
+    this.inputs.set(row.order, input);
+    this.head ??= input;
     if (isValue(row)) this.elements++;
-    this.table?.changed(row);
   }
 
   private advance(): void {
@@ -132,23 +127,25 @@ export class MapAsync<T, R> implements Operator {
     this.advancing = true;
     while (!this.context.closed && (this.emitHead() || this.callNext()));
     this.advancing = false;
-    const full = this.called >= concurrency || this.size - this.called >= concurrency + MAX_WAITING_SIGNALS;
+    const full =
+      this.called >= concurrency || this.inputs.size - this.called >= concurrency + MAX_WAITING_SIGNALS;
     this.holdInput((full || this.doomed) && !this.context.closed);
   }
 
   /** False if there is nothing to call, or no room. */
   private callNext(): boolean {
-    const { uncalled: entry, settings, context } = this;
-    if (!entry || this.doomed || this.called >= settings.concurrency) return false;
-    this.uncalled = entry.next;
-    if (!isValue(entry.row)) return true;
-    const call = new Call<T, R>(entry.row.order, settings.timeout, this.onSettled);
-    entry.call = call;
+    const { settings, context } = this;
+    const input = this.inputs.get(this.uncalled);
+    if (!input || this.doomed || this.called >= settings.concurrency) return false;
+    this.uncalled++;
+    if (!isValue(input.row)) return true;
+    const call = new Call<T, R>(input.row.order, settings.timeout, this.onSettled);
+    input.call = call;
     this.called++;
     this.inFlight++;
     if (settings.timeout < Infinity)
       context.timers.processing.set(call, context.now() + settings.timeout - 1);
-    call.start(settings.call, entry.row.value as T);
+    call.start(settings.call, input.row.value as T);
     return true;
   }
 
@@ -163,12 +160,11 @@ export class MapAsync<T, R> implements Operator {
   private emitHead(): boolean {
     const { head } = this;
     if (!head || (isValue(head.row) && !head.call?.outcome)) return false;
-    this.head = head.next;
-    if (this.tail === head) this.tail = undefined;
-    if (this.uncalled === head) this.uncalled = head.next;
-    this.size--;
+    const { order } = head.row;
+    this.inputs.delete(order);
+    this.head = this.inputs.get(order + 1);
+    if (this.uncalled === order) this.uncalled++;
     if (head.call) this.called--;
-    this.table?.removed(head.row);
 
     const outer = this.origin?.get();
     this.origin?.set(head.origin);
@@ -177,7 +173,7 @@ export class MapAsync<T, R> implements Operator {
     return true;
   }
 
-  private emit({ kind, value, time }: Row, outcome: Outcome<R> | undefined): void {
+  private emit({ kind, value, time }: SavedInput, outcome: Outcome<R> | undefined): void {
     const { output } = this.context;
     if (!outcome)
       return kind === 'watermark' ? output.watermark(time) : output.flush(flush({ keep: !!value }));
@@ -198,9 +194,5 @@ export class MapAsync<T, R> implements Operator {
       this.resumeInput = undefined;
       resumeInput?.();
     }
-  }
-
-  private *entries(): Iterable<Entry<T, R>> {
-    for (let entry = this.head; entry; entry = entry.next) yield entry;
   }
 }

@@ -32,6 +32,8 @@ export interface Operator {
   neededWatermark?(): number;
   /** Whether it has been told how long to wait for elements. Without it, the answer is that of its input. */
   readonly bound?: Bound;
+  /** Set if no element is lost for being late, as in a view. */
+  readonly takesLateElements?: boolean;
   /** Set if it works its watermarks out from the timestamps, so that its status tells how far a source has come. */
   readonly makesWatermarks?: boolean;
   /** An `idleAfter` for the operators before it that make watermarks and have none. */

@@ -3,7 +3,7 @@ import { keyId, type KeyId } from '../model/keys';
 import { refuseUnstamped } from '../model/notifications';
 import type { Context, Operator, OperatorStatus } from '../core/operator';
 import type { TimerTask } from '../core/timers';
-import type { Layout, Table } from '../state/state';
+import type { Layout } from '../state/state';
 import { LEFT, SIDES, type JoinSettings } from './sides';
 
 export type JoinType = 'inner' | 'left' | 'right' | 'outer';
@@ -49,7 +49,8 @@ export class IntervalJoin implements Operator {
   readonly layout: Layout;
   /** By port. */
   private readonly candidates = [new TreeTable<Candidate>(), new TreeTable<Candidate>()];
-  private readonly table: Table<Candidate> | undefined;
+  /** Only in a checkpoint. */
+  private readonly saved: Set<Candidate> | undefined;
   private lastWatermark = -Infinity;
   private arrivals = 0;
   private readonly counts = { elements: 0, results: 0, late: 0 };
@@ -70,9 +71,7 @@ export class IntervalJoin implements Operator {
         Object.assign(this.counts, counts);
       },
     );
-    this.table = context.state?.table('candidates', {
-      size: () => this.candidates[0].count + this.candidates[1].count,
-      items: () => this.candidates.flatMap((tree) => tree.nodes()),
+    this.saved = context.state?.set('candidates', {
       idOf: ({ order }) => order,
       toRow: ({ key, port, value, timestamp, order, matched }: Candidate) => {
         return { key, port, value, timestamp, order, matched };
@@ -120,7 +119,7 @@ export class IntervalJoin implements Operator {
 
   private readonly expire = (candidate: Candidate): void => {
     this.candidates[candidate.port].remove(candidate);
-    this.table?.removed(candidate);
+    this.saved?.delete(candidate);
     this.giveUp(candidate);
   };
 
@@ -131,7 +130,7 @@ export class IntervalJoin implements Operator {
     const last = this.lastMatch(candidate);
     let other = others.seek(id, first, -Infinity);
     while (other && other.timestamp <= last && !this.context.closed) {
-      if (!other.matched) this.table?.changed(other);
+      if (!other.matched) this.saved?.add(other);
       other.matched = true;
       candidate.matched = true;
       const left = port === LEFT ? candidate : other;
@@ -144,7 +143,7 @@ export class IntervalJoin implements Operator {
   private keep(candidate: Candidate): void {
     this.candidates[candidate.port].insert(candidate);
     this.context.timers.event.set(candidate, this.lastMatch(candidate));
-    this.table?.changed(candidate);
+    this.saved?.add(candidate);
   }
 
   /** The latest timestamp on the other side that matches. */

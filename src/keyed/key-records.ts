@@ -29,6 +29,8 @@ const MAX_SPARES = 100_000;
  */
 export class KeyRecords<R extends KeyRecord> {
   private readonly byId = new Map<KeyId, R>();
+  /** The string keys that have come back. V8 finds them far faster as properties, but to add one is dear. */
+  private readonly frequent: Record<string, R | undefined> = Object.create(null);
   private used = 0;
 
   constructor(private readonly create: (id: KeyId, key: unknown) => R) {}
@@ -36,7 +38,7 @@ export class KeyRecords<R extends KeyRecord> {
   /** The key's record, or else a blank one, which is forgotten unless something is put into it. */
   of(key: unknown): R {
     const id = keyId(key);
-    const record = this.byId.get(id);
+    const record = typeof id === 'string' ? (this.frequent[id] ?? this.promote(id)) : this.byId.get(id);
     if (record === undefined) return this.create(id, key);
     if (record.status === 'spare' && id !== key) record.key = key;
     return record;
@@ -55,6 +57,12 @@ export class KeyRecords<R extends KeyRecord> {
     record.status = 'used';
   }
 
+  private promote(id: string): R | undefined {
+    const record = this.byId.get(id);
+    if (record !== undefined) this.frequent[id] = record;
+    return record;
+  }
+
   private release(record: R): void {
     const used = --this.used;
     record.status = 'spare';
@@ -68,6 +76,7 @@ export class KeyRecords<R extends KeyRecord> {
       if (record.status === 'used') continue;
       record.status = 'new';
       this.byId.delete(record.id);
+      if (typeof record.id === 'string') delete this.frequent[record.id];
     }
   }
 }

@@ -25,6 +25,7 @@ export interface LiveSettings {
  * watermark stays behind all that is shown, so those windows have not fired, and take any element however late.
  */
 export class LiveStage extends WindowOperator {
+  readonly takesLateElements = true;
   private readonly inEventTime: EventPresent | undefined;
   private readonly present: Present;
   private readonly finder: RowFinder;

@@ -1,8 +1,9 @@
+import { ChurnMap } from '../collections/churn-map';
 import { keyId, type KeyId } from '../model/keys';
 import { checkRoomForKey } from '../model/limits';
-import type { State, Table } from './state';
+import type { ItemMap, State } from './state';
 
-interface Entry<Value> {
+interface KeyedValue<Value> {
   readonly serial: number;
   readonly key: unknown;
   value: Value;
@@ -10,18 +11,17 @@ interface Entry<Value> {
 
 /** A value of plain data for each key, saved with the operator. `id` is always `keyId(key)`. */
 export class KeyedState<Value> {
-  private readonly byKey = new Map<KeyId, Entry<Value>>();
-  private readonly table: Table<Entry<Value>> | undefined;
+  private readonly byKey: ItemMap<KeyedValue<Value>>;
+  private readonly plain = new ChurnMap<KeyId, KeyedValue<Value>>();
   private serial = 0;
 
   constructor(state: State | undefined, name: string) {
-    this.table = state?.table(name, {
-      size: () => this.byKey.size,
-      items: () => this.byKey.values(),
-      idOf: ({ serial }) => serial,
-      toRow: ({ key, value }: Entry<Value>) => ({ key, value }),
-      restore: ({ key, value }) => this.set(keyId(key), key, value),
-    });
+    this.byKey =
+      state?.map(name, this.plain, {
+        idOf: ({ serial }) => serial,
+        toRow: ({ key, value }) => ({ key, value }),
+        restore: ({ key, value }) => this.set(keyId(key), key, value),
+      }) ?? this.plain;
   }
 
   get size(): number {
@@ -33,26 +33,22 @@ export class KeyedState<Value> {
   }
 
   get(id: KeyId): Value | undefined {
-    return this.byKey.get(id)?.value;
+    return this.plain.get(id)?.value;
   }
 
   /** Call it after changing a value in place, too. `undefined` frees the key. */
   set(id: KeyId, key: unknown, value: Value | undefined): void {
     if (value === undefined) return this.delete(id);
-    let entry = this.byKey.get(id);
-    if (!entry) {
+    const known = this.byKey.get(id);
+    if (known) {
+      known.value = value;
+    } else {
       checkRoomForKey(this.byKey.size);
-      entry = { serial: ++this.serial, key, value };
-      this.byKey.set(id, entry);
+      this.byKey.set(id, { serial: ++this.serial, key, value });
     }
-    entry.value = value;
-    this.table?.changed(entry);
   }
 
   delete(id: KeyId): void {
-    const entry = this.byKey.get(id);
-    if (!entry) return;
     this.byKey.delete(id);
-    this.table?.removed(entry);
   }
 }

@@ -1,9 +1,8 @@
 import { show } from '../model/checks';
-import { keyId, type KeyId } from '../model/keys';
+import { keyId } from '../model/keys';
 import { stamped, watermark, type Flush } from '../model/notifications';
 import type { Bound } from '../model/provenance';
 import type { Context, Operator, OperatorStatus } from '../core/operator';
-import { KeyedState } from '../state/keyed-state';
 import type { EventTimeSettings } from './event-time-options';
 import { Frontier } from './frontier';
 import { newStride, trust, type Stride, type Yardsticks } from './leaps';
@@ -15,10 +14,9 @@ export class EventTime<T> implements Operator, Yardsticks {
   readonly layout = { traits: { operator: 'eventTime' }, progressOnly: true };
   readonly makesWatermarks = true;
   private readonly frontier: Frontier;
-  /** The stream's stride, and with `partitionOf` each partition's in its place. */
+  /** With `partitionOf`, each partition's takes its place. */
   private readonly stride = newStride();
-  private readonly strides: KeyedState<Stride>;
-  private readonly hasSources: boolean;
+  private readonly hasChannels: boolean;
   /** Whether the options have nothing to say about a timestamp that is plain milliseconds. */
   private readonly takesMillis: boolean;
   private latest = -Infinity;
@@ -39,10 +37,8 @@ export class EventTime<T> implements Operator, Yardsticks {
       : context.downstream().find((next) => next.idleAfterUpstream)?.idleAfterUpstream;
     const idleAfter = settings.idleAfter < Infinity ? settings.idleAfter : (offered ?? Infinity);
     const onAdvance = (time: number) => context.output.watermark(time);
-    const onForget = (id: KeyId) => this.strides.delete(id);
-    this.strides = new KeyedState(context.state, 'strides');
-    this.frontier = new Frontier(context, { idleAfter, followsClock: true, onAdvance, onForget });
-    this.hasSources = !!partitionOf || idleAfter < Infinity;
+    this.frontier = new Frontier(context, { idleAfter, arePorts: false, onAdvance });
+    this.hasChannels = !!partitionOf || idleAfter < Infinity;
     this.takesMillis = settings.perSecond === 1000 && settings.maxAhead === Infinity;
     context.state?.cell(
       'stride',
@@ -57,7 +53,7 @@ export class EventTime<T> implements Operator, Yardsticks {
     context.state?.cell(
       'partitions',
       () => ({ listed: partitions as unknown[] | undefined, partitioned: !!partitionOf }),
-      ({ listed, partitioned }) => this.dropStaleSources(listed, partitioned),
+      ({ listed, partitioned }) => this.dropStaleChannels(listed, partitioned),
     );
   }
 
@@ -69,8 +65,9 @@ export class EventTime<T> implements Operator, Yardsticks {
     const { frontier, settings, listedBefore = settings.partitions } = this;
     const known = new Set(listedBefore.map(keyId));
     for (const partition of settings.partitions) {
+      const id = keyId(partition);
       // One that was listed before, and is missing now, has been let go for its silence.
-      if (!frontier.listening || !known.has(keyId(partition))) frontier.expect(partition);
+      if (!frontier.listening || !known.has(id)) frontier.open(id, partition);
     }
     this.hasBegun = frontier.emitted > -Infinity || this.stride.latest > -Infinity;
     frontier.start();
@@ -115,7 +112,7 @@ export class EventTime<T> implements Operator, Yardsticks {
   }
 
   waitsFor(): boolean {
-    return !this.frontier.listening || this.frontier.sources.size > 0;
+    return !this.frontier.listening || this.frontier.channels.size > 0;
   }
 
   clock(): number {
@@ -127,16 +124,16 @@ export class EventTime<T> implements Operator, Yardsticks {
     return this.frontier.emitted + (outOfOrder < Infinity ? outOfOrder : 0);
   }
 
-  /** Saved sources that today's options would never hear from again would hold the watermark back for ever. */
-  private dropStaleSources(listed: unknown[] | undefined, partitioned: boolean): void {
+  /** Saved channels that today's options would never hear from again would hold the watermark back for ever. */
+  private dropStaleChannels(listed: unknown[] | undefined, partitioned: boolean): void {
     const { frontier, settings } = this;
     const listedNow = new Set(settings.partitions.map(keyId));
     const listedThen = new Set(listed?.map(keyId));
     this.listedBefore = listed;
-    for (const { id, watermark } of frontier.sources.values()) {
+    for (const { id, watermark } of frontier.channels.values()) {
       const wasListed = listed ? listedThen.has(id) : partitioned && watermark === -Infinity;
       const changedKind = partitioned !== !!settings.partitionOf;
-      if (changedKind || !this.hasSources || (wasListed && !listedNow.has(id))) frontier.forget(id);
+      if (changedKind || !this.hasChannels || (wasListed && !listedNow.has(id))) frontier.forget(id);
     }
   }
 
@@ -156,25 +153,21 @@ export class EventTime<T> implements Operator, Yardsticks {
 
   private passOn(value: T, time: number): void {
     const { settings, frontier } = this;
-    const mark = this.hasSources ? this.hearSource(value, time) : this.markOf(value, time, this.stride);
+    const mark = this.hasChannels ? this.hearChannel(value, time) : this.markOf(value, time, this.stride);
     this.context.output.element(value, time);
     if (mark > frontier.emitted + settings.interval) frontier.advanceTo(mark);
     frontier.resume();
   }
 
-  /** Gives the least watermark of all sources. */
-  private hearSource(value: T, time: number): number {
-    const { frontier, strides } = this;
+  /** Gives the least watermark of all channels. */
+  private hearChannel(value: T, time: number): number {
+    const { frontier } = this;
     const { partitionOf } = this.settings;
-    if (partitionOf) {
-      const partition = partitionOf(value);
-      const id = keyId(partition);
-      const stride = strides.get(id) ?? newStride();
-      strides.set(id, partition, stride);
-      frontier.hear(id, partition, this.markOf(value, time, stride));
-    } else {
-      frontier.hear(undefined, undefined, this.markOf(value, time, this.stride));
-    }
+    const partition = partitionOf?.(value);
+    const channel = frontier.open(keyId(partition), partition);
+    const stride = partitionOf ? (channel.stride ??= newStride()) : this.stride;
+    channel.key = partition;
+    frontier.hear(channel, this.markOf(value, time, stride));
     return frontier.least;
   }
 

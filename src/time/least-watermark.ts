@@ -33,12 +33,7 @@ export class LeastWatermark implements Operator {
     this.idleAfterUpstream = sharesIdleAfter && idleAfter < Infinity ? idleAfter : undefined;
     this.marks = Array<number>(count).fill(-Infinity);
     const onAdvance = (time: number) => inner.watermark(0, time);
-    this.frontier = new Frontier(context, {
-      idleAfter,
-      followsClock: false,
-      onAdvance,
-      portOf: ({ id }) => id as number,
-    });
+    this.frontier = new Frontier(context, { idleAfter, arePorts: true, onAdvance });
     context.state?.cell(
       'marks',
       () => this.marks,
@@ -54,7 +49,7 @@ export class LeastWatermark implements Operator {
     this.inner.start?.();
     // With idleAfter, an input that the checkpoint lacks has been let go for its silence.
     if (!this.restored || !frontier.listening) {
-      this.marks.forEach((_, port) => this.isOpen(port) && frontier.expect(port));
+      this.marks.forEach((_, port) => this.isOpen(port) && frontier.open(port, port));
     }
     frontier.start();
   }
@@ -104,7 +99,7 @@ export class LeastWatermark implements Operator {
   }
 
   waitsFor(port: number): boolean {
-    return this.frontier.sources.has(port);
+    return !!this.frontier.channels.get(port);
   }
 
   private isOpen(port: number): boolean {
@@ -112,14 +107,14 @@ export class LeastWatermark implements Operator {
   }
 
   private hear(port: number): void {
-    if (this.isOpen(port)) return this.frontier.hear(port, port, this.marks[port]);
+    if (this.isOpen(port)) return this.frontier.hear(this.frontier.open(port, port), this.marks[port]);
     this.frontier.listening?.update(true);
     this.frontier.forget(port);
   }
 
   private advance(): void {
     const { frontier, marks } = this;
-    if (frontier.sources.size || marks.some((_, port) => this.isOpen(port))) frontier.advance();
+    if (frontier.channels.size || marks.some((_, port) => this.isOpen(port))) frontier.advance();
     else if (marks.includes(Infinity)) frontier.advanceTo(Infinity);
     frontier.resume();
   }

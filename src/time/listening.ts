@@ -26,6 +26,8 @@ export class Listening {
   private wasLate = false;
   /** What was left out as a jump of the clock, and may yet prove to be a late alarm. */
   private doubted = 0;
+  /** Whether what follows takes an element however late, so that a source loses nothing by missing a turn. */
+  private readonly mayHurry: boolean;
 
   /** `onWaitOver` is told up to what time the sources have had their chance to speak. */
   constructor(
@@ -34,6 +36,7 @@ export class Listening {
     private readonly onWaitOver: (time: number) => void,
   ) {
     this.clock = context.newClock(() => this.onAlarm());
+    this.mayHurry = !!context.downstream().find(({ layout }) => layout)?.takesLateElements;
   }
 
   /** Input has come. */
@@ -110,12 +113,13 @@ export class Listening {
     // After a stall the sources may need as long again to catch up. Timers that are late again and again are
     // throttled, which holds no source up.
     const isLate = overdue > STALL;
+    const hasHadTurn = isLate && this.wasLate && this.mayHurry;
     if (isLate && !this.wasLate) this.nextTurn = Math.min(overdue, this.longestTurn);
     if (isLate || isWait) this.wasLate = isLate;
-    if (isWait && this.reading > clock.deadline) return this.giveTurn();
+    if (isWait && this.reading > clock.deadline && !hasHadTurn) return this.giveTurn();
 
     this.until = this.alarmAt = Infinity;
-    this.onWaitOver(isLate && !isWait ? turnFrom : alarmAt);
+    this.onWaitOver(hasHadTurn ? this.time : isLate && !isWait ? turnFrom : alarmAt);
     this.resume();
   }
 }

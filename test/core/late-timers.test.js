@@ -74,7 +74,10 @@ describe.each(settings)('under %s, with timers that ring %s', (clockName, when) 
     speak(310, a);
     expect(shown()).toBeGreaterThan(295);
     page.isHidden = true;
-    wait(5 * MINUTE + THREE_RINGS);
+    wait(4 * MINUTE + 50_000);
+    expect(shown()).toBeGreaterThan(0);
+    // That is the first ring after the 5 minutes. The view's own timer may take one more.
+    wait(when === 'on the minute' ? MINUTE : 2 * MINUTE + 15_000);
     expect(shown()).toBe(0);
   });
 
