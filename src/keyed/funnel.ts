@@ -69,17 +69,23 @@ export class Funnel extends KeyedOperator {
   /** Elements come here in time order, and an attempt whose time is up has gone by then. */
   private take(value: unknown, kind: TimeKind, time: number): void {
     const record = this.attempts.of(this.keyOf(value));
-    const attempts = record.value ?? [];
-    const hasAdvanced = this.advance(attempts, value);
-    if (this.fits(value, 0)) {
-      if (attempts.at(-1)?.steps.length === 1) attempts.pop();
-      attempts.push({ steps: [value], deadline: time + this.settings.within - 1, isCovered: false });
-    } else if (!hasAdvanced) {
-      return;
-    }
+    let attempts = record.value;
+    const hasAdvanced = attempts !== undefined && this.advance(attempts, value);
+    if (this.fits(value, 0)) attempts = this.begin(attempts, value, time);
+    else if (!attempts || !hasAdvanced) return;
     if (attempts[0].steps.length < this.settings.steps.length) return this.keep(record, attempts, kind);
     this.attempts.delete(record);
     this.report(record.key, attempts[0], kind, time);
+  }
+
+  /** A last attempt that has taken only the first step gives way to the new one. */
+  private begin(attempts: Attempt[] | undefined, value: unknown, time: number): Attempt[] {
+    const attempt = { steps: [value], deadline: time + this.settings.within - 1, isCovered: false };
+    if (!attempts) return [attempt];
+    const last = attempts.length - 1;
+    if (attempts[last].steps.length > 1) return [...attempts, attempt];
+    attempts[last] = attempt;
+    return attempts;
   }
 
   /** Gives the element to each attempt whose next step it fits. False if there is none. */

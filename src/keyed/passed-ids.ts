@@ -73,10 +73,14 @@ export class PassedIds implements TimerTask {
   }
 
   private compact(): void {
-    const { table } = this;
-    if (table) for (const page of this.pages()) table.removed(page);
-    this.firstPage += this.pageCount;
-    this.log = this.log.copy(Math.ceil(1.5 * this.times.size) + MIN_ROOM, this.forgottenThrough);
+    const { log, times } = this;
+    // The pages stay as they are if the log only grows.
+    const table = log.ids.length > times.size ? this.table : undefined;
+    if (table) {
+      for (const page of this.pages()) table.removed(page);
+      this.firstPage += this.pageCount;
+    }
+    this.log = log.copy(Math.ceil(1.5 * times.size) + MIN_ROOM, this.forgottenThrough);
     if (table) for (const page of this.pages()) table.changed(page);
   }
 
