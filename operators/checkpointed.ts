@@ -8,9 +8,8 @@ import type { MismatchPolicy, RestoreReport } from '../src/state/matching';
 import type { AnyStore, SourcePosition } from '../src/state/store';
 import { checkStore, toStore } from '../src/state/text-store';
 import type { ClockOptions } from './bridge/options';
-import type { SectionSettings } from './bridge/section';
-import { SectionRun } from './bridge/section-run';
-import { unsafePipeline, type Stray } from './bridge/strays';
+import { currentScope, locate } from './bridge/scope';
+import { SectionFeed } from './checkpoint/section-feed';
 
 /** Options of {@link checkpointed}. */
 export interface CheckpointOptions<T> extends ClockOptions {
@@ -72,7 +71,9 @@ export function checkpointed<T, R>(
   checkStore(store);
   checkOneOf(onEnd, 'onEnd', ['finish', 'pause']);
   checkOneOf(onMismatch, 'onMismatch', ['fail', 'keep', 'discard']);
-  const settings: Omit<SectionSettings, 'store'> = {
+  const settings = {
+    build: section,
+    positionOf,
     scheduler,
     onEnd,
     onMismatch,
@@ -80,21 +81,13 @@ export function checkpointed<T, R>(
     every: toMillis(every, 'every', 1),
     onError: onError && toCallback(onError, 'onError'),
     onRestore: onRestore && toCallback(onRestore, 'onRestore'),
-    onStray: (stray) => checkStray(stray, !!positionOf),
   };
   const requests = from(on);
-  return (source) =>
-    new Observable((output) =>
-      new SectionRun({ ...settings, store: toStore(store) }, section, positionOf, output).start(
-        source,
-        requests,
-        store,
-      ),
-    );
-}
-
-/** A stream from outside may be joined with a live source. Beside one that is replayed, it would have no position. */
-function checkStray({ fromInput, whileSubscribing }: Stray, isReplayed: boolean): void {
-  if (fromInput && !whileSubscribing) throw unsafePipeline.either();
-  if (!fromInput && isReplayed) throw unsafePipeline.foreignInput();
+  return (source) => {
+    const applied = currentScope();
+    return new Observable((output) => {
+      const { scope } = locate(output, applied);
+      new SectionFeed({ ...settings, store: toStore(store) }, scope, output).start(source, requests, store);
+    });
+  };
 }

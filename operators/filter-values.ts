@@ -24,7 +24,9 @@ export function filterValues<T>(
   predicate: (value: T, timestamp: number) => boolean,
 ): MonoTypeOperatorFunction<Timed<T>> {
   checkFunction(predicate, 'predicate');
-  return perElement('filterValues', (output, value, timestamp) => {
-    if (predicate(value, timestamp)) output.element(value, timestamp);
-  });
+  return perElement('filterValues', (output) => ({
+    element(_port, value, timestamp) {
+      if (predicate(value as T, timestamp)) output.element(value, timestamp);
+    },
+  }));
 }

@@ -1,8 +1,10 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkFunction, checkOptions } from '../src/model/checks';
-import { PullRun } from './bridge/pull-run';
-import { onAbort, type PullOptions } from './bridge/pump';
-import { checkPullSource, openReader, type PullSource } from './bridge/reader';
+import { onAbort } from '../src/model/abort';
+import { check, checkFunction, checkOptions } from '../src/model/checks';
+import { OnRequestSink } from './runner/handover';
+import { isPullSource, iterableSource, type PullSource } from './runner/iterable-source';
+import { runPlain, type PullOptions } from './runner/plain-run';
+import type { Runner } from './runner/runner';
 
 /**
  * Runs an iterable, an async iterable or a stream through `operator`, for `for await`. It reads only as fast as
@@ -18,26 +20,37 @@ export function iterate<T, R>(
   operator: OperatorFunction<NoInfer<T>, R>,
   options: PullOptions = {},
 ): AsyncGenerator<R, void, undefined> {
-  checkPullSource(source);
+  check(
+    isPullSource(source),
+    'The source of iterate',
+    'an iterable, an async iterable or a ReadableStream',
+    typeof source,
+  );
   checkFunction(operator, 'operator');
   checkOptions(options, ['signal']);
   const { signal } = options;
-  let run: PullRun<T, R> | undefined;
+  let runner: Runner | undefined;
 
   async function* results(): AsyncGenerator<R, void, undefined> {
-    const current = new PullRun(openReader(source), operator);
-    run = current;
-    const stopListening = onAbort(signal, () => current.stop());
+    let answer: (result?: [R]) => void = () => {};
+    let isOver = false;
+    const sink = new OnRequestSink<R>((result) => answer([result]));
+    runner = runPlain(iterableSource(source), operator, sink);
+    const end = () => ((isOver = true), answer());
+    const ended = runner.done.then(end, end);
+    const stopListening = onAbort(signal, () => runner!.cancel());
     try {
-      for (;;) {
-        const step = await current.next();
+      while (!isOver) {
+        const next = await new Promise<[R] | void>((resolve) => ((answer = resolve), sink.request()));
         signal?.throwIfAborted();
-        if (step.done) return;
-        yield step.value;
+        if (next) yield next[0];
       }
+      signal?.throwIfAborted();
+      await runner.done;
     } finally {
       stopListening();
-      await current.stop();
+      runner.cancel();
+      await ended;
     }
   }
 
@@ -45,7 +58,7 @@ export function iterate<T, R>(
   const finish = generator.return.bind(generator);
   // A generator's own `return` would wait for a result that a quiet source never gives.
   generator.return = (value) => {
-    run?.stop();
+    runner?.cancel();
     return finish(value);
   };
   return generator;

@@ -18,7 +18,7 @@ export function mapValues<T, R>(
   project: (value: T, timestamp: number) => R,
 ): OperatorFunction<Timed<T>, Timed<R>> {
   checkFunction(project, 'project');
-  return perElement('mapValues', (output, value, timestamp) =>
-    output.element(project(value, timestamp), timestamp),
-  );
+  return perElement('mapValues', (output) => ({
+    element: (_port, value, timestamp) => output.element(project(value as T, timestamp), timestamp),
+  }));
 }

@@ -1,18 +1,19 @@
 import { asyncScheduler, type Observable } from 'rxjs';
+import { onAbort } from '../src/model/abort';
 import { check, checkFunction, checkOneOf, checkOptions } from '../src/model/checks';
 import { toMillis, type Duration } from '../src/model/duration';
 import { toCallback, type Sink } from '../src/model/sink';
 import type { LateElement } from '../src/model/window';
+import { errorIn } from '../src/runner/errors';
+import type { JobSink } from '../src/runner/sink';
+import type { JobStatus } from '../src/runner/status';
+import { CheckpointError } from '../src/state/checkpoint-error';
 import type { MismatchPolicy, RestoreReport } from '../src/state/matching';
 import type { AnyStore } from '../src/state/store';
 import { checkStore, toStore } from '../src/state/text-store';
-import { checkSource } from './bridge/job/feeds';
-import { JobRun } from './bridge/job/job-run';
-import type { JobSettings } from './bridge/job/settings';
-import type { JobSink } from './bridge/job/sink';
-import type { JobSource } from './bridge/job/source';
-import type { JobStatus } from './bridge/job/status';
 import type { ClockOptions } from './bridge/options';
+import { CheckpointedRun, type CheckpointedRunSettings } from './runner/checkpointed-run';
+import { checkSource, toSource, type JobSource } from './runner/job-sources';
 
 /** Options of {@link runJob}. `Values` has the type of each source's values, under its name. */
 export interface JobOptions<Values, R> extends ClockOptions {
@@ -76,42 +77,52 @@ const OPTION_NAMES = [
  * await job.done;
  */
 export function runJob<Values, R>(options: JobOptions<Values, R>): Job<keyof Values & string> {
-  const run = new JobRun(toSettings(options as unknown as JobOptions<Record<string, unknown>, unknown>));
+  const settings = toSettings(options as unknown as JobOptions<Record<string, unknown>, unknown>);
+  const onLate = options.lateSink && ((late: unknown) => run.runner.write('lateSink', late));
+  const run: CheckpointedRun = new CheckpointedRun({ ...settings, observers: { onLate } });
+  const { runner } = run;
+  run.start();
+  const done = runner.done.finally(onAbort(options.signal, () => runner.stop()));
   return {
-    done: run.done,
+    done,
     stop() {
-      run.stop();
-      return run.done;
+      runner.stop();
+      return done;
     },
     status: () => run.status(),
   };
 }
 
-function toSettings(options: JobOptions<Record<string, unknown>, unknown>): JobSettings {
+function checkSink(sink: unknown, name: string): void {
+  const isSink = typeof sink === 'function' || typeof Object(sink).open === 'function';
+  check(isSink, name, 'a function, or an object with open', sink);
+}
+
+function toSettings(options: JobOptions<Record<string, unknown>, unknown>): CheckpointedRunSettings {
   checkOptions(options, OPTION_NAMES);
-  const { sources, pipeline, sink, lateSink, store, onRestore, signal } = options;
+  const { sources, pipeline, sink, lateSink, store, onRestore } = options;
   const { every = '5s', onEnd = 'finish', onMismatch = 'fail', scheduler = asyncScheduler } = options;
   const isRecord =
     typeof sources === 'object' && sources && !(Symbol.iterator in sources) && Object.keys(sources).length;
   check(isRecord, 'sources', 'an object with a source under each name', sources);
   for (const [name, source] of Object.entries(sources)) checkSource(source, name);
   checkFunction(pipeline, 'pipeline');
-  checkFunction(sink, 'sink');
-  if (lateSink !== undefined) checkFunction(lateSink, 'lateSink');
+  checkSink(sink, 'sink');
+  if (lateSink !== undefined) checkSink(lateSink, 'lateSink');
   checkOneOf(onEnd, 'onEnd', ['finish', 'pause']);
   checkOneOf(onMismatch, 'onMismatch', ['fail', 'keep', 'discard']);
   if (store !== undefined) checkStore(store);
   return {
-    sources,
     pipeline,
-    sink,
-    lateSink,
-    store: store && toStore(store),
-    onEnd,
     onMismatch,
-    signal,
     scheduler,
     every: toMillis(every, 'every', 1),
     onRestore: onRestore && toCallback(onRestore, 'onRestore'),
+    store: store && toStore(store),
+    growing: onEnd === 'pause',
+    sinks: { sink, lateSink: lateSink as JobSink<unknown> | undefined },
+    sources: Object.fromEntries(Object.entries(sources).map(([name, source]) => [name, toSource(source)])),
+    explain: (error, { input, place }) =>
+      error instanceof CheckpointError ? error : errorIn(`source ${input.name}, at ${place()}`, error),
   };
 }

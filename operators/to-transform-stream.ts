@@ -1,6 +1,8 @@
 import type { OperatorFunction } from 'rxjs';
+import { onAbort } from '../src/model/abort';
 import { checkOptions } from '../src/model/checks';
-import { onAbort, Pump, type PullOptions } from './bridge/pump';
+import { OfferedSource, OnRequestSink } from './runner/handover';
+import { runPlain, tearDown, type PullOptions } from './runner/plain-run';
 
 /**
  * Makes `operator` a stage for `pipeThrough` in Web Streams. It takes input only as fast as results are read.
@@ -18,19 +20,23 @@ export function toTransformStream<T, R>(
   let writing!: WritableStreamDefaultController;
   let pending: { resolve(): void; reject(reason: unknown): void } | undefined;
   let stopListening = () => {};
+  let isReleased = false;
 
-  const pump = new Pump(operator, {
-    result: (value) => reading.enqueue(value),
-    done() {
-      reading.close();
-      void release(new TypeError('The pipeline has completed, and takes no more input'));
-    },
-    failed: fail,
-  });
+  const source = new OfferedSource<T>();
+  const sink = new OnRequestSink<R>((result) => reading.enqueue(result));
+  const runner = runPlain(source, operator, sink);
+  runner.done.then(finish, fail);
+
+  function finish(): void {
+    if (isReleased) return;
+    reading.close();
+    void release(new TypeError('The pipeline has completed, and takes no more input'));
+  }
 
   /** Settles once the last save is done. `failure` is the reason if that is the reader's. */
   async function release(reason: unknown, failure?: unknown): Promise<void> {
-    const saving = pump.close(failure);
+    isReleased = true;
+    const saving = tearDown(runner, failure);
     stopListening();
     pending?.reject(reason);
     // Not after a close was taken, which this would turn into a failure.
@@ -56,7 +62,7 @@ export function toTransformStream<T, R>(
       start(controller) {
         reading = controller;
       },
-      pull: () => pump.request(),
+      pull: () => sink.request(),
       cancel: (reason) => release(reason, reason),
     },
     { highWaterMark: 0 },
@@ -67,10 +73,10 @@ export function toTransformStream<T, R>(
       // `abort` below is not called until a pending write has settled.
       onAbort(controller.signal, (reason) => pending?.reject(reason));
     },
-    write: (value) => until((taken) => pump.offer(value, taken)),
+    write: (value) => until((taken) => source.offer(value, taken)),
     close: () =>
       until((taken) =>
-        pump.end(() => {
+        source.end(() => {
           closed = true;
           taken();
         }),

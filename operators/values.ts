@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
-import { refuseUnstamped, type Timed } from '../src/model/notifications';
-import { drive } from './bridge/drive';
+import type { Timed } from '../src/model/notifications';
+import { perElement } from './bridge/per-element';
 
 /**
  * Leaves the timed world: emits each element's value, and drops timestamps and signals.
@@ -14,12 +14,10 @@ import { drive } from './bridge/drive';
  * results$.pipe(values()).subscribe(({ key, window, value }) => render(key, window, value));
  */
 export function values<T>(): OperatorFunction<Timed<T>, T> {
-  return (source) =>
-    drive([source], ({ output }) => ({
-      dropsSignals: true,
-      element: (_port, value) => output.plain(value),
-      plain: (_port, value) => refuseUnstamped(value, 'values'),
-      watermark() {},
-      flush() {},
-    }));
+  return perElement('values', (output) => ({
+    dropsSignals: true,
+    element: (_port, value) => output.plain(value),
+    watermark() {},
+    flush() {},
+  }));
 }

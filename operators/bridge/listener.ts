@@ -1,26 +1,26 @@
 import { Subscription, type Observable, type Observer } from 'rxjs';
-import { withAmbient } from '../../src/model/ambient';
-import { SURROUNDINGS, type Surroundings } from './surroundings';
+import { SCOPE, wire, type Scope } from './scope';
 
 /**
- * The end of a pipeline, which offers its operators their surroundings. RxJS takes a subscription with an observer's
- * methods as a subscriber, so a synchronous source sees it close. Its observer must not throw.
+ * The end of a host's pipeline. RxJS takes a subscription with an observer's methods as a subscriber, so a synchronous
+ * source sees it close. Its observer must not throw.
  */
 export class Listener<T> extends Subscription {
-  declare readonly [SURROUNDINGS]: Surroundings;
+  declare readonly [SCOPE]: Scope;
+  readonly isOurs = true;
   private hasEnded = false;
 
   constructor(
-    surroundings: Surroundings,
+    scope: Scope,
     public observer: Observer<T>,
   ) {
     super();
-    this[SURROUNDINGS] = surroundings;
+    this[SCOPE] = scope;
   }
 
-  /** The pipeline is built and subscribed to within the surroundings. */
+  /** Builds the pipeline, whose operators so belong to the host, and subscribes to it. */
   listenTo(build: () => Observable<T>): this {
-    withAmbient(this[SURROUNDINGS], () => build().subscribe(this));
+    wire({ scope: this[SCOPE] }, () => build().subscribe(this));
     return this;
   }
 

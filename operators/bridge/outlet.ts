@@ -23,7 +23,7 @@ export class Outlet implements Output, Provenance {
   }
 
   get dropsFlushes(): boolean {
-    const next = this.port?.owner;
+    const next = this.port?.node;
     return !!next && (next.operator.dropsSignals || (!next.operator.flush && next.output.dropsFlushes));
   }
 
@@ -47,8 +47,7 @@ export class Outlet implements Output, Provenance {
   }
 
   nextNeededWatermark(unknown: number): number {
-    const next = this.port?.owner;
-    return next?.isReady ? next.nextNeededWatermark(unknown) : unknown;
+    return this.port?.node.nextNeededWatermark(unknown) ?? unknown;
   }
 
   /** Only an element that may be late needs its provenance. Until the first watermark any may, after a restore. */

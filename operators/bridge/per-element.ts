@@ -1,17 +1,23 @@
 import type { OperatorFunction } from 'rxjs';
-import { refuseUnstamped, type Timed } from '../../src/model/notifications';
-import type { Output } from '../../src/core/operator';
-import { drive } from './drive';
+import type { Operator, Output } from '../../src/core/operator';
+import { refuseUnstamped } from '../../src/model/notifications';
+import { connect } from './drive';
+import { Relay } from './relay';
 
-/** An operator that hands each element to `onElement`, and passes the signals on. */
-export function perElement<T, R>(
+/** An operator that keeps nothing, and so needs no clock, timers or queue. By default it passes the signals on. */
+export function perElement<In, Out>(
   name: string,
-  onElement: (output: Output, value: T, timestamp: number) => void,
-): OperatorFunction<Timed<T>, Timed<R>> {
+  create: (output: Output) => Pick<Operator, 'element'> & Partial<Operator>,
+): OperatorFunction<In, Out> {
   return (source) =>
-    drive([source], ({ output }) => ({
-      element: (_port, value, timestamp) => onElement(output, value as T, timestamp),
-      plain: (_port, value) => refuseUnstamped(value, name),
-      watermark: (_port, time) => output.watermark(time),
-    }));
+    connect([source], (subscriber, scope, consumer) => {
+      const relay = new Relay(subscriber, scope, consumer, 1);
+      const { output } = relay;
+      relay.operator = {
+        plain: (_port, value) => refuseUnstamped(value, name),
+        watermark: (_port, time) => output.watermark(time),
+        ...create(output),
+      };
+      return relay;
+    });
 }

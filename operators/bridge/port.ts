@@ -8,22 +8,17 @@ import {
   type Watermark,
 } from '../../src/model/notifications';
 import { provenanceOf, type Bound, type Provenance } from '../../src/model/provenance';
-import type { Operator, Output } from '../../src/core/operator';
-import { SURROUNDINGS, type Link, type Surroundings } from './surroundings';
+import type { Step } from '../../src/core/task';
+import { SCOPE, type Node, type OperatorInput, type Scope } from './scope';
 
-/** What a port needs from the driver of its operator. */
-export interface PortOwner {
-  readonly operator: Operator;
-  readonly output: Output;
-  readonly surroundings: Surroundings;
-  readonly destination: object;
-  /** Whether a step may begin right now. */
-  readonly isReady: boolean;
-  /** These two enclose a step that began right away. */
-  beginStep(port: Port): void;
-  endStep(): void;
+/** What a port needs from whoever runs its operator. */
+export interface PortOwner extends Node {
+  readonly scope: Scope;
+  /** These two enclose a step that can begin right away. */
+  tryBegin(port: Port): boolean;
+  end(): void;
   /** Takes a step that could not. */
-  receive(port: Port, isElement: boolean, step: () => void): void;
+  receive(port: Port, isElement: boolean, step: Step): void;
   onInputEnd(port: Port): void;
   fail(error: unknown): void;
   nextNeededWatermark(unknown: number): number;
@@ -33,9 +28,9 @@ export interface PortOwner {
  * One input of an operator. RxJS takes a subscription with an observer's methods as a subscriber, so a synchronous
  * source sees it close. The hot path is written out three times, as it can afford no closure.
  */
-export class Port extends Subscription implements Link {
-  declare readonly [SURROUNDINGS]: Surroundings;
-  readonly destination: Link;
+export class Port extends Subscription implements OperatorInput {
+  declare readonly [SCOPE]: Scope;
+  readonly isOurs = true;
   /** False for the first notification, which the owner wants to see, and after the last. */
   private isDirect = false;
   hasEnded = false;
@@ -46,12 +41,11 @@ export class Port extends Subscription implements Link {
   private isOvertaken = false;
 
   constructor(
-    readonly owner: PortOwner,
+    readonly node: PortOwner,
     readonly index: number,
   ) {
     super();
-    this[SURROUNDINGS] = owner.surroundings;
-    this.destination = owner.destination;
+    this[SCOPE] = node.scope;
   }
 
   /** For the element that came last. */
@@ -60,53 +54,50 @@ export class Port extends Subscription implements Link {
   }
 
   next(input: unknown): void {
-    const { owner } = this;
-    if (!this.isDirect || !owner.isReady) return this.defer(input);
+    const { node } = this;
     try {
-      owner.beginStep(this);
+      if (!this.isDirect || !node.tryBegin(this)) return this.defer(input);
       if (kindOf(input)) this.deliver(input);
-      else owner.operator.plain(this.index, input);
-      owner.endStep();
+      else node.operator.plain(this.index, input);
+      node.end();
     } catch (error) {
-      owner.fail(error);
+      node.fail(error);
     }
   }
 
   /** The same as `next` with a stamped element, which an operator of ours then need not make. */
   element(value: unknown, timestamp: number): void {
-    const { owner } = this;
-    if (!this.isDirect || !owner.isReady) return this.defer(stamped(value, timestamp));
+    const { node } = this;
     try {
-      owner.beginStep(this);
-      owner.operator.element(this.index, value, timestamp);
-      owner.endStep();
+      if (!this.isDirect || !node.tryBegin(this)) return this.defer(stamped(value, timestamp));
+      node.operator.element(this.index, value, timestamp);
+      node.end();
     } catch (error) {
-      owner.fail(error);
+      node.fail(error);
     }
   }
 
   watermark(time: number): void {
-    const { owner } = this;
-    if (!this.isDirect || !owner.isReady) return this.defer(watermark(time));
+    const { node } = this;
     try {
-      owner.beginStep(this);
-      owner.operator.watermark(this.index, time);
-      owner.endStep();
+      if (!this.isDirect || !node.tryBegin(this)) return this.defer(watermark(time));
+      node.operator.watermark(this.index, time);
+      node.end();
     } catch (error) {
-      owner.fail(error);
+      node.fail(error);
     }
   }
 
   error(error: unknown): void {
-    this.end(() => this.owner.fail(error));
+    this.end(() => this.node.fail(error));
   }
 
   complete(): void {
-    this.end(() => this.owner.onInputEnd(this));
+    this.end(() => this.node.onInputEnd(this));
   }
 
   private deliver(input: unknown): void {
-    const { operator, output } = this.owner;
+    const { operator, output } = this.node;
     const kind = kindOf(input);
     if (!kind) return operator.plain(this.index, input);
     const timed = input as Timed<unknown>;
@@ -130,13 +121,13 @@ export class Port extends Subscription implements Link {
     if (this.hasEnded) return;
     this.isDirect = true;
     const kind = kindOf(input);
-    this.owner.receive(this, !kind || kind === 'element', () => this.deliver(input));
+    this.node.receive(this, !kind || kind === 'element', () => this.deliver(input));
   }
 
   private end(step: () => void): void {
     if (this.hasEnded) return;
     this.hasEnded = true;
     this.isDirect = false;
-    this.owner.receive(this, false, step);
+    this.node.receive(this, false, step);
   }
 }

@@ -1,4 +1,3 @@
-import { withAmbient } from '../model/ambient';
 import { isPromiseLike } from '../model/checks';
 import type { TimerTask } from '../core/timers';
 
@@ -35,7 +34,7 @@ export class Call<T, R> implements TimerTask {
     const succeed = (result: R) => this.settle({ failed: false, result });
     const fail = (error: unknown) => this.settle({ failed: true, error });
     try {
-      const answer = withAmbient(undefined, () => work(value, context));
+      const answer = work(value, context);
       if (isPromiseLike<R>(answer)) answer.then(succeed, fail);
       else succeed(answer);
     } catch (error) {

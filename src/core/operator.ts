@@ -105,7 +105,7 @@ export interface Puller {
   /** Asks for no input until the returned function is called. */
   pauseInput(): () => void;
   /** Whether nothing comes to an operator's input only because the reader prefers others, which is no silence. */
-  withholds?(context: Context, port: number): boolean;
+  withholds(context: Context, port: number): boolean;
 }
 
 /** All that an operator is given. */
@@ -129,8 +129,8 @@ export interface Context extends Flow {
   /** A clock of the operator's own, whose alarm only ever rings by the scheduler. */
   newClock(onAlarm: () => void): Clock;
 
-  /** The operators of ours that come after this one, nearest first, up to the first that drops the time. */
-  downstream(): Operator[];
+  /** The operators of ours that come after this one, nearest first, up to the first that drops the time or a `share()`. */
+  downstream(acrossShare?: boolean): Operator[];
   /** The least watermark that this operator, or one downstream, waits for. */
   nextNeededWatermark(unknown: number): number;
   /** What the input that the present step came by says of its watermarks. */

@@ -1,4 +1,3 @@
-import { withAmbient } from './ambient';
 import { checkFunction } from './checks';
 
 /** A function, or an object with `next` such as a `Subject`. It gets values only, never an error or completion. */
@@ -8,5 +7,5 @@ export function toCallback<T>(sink: Sink<T>, name: string): (value: T) => void {
   const observer = sink as { next(value: T): void } | undefined;
   const callback = typeof observer?.next === 'function' ? (value: T) => observer.next(value) : sink;
   checkFunction(callback, name);
-  return (value) => withAmbient(undefined, callback as (value: T) => void, value);
+  return callback as (value: T) => void;
 }

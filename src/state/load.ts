@@ -1,3 +1,4 @@
+import type { CheckpointError } from './checkpoint-error';
 import { andThen, readPieces } from './format/read';
 import type { SavedCheckpoint } from './saved';
 import type { AnyStore, SourcePosition, Store } from './store';
@@ -18,8 +19,18 @@ export async function savedPosition<P extends SourcePosition = number>(
 ): Promise<P | undefined> {
   const store = toStore(given);
   await new Promise<void>((resolve) => afterSaves(store, resolve));
-  const saved = await loadCheckpoint(store.peek ? store.peek() : store.read());
+  const saved = await peekAt(store);
   const positions = Object.values(saved?.positions ?? {});
   // A job with several sources has no one position.
   return positions.length === 1 ? (positions[0] as P) : undefined;
+}
+
+/** A wrapper that encrypts `load` and `save` may have left `peek` as it was, and only its `load` can then be read. */
+async function peekAt(store: Store): Promise<Loaded> {
+  try {
+    if (store.peek) return await loadCheckpoint(store.peek());
+  } catch (error) {
+    if (store.append || (error as CheckpointError).code !== 'damaged') throw error;
+  }
+  return loadCheckpoint(store.read());
 }

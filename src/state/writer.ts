@@ -8,9 +8,8 @@ import { holdLoads } from './turns';
 const PATIENCE = 30_000;
 
 export interface WriterHooks {
-  /** Awaited between a snapshot and its write. If it fails, nothing is written. */
-  beforeWrite?(): PromiseLike<void> | undefined;
-  onSaved(snapshot: Snapshot): void;
+  /** Stands around each write, which it may do more before and after. */
+  commit?(write: () => unknown): Promise<void>;
   /** `othersLost` says that changes which were waiting to be added to this save have been dropped with it. */
   onFailure(error: unknown, snapshot: Snapshot, othersLost: boolean): void;
   onSlow(error: Error): void;
@@ -46,18 +45,18 @@ export class Writer {
 
   private start(snapshot: Snapshot): void {
     const release = holdLoads(this.store);
-    const settle = (report: () => void) => {
+    const settle = (report?: () => void) => {
       this.running--;
-      report();
+      report?.();
       this.next();
       release();
     };
-    const succeed = () => settle(() => this.hooks.onSaved(snapshot));
+    const succeed = () => settle();
     const fail = (error: unknown) => settle(() => this.reportFailure(error, snapshot));
     let outcome;
     this.running++;
     try {
-      outcome = this.hooks.beforeWrite?.()?.then(() => this.send(snapshot)) ?? this.send(snapshot);
+      outcome = this.hooks.commit?.(() => this.send(snapshot)) ?? this.send(snapshot);
     } catch (error) {
       return fail(error);
     }

@@ -109,7 +109,7 @@ describe('sources', () => {
     const options = { sources: { a: { read, positionOf: itself } }, store: w.memoryStore(), onEnd: 'pause' };
     await resultsOf(options);
     await resultsOf(options);
-    expect(read.mock.calls).toEqual([[undefined], [3]]);
+    expect(read.mock.calls.map(([after]) => [after])).toEqual([[undefined], [3]]);
   });
 
   it.each([

@@ -7,7 +7,7 @@ import type { InputProgress } from './state-topic';
 export const OWN_OFFSET = 'rxjs-windowing';
 
 /** All that is known of one partition of an input, when it is taken over. */
-export interface Bearings extends Watermarks {
+export interface ResumeOffsets extends Watermarks {
   topic: string;
   partition: number;
   topicId: string | undefined;
@@ -19,8 +19,8 @@ export interface Bearings extends Watermarks {
 }
 
 /** Where to start reading. It refuses to lose state or messages, unless the job's options allow it. */
-export function firstOffset(job: Job, bearings: Bearings): number {
-  const { topic, partition, topicId, saved, lowOffset, highOffset } = bearings;
+export function firstOffset(job: Job, offsets: ResumeOffsets): number {
+  const { topic, partition, topicId, saved, lowOffset, highOffset } = offsets;
   const place = `${topic}, partition ${partition}`;
   const outOfRange = (problem: string) => {
     const remedy = `go on from offset ${lowOffset}, the first that there is`;
@@ -34,7 +34,7 @@ export function firstOffset(job: Job, bearings: Bearings): number {
     return outOfRange(
       `${topic} has been deleted and made anew since the checkpoint of partition ${partition}`,
     );
-  const offset = resumedOffset(job, bearings, place);
+  const offset = resumedOffset(job, offsets, place);
   if (offset === undefined) {
     if (job.offsetReset !== 'error') return job.offsetReset === 'latest' ? highOffset : lowOffset;
     throw new Error(`The group ${job.groupId} has no offset for ${place}, and auto.offset.reset is 'error'`);
@@ -50,11 +50,11 @@ export function firstOffset(job: Job, bearings: Bearings): number {
   return offset;
 }
 
-function resumedOffset(job: Job, bearings: Bearings, place: string): number | undefined {
-  const { hasState, saved } = bearings;
-  const committed = bearings.committed?.offset;
+function resumedOffset(job: Job, offsets: ResumeOffsets, place: string): number | undefined {
+  const { hasState, saved } = offsets;
+  const committed = offsets.committed?.offset;
   if (committed === undefined) return saved?.next;
-  const stateIsOlder = saved && committed > saved.next && bearings.committed?.metadata === OWN_OFFSET;
+  const stateIsOlder = saved && committed > saved.next && offsets.committed?.metadata === OWN_OFFSET;
   if (!hasState || stateIsOlder) {
     const has = saved ? `has state only up to offset ${saved.next}` : 'has no state for it';
     const problem = `The group ${job.groupId} has committed offset ${committed} of ${place}, but ${job.stateTopic} ${has}`;

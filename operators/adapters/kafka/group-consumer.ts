@@ -9,9 +9,9 @@ import {
   type TopicPartition,
   type Watermarks,
 } from './client';
-import type { Input } from './input';
+import type { TopicSource } from './topic-source';
 import type { Job } from './job';
-import { Code, codeOf, connect, PassingTrouble, talk, troubleOf } from './trouble';
+import { Code, codeOf, connect, RetriableError, talk, toJobError } from './errors';
 
 const MESSAGES_PER_POLL = 1000;
 const REQUEST_TIMEOUT = 10_000;
@@ -31,7 +31,7 @@ export interface Rebalance {
   kind: 'assigned' | 'revoked' | 'lost';
   partitions: number[];
   /** Takes the inputs of newly assigned partitions. */
-  settle(inputs?: Input[]): void;
+  settle(inputs?: TopicSource[]): void;
 }
 
 /**
@@ -64,10 +64,10 @@ export class GroupConsumer {
       return await called((done) => this.client.consume(MESSAGES_PER_POLL, done));
     } catch (error) {
       const hint = HINTS[codeOf(error)!];
-      if (!hint) throw troubleOf(error, `read ${this.job.inputTopics.join(' and ')}`);
-      const trouble = troubleOf(error, `stay in the group ${this.job.groupId}`, false) as Error;
-      trouble.message += `. ${hint}`;
-      throw trouble;
+      if (!hint) throw toJobError(error, `read ${this.job.inputTopics.join(' and ')}`);
+      const failure = toJobError(error, `stay in the group ${this.job.groupId}`, false) as Error;
+      failure.message += `. ${hint}`;
+      throw failure;
     }
   }
 
@@ -77,7 +77,7 @@ export class GroupConsumer {
   }
 
   /** Where the partition ended at its last fetch. */
-  knownEnd({ topic, partition }: Input): number {
+  knownEnd({ topic, partition }: TopicSource): number {
     return this.client.getWatermarkOffsets(topic, partition).highOffset;
   }
 
@@ -93,13 +93,13 @@ export class GroupConsumer {
         this.client.committed([{ topic, partition }], REQUEST_TIMEOUT, done),
       ),
     );
-    if (found instanceof Error) throw new PassingTrouble(`Kafka: ${found.message}`, { cause: found });
+    if (found instanceof Error) throw new RetriableError(`Kafka: ${found.message}`, { cause: found });
     return found.offset! >= 0 ? found : undefined;
   }
 
-  setPaused(input: Input, paused: boolean): void {
-    if (input.paused === paused) return;
-    input.paused = paused;
+  setPaused(input: TopicSource, paused: boolean): void {
+    if (input.isPaused === paused) return;
+    input.isPaused = paused;
     this.client[paused ? 'pause' : 'resume']([{ topic: input.topic, partition: input.partition }]);
   }
 
@@ -124,13 +124,16 @@ export class GroupConsumer {
       return;
     }
     await new Promise<void>((resolve) => {
-      const settle = (inputs: Input[] = []) => {
+      const settle = (inputs: TopicSource[] = []) => {
         resolve();
         try {
           if (kind !== 'assigned') this.unassign(partitions);
-          else tools.assign(inputs.map(({ topic, partition, next }) => ({ topic, partition, offset: next })));
+          else
+            tools.assign(
+              inputs.map(({ topic, partition, fetched }) => ({ topic, partition, offset: fetched })),
+            );
         } catch (error) {
-          if (!this.leaving) throw troubleOf(error, 'follow a rebalance');
+          if (!this.leaving) throw toJobError(error, 'follow a rebalance');
         }
       };
       this.rebalances.push({ kind, partitions, settle });

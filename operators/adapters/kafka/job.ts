@@ -13,7 +13,7 @@ export type AnyOptions = KafkaJobOptions<unknown, unknown> | KafkaJoinOptions<Va
 export type Job = ReturnType<typeof toJob>;
 
 /** A topic that a job reads, and the name by which its pipeline knows it. */
-export interface Source {
+export interface InputTopic {
   readonly name: string;
   readonly topic: string;
   readonly decode: (message: KafkaMessage) => unknown;
@@ -93,13 +93,13 @@ export function toJob(options: AnyOptions) {
   return {
     client: kafka as Client,
     groupId,
-    sources,
+    inputs: sources,
     inputTopics,
     output,
     stateTopic,
     lateTopic,
     invalidTopic,
-    pipeline: pipelineOf(options, sources),
+    pipeline: pipelineOf(options),
     encode,
     maxBuffered,
     commitInterval: toMillis(options.commitInterval ?? '1s', 'commitInterval', 1),
@@ -126,7 +126,7 @@ function checkTopic(topic: unknown, name: string): void {
 }
 
 /** By topic, since the first names the state topic and the transactions, and the order of `inputs` must not matter. */
-function sourcesOf(options: AnyOptions): Source[] {
+function sourcesOf(options: AnyOptions): InputTopic[] {
   if (!isJoin(options)) {
     const { input, decode = fromJson } = options;
     checkTopic(input, 'input');
@@ -144,7 +144,7 @@ function sourcesOf(options: AnyOptions): Source[] {
     const names = named.map(([name]) => name);
     for (const name of Object.keys(decode)) checkOneOf(name, 'A name in decode', names);
   }
-  const sources = named.map(([name, topic]): Source => {
+  const sources = named.map(([name, topic]): InputTopic => {
     const own = typeof decode === 'function' ? decode : (decode[name] ?? fromJson);
     checkTopic(topic, `The input ${name}`);
     checkFunction(own, `The decode of ${name}`);
@@ -154,14 +154,11 @@ function sourcesOf(options: AnyOptions): Source[] {
 }
 
 /** Either form of `pipeline`, as a function of one observable for each source. */
-function pipelineOf(options: AnyOptions, sources: Source[]) {
-  return (observables: Observable<unknown>[], partition: number): Observable<unknown> => {
-    if (!isJoin(options)) return options.pipeline(observables[0], partition);
-    return options.pipeline(
-      Object.fromEntries(sources.map(({ name }, i) => [name, observables[i]])),
-      partition,
-    );
-  };
+function pipelineOf(options: AnyOptions) {
+  return (sources: Record<string, Observable<unknown>>, partition: number): Observable<unknown> =>
+    isJoin(options)
+      ? options.pipeline(sources, partition)
+      : options.pipeline(sources[options.input], partition);
 }
 
 function toSkips(skip: NonNullable<KafkaJobOptions<unknown, unknown>['skip']>, topics: string[]) {

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MAX_DELAY } from '../../../src/core/clock';
-import { onAbort } from '../../bridge/pump';
+import { onAbort } from '../../../src/model/abort';
 import { Membership } from './membership';
 import { toJob, type AnyOptions, type Job } from './job';
 import type { InputTopics, KafkaJobOptions, KafkaJoinOptions } from './options';
 import { settingsFor, type Settings } from './settings';
 import type { KafkaStatus } from './status';
-import { PassingTrouble } from './trouble';
+import { RetriableError } from './errors';
 
 const SHORTEST_PAUSE = 250;
 const LONGEST_PAUSE = 10_000;
@@ -48,7 +48,7 @@ class Supervisor {
   private membership: Membership | undefined = undefined;
   /** The trouble that made the job drop uncommitted work, until it is back in its group. */
   private setback: Error | undefined = undefined;
-  private lastTrouble: Error | undefined = undefined;
+  private lastError: Error | undefined = undefined;
   private outcome: 'stopped' | 'failed' | undefined = undefined;
 
   constructor(
@@ -67,13 +67,13 @@ class Supervisor {
   }
 
   status(): KafkaStatus {
-    const { membership, lastTrouble } = this;
+    const { membership, lastError } = this;
     const runs = membership?.established ? [...membership.runs.values()] : [];
     const reports = runs.sort((a, b) => a.partition - b.partition).map((run) => run.status());
     const state = this.state();
     const hints = reports.flatMap((report) => report.hints);
     if (state === 'retrying')
-      hints.push(`The job will start again from its last commit. ${lastTrouble!.message}`);
+      hints.push(`The job will start again from its last commit. ${lastError!.message}`);
     return { state, partitions: reports.map((report) => report.status), hints };
   }
 
@@ -81,7 +81,7 @@ class Supervisor {
     if (this.outcome) return this.outcome;
     if (this.signal?.aborted) return 'stopping';
     if (this.membership?.established) return 'running';
-    return this.lastTrouble ? 'retrying' : 'starting';
+    return this.lastError ? 'retrying' : 'starting';
   }
 
   private async runUntilStopped(): Promise<void> {
@@ -120,10 +120,10 @@ class Supervisor {
         this.membership = new Membership(job, settings);
         await this.membership.run(signal);
       } catch (error) {
-        if (!(error instanceof PassingTrouble)) throw error;
+        if (!(error instanceof RetriableError)) throw error;
         if (this.membership?.established) this.setback = this.membership.uncommitted ? error : undefined;
         this.membership = undefined;
-        this.lastTrouble = error;
+        this.lastError = error;
         if (signal?.aborted) return;
         job.onRetry?.(error);
         if (performance.now() - began > 6 * LONGEST_PAUSE) pause = SHORTEST_PAUSE;

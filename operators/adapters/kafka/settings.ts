@@ -1,6 +1,6 @@
 import { checked, hangUp, type ClientConfig } from './client';
 import type { Job } from './job';
-import { connect } from './trouble';
+import { connect } from './errors';
 
 /** A broker's default limit for a message. The client's own is lower, so it could not copy all that it can read. */
 const BROKER_MESSAGE_BYTES = 1_048_588;
@@ -25,7 +25,7 @@ export async function settingsFor(job: Job): Promise<Settings> {
   const consumer = {
     // The client's default pauses for a second whenever its queue has been full.
     'fetch.queue.backoff.ms': 10,
-    ...(job.sources.length > 1 && JOIN_SETTINGS),
+    ...(job.inputs.length > 1 && JOIN_SETTINGS),
     ...job.consumerConfig,
     'group.id': job.groupId,
     'enable.auto.commit': false,

@@ -1,7 +1,7 @@
 import { StringDecoder } from 'node:string_decoder';
 import { CheckpointError } from '../../../src/state/checkpoint-error';
 import { called, hangUp, type Consumer, type KafkaRecord, type RawConsumer, type RawMessage } from './client';
-import { connect, PassingTrouble, talk } from './trouble';
+import { connect, RetriableError, talk } from './errors';
 
 /*
  * Partition p of the state topic holds the checkpoint of partition p of the inputs. Its text is in pieces, under the
@@ -114,5 +114,5 @@ async function readUpTo(client: RawConsumer, end: number): Promise<Map<string, B
       heard = performance.now();
     }
   }
-  throw new PassingTrouble('Kafka: the state topic did not answer');
+  throw new RetriableError('Kafka: the state topic did not answer');
 }

@@ -1,4 +1,4 @@
-import type { HeldBackBy, SaveStatus, StageStatus } from '../../bridge/job/status';
+import type { HeldBackBy, SaveStatus, StageStatus } from '../../../src/runner/status';
 
 /** How far one partition of a Kafka job has come. */
 export interface KafkaPartitionStatus {

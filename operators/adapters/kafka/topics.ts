@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { warnOnce } from '../../../src/model/warn';
 import { hangUp, type Admin, type TopicMetadata } from './client';
 import type { Job } from './job';
-import { Code, codeOf, connect, PassingTrouble, talk, troubleOf } from './trouble';
+import { Code, codeOf, connect, RetriableError, talk, toJobError } from './errors';
 
 /** A new topic reaches each broker a moment after the controller has made it. */
 const LOOKS = 10;
@@ -72,7 +72,7 @@ export class Topics {
         topicId?.base64 !== this.idOf(name) ||
         partitions.length !== this.known.get(name)!.partitions.length
       )
-        throw new PassingTrouble(`Kafka: ${name} has been made anew, or has been given more partitions`);
+        throw new RetriableError(`Kafka: ${name} has been made anew, or has been given more partitions`);
     }
   }
 
@@ -119,7 +119,7 @@ export class Topics {
       await this.admin.deleteTopicRecords({ topic, partitions: [{ partition: 0, offset: '0' }] });
     } catch (error) {
       if (codeOf(error) === Code.policyViolation) return;
-      if (codeOf(error) !== Code.topicNotAuthorized) throw troubleOf(error, `check the policy of ${topic}`);
+      if (codeOf(error) !== Code.topicNotAuthorized) throw toJobError(error, `check the policy of ${topic}`);
       return warnOnce(
         `Make sure that ${topic} has cleanup.policy=compact. To check it takes the Delete permission`,
       );

@@ -19,7 +19,7 @@ export class FileBytes {
   private constructor(
     private readonly path: string,
     private readonly handle: FileHandle,
-    private readonly kind: 'plain' | 'gzip' | 'pipe',
+    readonly kind: 'plain' | 'gzip' | 'pipe',
     private size: number,
     /** A compressed file may stop in the middle, as it is still being written. */
     private readonly growing: boolean,

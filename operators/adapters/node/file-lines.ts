@@ -1,9 +1,9 @@
 import { constants } from 'node:buffer';
 import { check, checkCount, checkOneOf, checkOptions } from '../../../src/model/checks';
-import { OPEN_FEED, type BatchSource } from '../../bridge/job/source';
+import type { Source } from '../../../src/runner/source';
 import { absolutePath } from './files';
 import type { LineBookmark } from './line-batch';
-import { LineFeed } from './line-feed';
+import { LineReader } from './line-reader';
 
 /** Options of {@link fileLines}. */
 export interface FileLinesOptions {
@@ -20,7 +20,10 @@ export interface FileLinesOptions {
  * @example
  * runJob({ sources: { clicks: fileLines('clicks.jsonl') }, pipeline, sink: console.log });
  */
-export function fileLines(path: string | URL, options: FileLinesOptions = {}): AsyncIterable<string> {
+export function fileLines(
+  path: string | URL,
+  options: FileLinesOptions = {},
+): AsyncIterable<string> & Source<string> {
   checkOptions(options, ['encoding', 'maxLineBytes']);
   const { encoding, maxLineBytes = 16 * 2 ** 20 } = options;
   if (encoding !== undefined) checkOneOf(encoding, 'encoding', ['utf8', 'latin1']);
@@ -29,15 +32,15 @@ export function fileLines(path: string | URL, options: FileLinesOptions = {}): A
   check(maxLineBytes <= most, 'maxLineBytes', `at most ${most}`, maxLineBytes);
   const settings = { path: absolutePath(path), name: String(path), encoding, maxLineBytes };
 
-  const source: AsyncIterable<string> & BatchSource<string> = {
-    [OPEN_FEED]: (from, { growing }) =>
-      new LineFeed({ ...settings, growing }, from as LineBookmark | undefined),
+  const source: AsyncIterable<string> & Source<string, LineBookmark> = {
+    open: (from, { growing }) => new LineReader({ ...settings, growing }, from),
+    summarize: ({ position }) => position,
     async *[Symbol.asyncIterator]() {
-      const feed = new LineFeed({ ...settings, growing: false }, undefined);
+      const reader = new LineReader({ ...settings, growing: false }, undefined);
       try {
-        for (let batch; (batch = await feed.read());) yield* batch.values;
+        for (let batch; (batch = await reader.read());) yield* batch.values;
       } finally {
-        await feed.close();
+        await reader.close();
       }
     },
   };

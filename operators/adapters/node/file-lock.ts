@@ -70,8 +70,10 @@ async function acquire(name: string, file: string): Promise<Unlock> {
       return await systemLock(name);
     } catch (error) {
       const taken = codeOf(error) === 'EADDRINUSE' || codeOf(error) === 'EAGAIN';
-      // A sandbox may forbid the lock. A second writer is then noticed by what it writes.
-      if (!taken) return async () => {};
+      if (!taken) {
+        const problem = `${file} cannot be locked here, so another process could write it too`;
+        throw new Error(`${problem}: ${(error as Error).message}`, { cause: error });
+      }
     }
     if (attempt === RETRY_WAITS.length) {
       throw new CheckpointError(
@@ -87,7 +89,8 @@ function systemLock(name: string): Promise<Unlock> {
   if (process.platform === 'win32') return holdAddress(`\\\\.\\pipe\\${name}`);
   if (process.platform === 'darwin' || process.platform.endsWith('bsd')) return holdFile(`/tmp/${name}`);
   // Linux's abstract sockets have no file. Some versions of Node pad the name to the full length, so all must.
-  return holdAddress(`\0${name}`.padEnd(108, '-'));
+  // Bun takes one byte less.
+  return holdAddress(`\0${name}`.padEnd(process.versions.bun ? 107 : 108, '-'));
 }
 
 /** Only one process can listen at an address. Nothing is ever said there. */

@@ -1,5 +1,5 @@
 import { check, checkFunction, checkOneOf, checkOptions } from '../../../src/model/checks';
-import { OPEN_OUTLET, type JobSink, type Outlet, type SinkHistory } from '../../bridge/job/sink';
+import type { SinkHistory, SinkWriter, TwoPhaseSink } from '../../../src/runner/sink';
 import { openOutputFile, type IfExists } from './output-file';
 import { absolutePath } from './files';
 
@@ -20,7 +20,7 @@ export interface FileSinkOptions<T> {
  */
 // TypeScript cannot infer a result's type here from the pipeline beside it, and `unknown` would refuse every `encode`.
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
-export function fileSink<T = any>(path: string | URL, options: FileSinkOptions<T> = {}): JobSink<T> {
+export function fileSink<T = any>(path: string | URL, options: FileSinkOptions<T> = {}): TwoPhaseSink<T> {
   checkOptions(options, ['encode', 'ifExists']);
   const { encode = toJson, ifExists = 'fail' } = options;
   checkFunction(encode, 'encode');
@@ -33,12 +33,12 @@ export function fileSink<T = any>(path: string | URL, options: FileSinkOptions<T
     return text.endsWith('\n') ? text : `${text}\n`;
   }
 
-  async function open(history: SinkHistory): Promise<Outlet<T>> {
+  async function open(history: SinkHistory): Promise<SinkWriter<T>> {
     const file = await openOutputFile(absolute, ifExists, history);
     return {
       write: (result) => file.write(lineOf(result)),
       mark: () => file.mark(),
-      sync: () => file.sync(),
+      prepare: () => file.sync(),
       close: () => file.close(),
     };
   }
@@ -49,7 +49,7 @@ export function fileSink<T = any>(path: string | URL, options: FileSinkOptions<T
       'A fileSink cannot be called or wrapped. Give it to runJob as the sink, and set its encode',
     );
   }
-  return Object.assign(refuseCall, { [OPEN_OUTLET]: open });
+  return Object.assign(refuseCall, { open });
 }
 
 /** A replacer makes `JSON.stringify` several times slower, so it is used only where one may be needed. */

@@ -1,5 +1,5 @@
 import { isAscii } from 'node:buffer';
-import type { Batch, Bookmark } from '../../bridge/job/source';
+import type { SourceBatch } from '../../../src/runner/source';
 import { extendSample, fingerprintOf, type Sample } from './files';
 
 export const LF = 0x0a;
@@ -8,7 +8,7 @@ const SPACE = 0x20;
 const BYTE_ORDER_MARK = 0xfeff;
 
 /** A place between two lines, with the means to know the file again. */
-export interface LineBookmark extends Bookmark {
+export interface LineBookmark {
   /** In bytes. */
   position: number;
   /** How many lines lie before it, empty ones included. */
@@ -31,7 +31,7 @@ export interface LineFile {
 }
 
 /** Whole lines. Where each is in the file is worked out only when asked for, which is seldom. */
-export class LineBatch implements Batch<string> {
+export class LineBatch implements SourceBatch<string, LineBookmark> {
   readonly values: string[] = [];
   private readonly text: string;
   /** How many lines it has, empty ones included. */
@@ -66,7 +66,7 @@ export class LineBatch implements Batch<string> {
     };
   }
 
-  bookmark(taken: number): LineBookmark {
+  positionAfter(taken: number): LineBookmark {
     const { bytes, lines, sample } = this.passed(taken);
     return { position: bytes, lines, fingerprint: fingerprintOf(sample) };
   }

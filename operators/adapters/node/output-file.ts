@@ -2,7 +2,7 @@ import { createReadStream, writeFileSync } from 'node:fs';
 import { mkdir, open, rename, stat, writeFile, type FileHandle } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { warnOnce } from '../../../src/model/warn';
-import type { SinkHistory } from '../../bridge/job/sink';
+import type { SinkHistory } from '../../../src/runner/sink';
 import { lockFile } from './file-lock';
 import {
   EMPTY_SAMPLE,

@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { fileLines } from 'rxjs-windowing/node';
 import { describe, expect, it } from 'vitest';
-import { OPEN_FEED } from '../../../../operators/bridge/job/source';
 import { seededRandom, temporaryFolder } from '../../../support.js';
 
 function fileWith(contents) {
@@ -20,13 +19,13 @@ async function linesIn(contents, options) {
 
 /** Reads as a job does, up to `most` lines, and gives them with their line numbers and the bookmark after them. */
 async function readFrom(path, bookmark, { most = Infinity, growing = false } = {}) {
-  const feed = fileLines(path)[OPEN_FEED](bookmark, { growing });
+  const feed = fileLines(path).open(bookmark, { growing });
   const lines = [];
   try {
     for (let batch; lines.length < most && (batch = await feed.read());) {
       const taken = batch.values.slice(0, most - lines.length);
       lines.push(...taken.map((line, i) => `${/\d+/.exec(batch.placeOf(i))}:${line}`));
-      bookmark = batch.bookmark(taken.length);
+      bookmark = batch.positionAfter(taken.length);
     }
   } finally {
     await feed.close();

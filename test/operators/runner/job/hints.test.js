@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { hintsFor } from '../../../../operators/bridge/job/hints';
+import { hintsFor } from '../../../../src/runner/hints';
 
 const now = Date.UTC(2024, 0, 1);
 
@@ -35,6 +35,6 @@ it.each([
   [/94 of 100 elements were late.*outOfOrder/, { stage: { late: 94 } }],
   [/a and b share one eventTime.*mergeTimed/, { stage: { late: 40 }, sharingEventTime: ['a', 'b'] }],
   [/dropped 7 elements.*afterWatermark/, { stage: { droppedUnshown: 7 } }],
-  [/no result.*withTrigger/, { stage: { description: 'global in none time, never, no evictor' } }],
+  [/no result.*withTrigger/, { stage: { neverFires: true } }],
   [/waiting for the sink for 3 minutes/, { waits: [{ what: 'the sink', for: 180_000 }] }],
 ])('%s', (hint, symptoms) => expect(hints(symptoms)).toEqual([expect.stringMatching(hint)]));

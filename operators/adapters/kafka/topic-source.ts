@@ -1,0 +1,112 @@
+import type { Source, SourceBatch, SourceReader } from '../../../src/runner/source';
+import type { RawMessage } from './client';
+import { RetriableError } from './errors';
+
+/** What may wait in a source before it is fetched from no more. */
+const MOST_BYTES = 8 * 2 ** 20;
+/** About what a message takes in memory, beside its value. */
+const BYTES_PER_MESSAGE = 300;
+
+/** Offsets that are this slow to come are no longer waited for, as they may hold no message. */
+const PATIENCE = 10_000;
+
+export interface TopicPosition {
+  /** The offset of the last message that was taken. */
+  readonly last: number;
+  /** The offset to go on from after a restart. */
+  readonly next: number;
+}
+
+type Batch = SourceBatch<RawMessage, TopicPosition>;
+
+/** One partition of one input topic. The group's polls add messages, which wait here until the runner reads them. */
+export class TopicSource
+  implements Source<unknown, TopicPosition, RawMessage>, SourceReader<RawMessage, TopicPosition>
+{
+  readonly start: TopicPosition;
+  /** Where the partition ended when it was last fetched from. */
+  highOffset = 0;
+  isPaused = false;
+  /** While the group is not polled, there may be messages that nobody knows of. */
+  isPolled = false;
+  private messages: RawMessage[] = [];
+  private bytes = 0;
+  /** The position after all that has been read. */
+  private given: TopicPosition;
+  private onNews: (() => void) | undefined = undefined;
+  private awaitedSince = performance.now();
+  private fetchedAtLastLook = -1;
+
+  /** If it starts elsewhere than at the `committed` offset, that is a change to commit. */
+  constructor(
+    readonly topic: string,
+    readonly partition: number,
+    /** The offset that follows all that has been fetched. */
+    public fetched: number,
+    committed: number,
+    readonly parse: (message: RawMessage) => unknown,
+  ) {
+    this.start = { last: fetched - 1, next: fetched };
+    this.given = { last: fetched - 1, next: committed };
+  }
+
+  /** 1 or more if no more messages should be fetched. */
+  get fullness(): number {
+    return (this.bytes + this.messages.length * BYTES_PER_MESSAGE) / MOST_BYTES;
+  }
+
+  get hasMore(): boolean {
+    const isOnItsWay = this.highOffset > this.fetched && performance.now() - this.awaitedSince < PATIENCE;
+    return this.messages.length > 0 || isOnItsWay || !this.isPolled;
+  }
+
+  open(): this {
+    return this;
+  }
+
+  summarize({ last }: TopicPosition): number {
+    return last;
+  }
+
+  read(): Batch | Promise<Batch> {
+    const { messages, fetched, given } = this;
+    if (!messages.length && fetched === given.next) {
+      return new Promise<void>((resolve) => (this.onNews = resolve)).then(() => this.read());
+    }
+    const positionAfter = (count: number) => ({
+      last: messages[count - 1]?.offset ?? given.last,
+      next: messages[count]?.offset ?? fetched,
+    });
+    this.messages = [];
+    this.bytes = 0;
+    this.given = positionAfter(messages.length);
+    return { values: messages, positionAfter, arrivalOf: (index) => messages[index].timestamp };
+  }
+
+  add(message: RawMessage): void {
+    if (message.offset < this.fetched)
+      throw new RetriableError(`Kafka: the offsets of ${this.topic}, partition ${this.partition} went back`);
+    this.messages.push(message);
+    this.bytes += message.size;
+    this.fetched = message.offset + 1;
+  }
+
+  /** The markers of transactions and aborted messages have offsets too, but are never handed over. */
+  passOver(position: number): void {
+    this.fetched = Math.max(this.fetched, position);
+  }
+
+  /** Called after each poll. */
+  noteEnd(highOffset: number): void {
+    if (this.messages.length || this.highOffset <= this.fetched) this.awaitedSince = performance.now();
+    this.highOffset = Math.max(this.highOffset, highOffset);
+    if (this.fetched !== this.given.next) this.onNews?.();
+  }
+
+  /** Whether nothing has been fetched since this was last asked, though it is wanted. */
+  standsStill(): boolean {
+    const still = this.fetched === this.fetchedAtLastLook && !this.isPaused;
+    this.fetchedAtLastLook = this.fetched;
+    return still;
+  }
+}

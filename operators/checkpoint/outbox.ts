@@ -1,0 +1,102 @@
+import { Deque } from '../../src/collections/deque';
+import { flush, kindOf, stamped, watermark, type Timed } from '../../src/model/notifications';
+import type { Backpressure } from '../../src/runner/backpressure';
+
+/** A section's outputs go before any operator goes on, and its saves come after all of them. */
+const DELIVER_FIRST = -1;
+
+/**
+ * A section's outputs, until they are known to be handled. Under a pulling reader it hands over one at a time, so
+ * that a save at an unsubscribe knows which are left.
+ */
+export class Outbox<R> {
+  private readonly kept = new Deque<R>();
+  private last: [R] | undefined = undefined;
+  private isClosed = false;
+  private isWaiting = false;
+
+  constructor(
+    private readonly backpressure: Backpressure | undefined,
+    private readonly deliver: (output: R) => void,
+    private readonly onEmpty: () => void,
+  ) {}
+
+  get size(): number {
+    return this.kept.size;
+  }
+
+  /** Whether a pulling reader has been given anything. */
+  get hasDelivered(): boolean {
+    return !!this.last;
+  }
+
+  /** Whether every output so far has been handled. */
+  get isSettled(): boolean {
+    return !this.size && this.backpressure?.isIdle !== false;
+  }
+
+  put(output: R): void {
+    if (this.isClosed) this.kept.push(output);
+    else if (this.isSettled) this.handOver(output);
+    else this.keepBack(output);
+  }
+
+  /** Before an error, which must overtake nothing. */
+  deliverAll(): void {
+    while (this.size && !this.isClosed) this.handOver(this.take());
+  }
+
+  /** Nobody listens any more. An output that the reader still had in hand may not have been handled. */
+  close(): void {
+    if (this.isClosed) return;
+    if (this.backpressure) this.backpressure.keptBack -= this.size;
+    if (this.last && !this.backpressure!.isIdle) this.kept.unshift(this.last[0]);
+    this.isClosed = true;
+  }
+
+  /** As plain data, since notifications are branded. */
+  save(): unknown[] {
+    return this.kept.toArray().map((output) => {
+      const kind = kindOf(output);
+      if (!kind) return { output };
+      const { value, timestamp, keep } = output as Record<string, unknown>;
+      return { kind, value, timestamp, keep };
+    });
+  }
+
+  restore(saved: unknown[]): void {
+    for (const entry of saved as (Timed<unknown> | { kind?: undefined; output: R })[]) {
+      if (!entry.kind) this.put(entry.output);
+      else if (entry.kind === 'element') this.put(stamped(entry.value, entry.timestamp) as R);
+      else this.put((entry.kind === 'flush' ? flush({ keep: entry.keep }) : watermark(entry.timestamp)) as R);
+    }
+  }
+
+  private keepBack(output: R): void {
+    this.kept.push(output);
+    this.backpressure!.keptBack++;
+    this.wait();
+  }
+
+  private wait(): void {
+    if (this.isWaiting) return;
+    this.isWaiting = true;
+    this.backpressure!.whenIdle(DELIVER_FIRST, () => {
+      while (this.size && !this.isClosed && this.backpressure!.isIdle) this.handOver(this.take());
+      this.isWaiting = false;
+      if (this.isClosed) return;
+      if (this.size) this.wait();
+      else this.onEmpty();
+    });
+  }
+
+  private take(): R {
+    this.backpressure!.keptBack--;
+    return this.kept.shift();
+  }
+
+  private handOver(output: R): void {
+    if (this.backpressure) this.last = [output];
+    this.deliver(output);
+  }
+}

@@ -1,0 +1,54 @@
+import type { Listener } from '../bridge/listener';
+import { pathFrom, type Member, type OperatorInput } from '../bridge/scope';
+import type { Route } from './route';
+import type { SectionInput } from './section-input';
+
+const ASYNCHRONOUS =
+  'an asynchronous operator, such as mergeMap over promises or delay, and a restart would lose the elements in it. ' +
+  'Use mapValuesAsync, or do that work where the results are taken';
+
+const NO_SOURCE =
+  'an input that is not one of its sources, such as a side of a join, and a restart would lose or repeat its ' +
+  "elements. Take it from the section's source, or add it to a job's sources";
+
+export const unsafePipeline = {
+  foreignInput: () => new TypeError(`The pipeline has ${NO_SOURCE}`),
+  /** For when the symptom fits both. */
+  either: () => new TypeError(`The pipeline has ${ASYNCHRONOUS}. Or else it has ${NO_SOURCE}`),
+  subscribesLater: () =>
+    new TypeError(
+      'A checkpoint cannot hold a stage that subscribes later, as in groupBy, mergeMap, retry or subscribeOn. ' +
+        'Use keyedWindow in place of groupBy, and move the others outside checkpointed()',
+    ),
+  unreadSource: (name: string) =>
+    new TypeError(
+      `The pipeline does not subscribe to the source ${name} at its start, so its values would be lost. ` +
+        'Take it out of sources, or use mergeTimed in place of concat',
+    ),
+};
+
+/** Whether elements from the section's inputs may come to `stop`. A fork may lead anywhere but back to before itself. */
+export function mayBeFed(stop: OperatorInput, routes: readonly Route[]): boolean {
+  const { fork } = pathFrom(stop.node.consumer);
+  return routes.some(({ stops, forks }) => stops.includes(stop) || forks.some((other) => other !== fork));
+}
+
+/**
+ * Whether an operator of RxJS holds an element that it has yet to pass on. It shows that only by putting off its
+ * completion, so this completes each stretch between two members, and the pipeline is of no use afterwards. The members
+ * must be kept from acting on it. `mustEnd` leaves out the inputs that are fed from outside.
+ */
+export function holdsElements(
+  inputs: readonly SectionInput[],
+  members: readonly Member[],
+  end: Listener<never>,
+  mustEnd: (stop: OperatorInput) => boolean,
+): boolean {
+  const left = new Set(members.filter(({ closed, scope }) => !closed && !scope.isShared));
+  const hasEnded = (stop: OperatorInput) => stop.hasEnded || stop.closed || !mustEnd(stop);
+  for (const { inlet } of inputs) inlet.complete();
+  for (let next; (next = [...left].find((member) => member.inputs.every(hasEnded))); left.delete(next)) {
+    next.subscriber.complete();
+  }
+  return left.size > 0 || !end.closed;
+}

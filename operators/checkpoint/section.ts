@@ -1,0 +1,436 @@
+import { throwError, type Observable, type Observer } from 'rxjs';
+import { Checkpointer, type CheckpointerSettings } from '../../src/runner/checkpointer';
+import { Lifecycle } from '../../src/runner/lifecycle';
+import { StoreLease } from '../../src/runner/store-lease';
+import { CheckpointError } from '../../src/state/checkpoint-error';
+import type { PositionOf } from '../../src/state/cursor';
+import {
+  refuseTwins,
+  type Difference,
+  type MismatchPolicy,
+  type RestoreReport,
+} from '../../src/state/matching';
+import type { SavedCheckpoint, SectionState } from '../../src/state/saved';
+import { Listener } from '../bridge/listener';
+import type { OperatorInput, Scope } from '../bridge/scope';
+import { Outbox } from './outbox';
+import { Route } from './route';
+import { holdsElements, unsafePipeline } from './safety';
+import { SectionGate, type GateOwner } from './section-gate';
+import { SectionInput, type InputOwner } from './section-input';
+import { SectionInputs } from './section-inputs';
+
+export interface SectionSettings extends CheckpointerSettings {
+  readonly onMismatch: MismatchPolicy;
+  readonly saveOnUnsubscribe?: boolean;
+  readonly onRestore?: (report: RestoreReport) => void;
+  readonly host?: SectionHost;
+}
+
+/** A runner whose whole pipeline is the section. Its sources and sinks are in the checkpoint too. */
+export interface SectionHost {
+  /** The pipeline has been subscribed to, and each input has its route. */
+  onWired(): void;
+  /** What of its own state does not fit. It counts as a mismatch. */
+  differenceFrom(saved: SavedCheckpoint): Difference | undefined;
+  /** Called after the restore. No step runs until it has resolved. */
+  resume(saved: SavedCheckpoint | undefined, discarded: boolean): Promise<void>;
+  save(isLast: boolean): Pick<SectionState, 'positions' | 'extra'>;
+  /** Called in the step that took a snapshot. The next is taken only when it has resolved. */
+  commit(writeCheckpoint: () => unknown): Promise<void>;
+}
+
+const PHASES = {
+  /** The pipeline is being subscribed to. */
+  wiring: ['running', 'stopped'],
+  running: ['draining', 'ending', 'leaving', 'stopped'],
+  /** The input has ended, and calls are still in flight. */
+  draining: ['ending', 'leaving', 'stopped'],
+  /** The output completes after the last save. */
+  ending: ['leaving', 'stopped'],
+  /** The output was unsubscribed from, and it lives on for a last save. */
+  leaving: ['stopped'],
+  /** It does no more, and only waits for the store. */
+  stopped: [],
+} as const;
+
+/** The most outputs that a save at an unsubscribe may hold for the next run. */
+const MAX_UNDELIVERED = 1_000_000;
+
+/** The life of one subscription to a checkpointed pipeline: when it is restored, when it saves, and how it ends. */
+export class Section<R> implements GateOwner, InputOwner {
+  readonly gate: SectionGate = new SectionGate(this);
+  readonly members = this.gate.members;
+  isTaking = true;
+  credit = 0;
+
+  private readonly lifecycle = new Lifecycle<keyof typeof PHASES>(PHASES, 'wiring');
+  private readonly inputs = new SectionInputs();
+  private readonly lease: StoreLease;
+  private readonly pipeline: Listener<R>;
+  private readonly outbox: Outbox<R>;
+  private readonly checkpointer: Checkpointer;
+  /** Settles once the section has stopped, its last save is done and the store has been released. */
+  private readonly closed: Promise<void>;
+  private onClosed: (() => void) | undefined = undefined;
+  /** How many calls of `settle` wait among the steps. */
+  private wakes = 0;
+  /** How many promises of the operators' sinks a snapshot must wait for. */
+  private awaited = 0;
+  private waitsForReader = false;
+  /** Tells the output how the section has ended, once the last save is done. */
+  private endOutput: (() => void) | undefined = undefined;
+  /** An input's error, which is kept from the pipeline until the state before it has been taken. */
+  private heldError: (() => void) | undefined = undefined;
+  private inputHasFailed = false;
+
+  constructor(
+    private readonly settings: SectionSettings,
+    private readonly outer: Scope,
+    private readonly output: Observer<R> & { readonly closed?: boolean },
+  ) {
+    if (outer.gate)
+      throw new TypeError('checkpointed() cannot be inside another: the outer one saves it all');
+    const wake = () => this.wake();
+    const fail = (error: unknown) => this.fail(error);
+    this.gate.task.hold();
+    this.closed = new Promise((resolve) => (this.onClosed = resolve));
+    this.lease = new StoreLease(settings.store);
+    this.outbox = new Outbox(outer.backpressure, (result) => output.next(result), wake);
+    this.checkpointer = new Checkpointer(settings, {
+      stages: () => this.members.stages,
+      sectionState: () => this.sectionState(),
+      commit: settings.host?.commit.bind(settings.host),
+      wake,
+      fail,
+    });
+    const waitFor = (promise: PromiseLike<unknown>) => this.waitFor(promise);
+    this.pipeline = new Listener<R>(
+      { ...outer, gate: this.gate, isShared: false, waitFor },
+      { next: (result) => this.onOutput(result), error: fail, complete: () => this.onPipelineComplete() },
+    );
+  }
+
+  get isSealed(): boolean {
+    return !!this.settings.host;
+  }
+
+  get isReplayed(): boolean {
+    return this.isSealed || this.inputs.all.some(({ cursor }) => cursor);
+  }
+
+  get isFinished(): boolean {
+    return this.inputs.isFinished;
+  }
+
+  /** Call it before `start`. */
+  addInput<T>(name: string, positionOf?: PositionOf): SectionInput<T> {
+    const input = new SectionInput<T>(this, name, positionOf);
+    this.inputs.all.push(input as SectionInput);
+    return input;
+  }
+
+  /** Subscribes to the pipeline, which `build` makes from the inputs' observables, and loads the checkpoint. */
+  start(build: () => Observable<R>): void {
+    try {
+      this.pipeline.listenTo(build);
+      if (!this.lifecycle.moveTo('running')) return;
+      this.checkWiring();
+    } catch (error) {
+      return this.fail(error);
+    }
+    this.load();
+  }
+
+  /** Saves the state as it is after the input so far, even if the output is unsubscribed from meanwhile. */
+  requestSave({ onlyIfChanged = false } = {}): void {
+    if (!this.maySaveAgain || (onlyIfChanged && !this.mayHaveChanged)) return;
+    this.checkpointer.wanted = 'asked';
+    this.wake();
+  }
+
+  /** Saves and completes, with no window fired. Calls in flight are not waited for: they are in the checkpoint. */
+  pause(): void {
+    this.gate.task.submit(() => this.beginEnding('ending', true));
+  }
+
+  /** Stops with no save, and leaves the output open. */
+  abandon(): Promise<void> {
+    this.stop();
+    return this.closed;
+  }
+
+  /** The output has been unsubscribed from. */
+  leave(): void {
+    const { checkpointer } = this;
+    if (this.lifecycle.phase === 'stopped') return;
+    const mustSave = this.owesSave();
+    this.outbox.close();
+    // Changes that wait behind another save are lost if that fails, and must then be saved anew.
+    if (!(mustSave || checkpointer.hasChangesWaiting) || !this.lifecycle.moveTo('leaving'))
+      return this.stop();
+    this.isTaking = false;
+    checkpointer.wanted = mustSave ? 'asked' : undefined;
+    checkpointer.schedule.reset();
+    this.outer.backpressure?.unfinished.add(this.closed);
+    this.lease.holdLaterLoads();
+    this.wake();
+  }
+
+  noteChange(): void {
+    if (this.lifecycle.phase !== 'stopped') this.checkpointer.schedule.noteChange();
+  }
+
+  onStep(): void {
+    this.noteChange();
+    if (this.checkpointer.wanted || this.inputs.someHaveEnded) this.wake();
+  }
+
+  /** A source that never pauses starves the alarm, so now and then an input looks at the clock. */
+  onAdmit(isElement: boolean): void {
+    const { checkpointer } = this;
+    if (isElement && this.inputs.isFinished) this.inputs.reopen();
+    this.noteChange();
+    if (checkpointer.schedule.isOverdue()) checkpointer.wanted ??= 'due';
+    if (checkpointer.wanted) this.wake();
+    this.credit = isElement ? checkpointer.schedule.stride - 1 : 0;
+  }
+
+  onInputEnd(isFinal: boolean): void {
+    if (!isFinal && this.inputs.allHaveEnded) this.beginEnding('draining', true);
+    else this.wake();
+  }
+
+  onInputError(passOn: () => void): void {
+    if (this.lifecycle.phase !== 'running') return;
+    this.heldError = passOn;
+    if (this.mayHaveChanged) this.checkpointer.wanted ??= 'due';
+    this.wake();
+  }
+
+  fail(error: unknown): void {
+    const isHeard = !this.output.closed;
+    if (isHeard) this.outbox.deliverAll();
+    // An error may end the process, so it waits for the save that it has caused.
+    if (isHeard && this.inputHasFailed && this.lifecycle.phase !== 'stopped')
+      return this.stop(() => this.output.error(error));
+    this.stop();
+    if (isHeard) this.output.error(error);
+    // With no handler, RxJS reports it as it does any error that nobody listens for.
+    else throwError(() => error).subscribe();
+  }
+
+  private checkWiring(): void {
+    const { all } = this.inputs;
+    const unread = this.pipeline.closed ? undefined : all.find(({ inlet }) => !inlet.isHeard);
+    if (unread)
+      throw this.isSealed ? unsafePipeline.unreadSource(unread.name) : unsafePipeline.subscribesLater();
+    for (const input of all) input.route = new Route(input.inlet.consumers);
+    this.gate.guard(all.map(({ route }) => route));
+    if (this.settings.store) refuseTwins(this.members.stages);
+    this.settings.host?.onWired();
+  }
+
+  private load(): void {
+    const resumeInput = this.outer.backpressure?.pauseInput();
+    this.lease.load({
+      isWanted: () => this.lifecycle.phase !== 'stopped',
+      restore: (saved) => this.restore(saved),
+      onDone: () => {
+        resumeInput?.();
+        if (this.lifecycle.phase !== 'stopped') this.gate.task.release();
+        this.wake();
+      },
+      onFailure: (error) => {
+        if (this.lifecycle.phase !== 'stopped') this.fail(error);
+        resumeInput?.();
+        this.wake();
+      },
+    });
+  }
+
+  private restore(loaded: SavedCheckpoint | undefined): void | PromiseLike<void> {
+    const { host, onMismatch, onRestore } = this.settings;
+    if (this.lifecycle.phase === 'stopped') return;
+    const { discarded, ...report } = this.members.restore(
+      loaded,
+      onMismatch,
+      loaded && host?.differenceFrom(loaded),
+    );
+    const saved = discarded ? undefined : loaded;
+    this.inputs.restore(saved);
+    onRestore?.(report);
+    if (saved?.undelivered) {
+      this.noteChange();
+      this.outbox.restore(saved.undelivered);
+    }
+    return host?.resume(loaded, discarded);
+  }
+
+  private sectionState(): SectionState {
+    return {
+      ...this.inputs.save(),
+      ...(this.outbox.size > 0 && { undelivered: this.outbox.save() }),
+      ...this.settings.host?.save(this.lifecycle.phase !== 'running'),
+    };
+  }
+
+  private onOutput(result: R): void {
+    this.gate.noteArrival(undefined, true);
+    if (this.lifecycle.phase === 'stopped') return;
+    this.noteChange();
+    this.outbox.put(result);
+    if (this.lifecycle.phase !== 'leaving' || this.outbox.size <= MAX_UNDELIVERED) return;
+    const problem = `The last save would have to hold over ${MAX_UNDELIVERED} results that nobody has taken`;
+    this.fail(new CheckpointError('tooLarge', `${problem}. The checkpoint before it was left as it is`));
+  }
+
+  private onPipelineComplete(): void {
+    // Asked now, as an input's end may be among the steps that wait.
+    const followsInput = this.inputs.someHaveEnded;
+    this.gate.task.submit(() => {
+      // One that ended itself, as with `take`, stopped in the middle of a step. But a job never goes on after that.
+      const saves = this.isSealed || (followsInput && !this.inputs.areAwaited);
+      this.inputs.isFinished = saves;
+      if (!saves && this.lifecycle.phase === 'leaving') this.stop();
+      this.beginEnding('ending', saves);
+    });
+    this.wake();
+  }
+
+  private beginEnding(phase: 'draining' | 'ending', saves: boolean): void {
+    const { checkpointer } = this;
+    if (!this.lifecycle.moveTo(phase)) return;
+    this.isTaking = false;
+    checkpointer.wanted = saves ? (checkpointer.wanted ?? 'due') : undefined;
+    if (!saves) checkpointer.schedule.reset();
+    this.wake();
+  }
+
+  private owesSave(): boolean {
+    if (!this.maySaveAgain) return false;
+    if (this.checkpointer.wanted === 'asked') return true;
+    // Results that a failed reader had buffered come again only from a replay that begins before them.
+    if (this.outer.backpressure?.hasFailed && this.outbox.hasDelivered && this.inputs.havePositions)
+      return false;
+    return !!this.settings.saveOnUnsubscribe && this.mayHaveChanged;
+  }
+
+  private get mayHaveChanged(): boolean {
+    const hasInputWaiting = this.inputs.all.some(({ waiting }) => waiting);
+    return this.checkpointer.schedule.hasChanges || !this.outbox.isSettled || hasInputWaiting;
+  }
+
+  /** False once the last snapshot has been taken, or the pipeline has ended in a state that is not whole. */
+  private get maySaveAgain(): boolean {
+    const { phase } = this.lifecycle;
+    return (
+      phase === 'running' || ((phase === 'draining' || phase === 'ending') && !!this.checkpointer.wanted)
+    );
+  }
+
+  private waitFor(promise: PromiseLike<unknown>): void {
+    const resumeInput = this.outer.backpressure?.pauseInput();
+    const goOn = () => {
+      this.awaited--;
+      resumeInput?.();
+      this.wake();
+    };
+    this.awaited++;
+    promise.then(goOn, (error) => (this.fail(error), goOn()));
+  }
+
+  /** Has `settle` called after every step that waits now. */
+  private wake(): void {
+    if (this.lifecycle.phase === 'stopped') return this.closeIfDone();
+    this.wakes++;
+    this.gate.task.submit(() => {
+      if (--this.wakes || this.lifecycle.phase === 'stopped') return;
+      this.settle();
+      if (this.heldError && !this.checkpointer.wanted) this.passErrorOn(this.heldError);
+    });
+  }
+
+  private passErrorOn(passOn: () => void): void {
+    this.heldError = undefined;
+    this.inputHasFailed = true;
+    if (this.lifecycle.phase === 'running') passOn();
+  }
+
+  /** Saves if that is wanted and the state is whole, and ends the section if it is on its way there. */
+  private settle(): void {
+    const { checkpointer, members, outbox, lifecycle } = this;
+    if (members.areSuspended || this.awaited) return;
+    if (lifecycle.phase === 'draining' && !members.areWorking) lifecycle.moveTo('ending');
+    const { phase } = lifecycle;
+    const isLast = phase === 'ending' || phase === 'leaving';
+    // Our operators complete in the step in which their inputs do.
+    if (phase === 'running' && this.isSealed && this.inputs.allHaveEnded && !members.areWorking)
+      return this.fail(unsafePipeline.either());
+    if (phase === 'draining' || !(isLast || checkpointer.wanted)) return;
+    // A snapshot counts the results before it as delivered, so it must not be taken while a crash could still lose them.
+    if (phase !== 'leaving' && !outbox.isSettled) return this.waitForReader();
+    if (checkpointer.maySave(isLast)) this.save(isLast);
+    if (isLast && !checkpointer.wanted && !checkpointer.isWriting)
+      this.stop(phase === 'ending' ? () => this.output.complete() : undefined);
+  }
+
+  private save(isLast: boolean): void {
+    if (isLast && this.settings.store && this.wouldLoseElements()) return this.fail(unsafePipeline.either());
+    // What a timer did after the last snapshot would be done again by the next run.
+    if (isLast) this.pipeline.unsubscribe();
+    this.credit = 0;
+    this.checkpointer.save();
+  }
+
+  private waitForReader(): void {
+    if (this.waitsForReader) return;
+    this.waitsForReader = true;
+    this.outer.backpressure!.whenIdle(Infinity, () => {
+      this.waitsForReader = false;
+      this.wake();
+    });
+  }
+
+  /** Whether an operator of RxJS holds elements that the last save would count as taken. It uses the pipeline up. */
+  private wouldLoseElements(): boolean {
+    const { pipeline, gate, inputs } = this;
+    if (pipeline.closed) return false;
+    const mustEnd = (stop: OperatorInput) =>
+      this.isReplayed || inputs.all.some(({ route }) => route.stops.includes(stop));
+    pipeline.observer = { next() {}, error() {}, complete() {} };
+    gate.lift();
+    gate.task.hold();
+    const holds = holdsElements(inputs.all, this.members.all, pipeline as Listener<never>, mustEnd);
+    gate.task.release();
+    return holds;
+  }
+
+  private stop(endOutput?: () => void): void {
+    const { gate, lease } = this;
+    if (!this.lifecycle.moveTo('stopped')) return;
+    this.endOutput = endOutput;
+    this.isTaking = false;
+    this.checkpointer.schedule.reset();
+    this.outbox.close();
+    this.pipeline.unsubscribe();
+    gate.lift();
+    // What still waits belongs to operators that have closed or that are shared, so it may run.
+    if (gate.task.isHeld) gate.task.release();
+    if (!lease.isLoading) this.outer.backpressure?.unfinished.add(this.closed);
+    if (lease.isClaimed) lease.holdLaterLoads();
+    this.closeIfDone();
+  }
+
+  private closeIfDone(): void {
+    const { onClosed, lease } = this;
+    if (!onClosed || this.checkpointer.isWriting || (lease.isLoading && lease.isClaimed)) return;
+    this.onClosed = undefined;
+    this.checkpointer.schedule.reset();
+    lease.release(() => {
+      this.outer.backpressure?.unfinished.delete(this.closed);
+      onClosed();
+      this.endOutput?.();
+    });
+  }
+}

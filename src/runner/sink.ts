@@ -1,0 +1,33 @@
+/** A sink that takes part in checkpoints, so that it holds each result exactly once. */
+export interface TwoPhaseSink<T, Mark = unknown> {
+  /** Brings the output to what `history.mark` says: all before the mark is committed, and all after it is undone. */
+  open(history: SinkHistory<Mark>): SinkWriter<T, Mark> | PromiseLike<SinkWriter<T, Mark>>;
+}
+
+/** What a sink is told of the job's earlier runs. */
+export interface SinkHistory<Mark = unknown> {
+  /** The sink's mark in the checkpoint, if there is one. */
+  mark: Mark | undefined;
+  /** The checkpoint was discarded, and the job starts afresh. */
+  discarded: boolean;
+  /** The checkpoint is of a clean stop, so the job has written nothing after the mark. */
+  wasStopped: boolean;
+}
+
+/** An open {@link TwoPhaseSink}. A save calls `mark` and `prepare`, writes the checkpoint, and calls `commit`. */
+export interface SinkWriter<T, Mark = unknown> {
+  /** If it gives a promise, nothing more is written until that has resolved. */
+  write(result: T): unknown;
+  /** Plain data for the checkpoint, which says how much has been written. */
+  mark?(): Mark;
+  /** Makes all up to the mark last through a crash. Later results may be written while its promise is pending. */
+  prepare?(mark: Mark): unknown;
+  /** The checkpoint with this mark is durable. */
+  commit?(mark: Mark): unknown;
+  close?(): unknown;
+  /** While this is true, the job reads nothing, and saves as soon as it can. */
+  readonly isFull?: boolean;
+}
+
+/** Where a job's results go. A function gets one at a time, and the job waits for a promise that it returns. */
+export type JobSink<T> = ((result: T) => unknown) | TwoPhaseSink<T>;

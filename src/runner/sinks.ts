@@ -1,0 +1,67 @@
+import { Delivery, type DeliveryEvents } from './delivery';
+import type { JobSink, SinkHistory } from './sink';
+
+/** What a checkpoint keeps of the sinks, by their names. */
+export type SinkMarks = Record<string, unknown>;
+
+/** A runner's sinks, which share one checkpoint. One sink may go by several names. */
+export class Sinks {
+  readonly byName: Record<string, Delivery> = {};
+  private readonly all: Delivery[];
+  private onIdle: (() => void) | undefined = undefined;
+
+  constructor(sinks: Record<string, JobSink<unknown> | undefined>, events: DeliveryEvents) {
+    const bySink = new Map<unknown, Delivery>();
+    const caughtUp = () => {
+      if (!this.waiting) this.onIdle?.();
+      events.caughtUp();
+    };
+    for (const [name, sink] of Object.entries(sinks)) {
+      if (!sink) continue;
+      if (!bySink.has(sink)) bySink.set(sink, new Delivery(name, sink, { ...events, caughtUp }));
+      this.byName[name] = bySink.get(sink)!;
+    }
+    this.all = [...bySink.values()];
+  }
+
+  /** Results that a sink has not finished with. */
+  get waiting(): number {
+    let waiting = 0;
+    for (const delivery of this.all) waiting += delivery.waiting;
+    return waiting;
+  }
+
+  get someAreFull(): boolean {
+    for (const { writer } of this.all) if (writer?.isFull) return true;
+    return false;
+  }
+
+  async open(marks: SinkMarks | undefined, history: Omit<SinkHistory, 'mark'>): Promise<void> {
+    for (const delivery of this.all) await delivery.open({ ...history, mark: marks?.[delivery.name] });
+  }
+
+  marks(): SinkMarks {
+    return Object.fromEntries(this.all.map(({ name, writer }) => [name, writer!.mark?.()]));
+  }
+
+  async tell(phase: 'prepare' | 'commit', marks: SinkMarks): Promise<void> {
+    await Promise.all(this.all.map(({ name, writer }) => writer![phase]?.(marks[name])));
+  }
+
+  waits(now: number): { what: string; for: number }[] {
+    return this.all.map(({ name, busySince = now }) => ({ what: `the ${name}`, for: now - busySince }));
+  }
+
+  halt(): void {
+    for (const delivery of this.all) delivery.halt();
+  }
+
+  /** Lets them finish, and then closes every one, even if another fails. */
+  async close(): Promise<void> {
+    for (const delivery of this.all) if (!delivery.writer) delivery.halt();
+    if (this.waiting) await new Promise<void>((resolve) => (this.onIdle = resolve));
+    this.halt();
+    const outcomes = await Promise.allSettled(this.all.map(async ({ writer }) => writer?.close?.()));
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  }
+}
