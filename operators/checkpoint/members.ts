@@ -55,8 +55,7 @@ export class Members {
     if (!saved) return restoreStages([], this.stages, 'keep');
     // Format 1 also held the shared operators.
     const holdsShared = saved.format === 1 && saved.stages.length === this.all.length;
-    const stages = saved.stages;
-    return restoreStages(stages, holdsShared ? this.all.map(stateOf) : this.stages, policy, outside);
+    return restoreStages(saved.stages, holdsShared ? this.all.map(stateOf) : this.stages, policy, outside);
   }
 }
 

@@ -1,9 +1,19 @@
 import { Deque } from '../../src/collections/deque';
 import { flush, kindOf, stamped, watermark, type Timed } from '../../src/model/notifications';
 import type { Backpressure } from '../../src/runner/backpressure';
+import { CheckpointError } from '../../src/state/checkpoint-error';
 
 /** A section's outputs go before any operator goes on, and its saves come after all of them. */
 const DELIVER_FIRST = -1;
+const SAVE_LAST = Infinity;
+
+/** The most outputs that a save at an unsubscribe may hold for the next run. */
+const MAX_UNDELIVERED = 1_000_000;
+
+export function tooManyUndelivered(): CheckpointError {
+  const problem = `The last save would have to hold over ${MAX_UNDELIVERED} results that nobody has taken`;
+  return new CheckpointError('tooLarge', `${problem}. The checkpoint before it was left as it is`);
+}
 
 /**
  * A section's outputs, until they are known to be handled. Under a pulling reader it hands over one at a time, so
@@ -14,11 +24,12 @@ export class Outbox<R> {
   private last: [R] | undefined = undefined;
   private isClosed = false;
   private isWaiting = false;
+  private isAwaited = false;
 
   constructor(
     private readonly backpressure: Backpressure | undefined,
     private readonly deliver: (output: R) => void,
-    private readonly onEmpty: () => void,
+    private readonly onSettled: () => void,
   ) {}
 
   get size(): number {
@@ -33,6 +44,20 @@ export class Outbox<R> {
   /** Whether every output so far has been handled. */
   get isSettled(): boolean {
     return !this.size && this.backpressure?.isIdle !== false;
+  }
+
+  get isOverfull(): boolean {
+    return this.isClosed && this.size > MAX_UNDELIVERED;
+  }
+
+  /** Has `onSettled` called once the reader is idle, and no operator waits for that. */
+  waitForReader(): void {
+    if (this.isAwaited) return;
+    this.isAwaited = true;
+    this.backpressure!.whenIdle(SAVE_LAST, () => {
+      this.isAwaited = false;
+      this.onSettled();
+    });
   }
 
   put(output: R): void {
@@ -84,9 +109,7 @@ export class Outbox<R> {
     this.backpressure!.whenIdle(DELIVER_FIRST, () => {
       while (this.size && !this.isClosed && this.backpressure!.isIdle) this.handOver(this.take());
       this.isWaiting = false;
-      if (this.isClosed) return;
-      if (this.size) this.wait();
-      else this.onEmpty();
+      if (this.size && !this.isClosed) this.wait();
     });
   }
 

@@ -1,7 +1,5 @@
-import type { Listener } from '../bridge/listener';
 import { pathFrom, type Member, type OperatorInput } from '../bridge/scope';
 import type { Route } from './route';
-import type { SectionInput } from './section-input';
 
 const ASYNCHRONOUS =
   'an asynchronous operator, such as mergeMap over promises or delay, and a restart would lose the elements in it. ' +
@@ -28,27 +26,28 @@ export const unsafePipeline = {
 };
 
 /** Whether elements from the section's inputs may come to `stop`. A fork may lead anywhere but back to before itself. */
-export function mayBeFed(stop: OperatorInput, routes: readonly Route[]): boolean {
+export function mayBeFed(stop: OperatorInput, inputs: readonly { route: Route }[]): boolean {
   const { fork } = pathFrom(stop.node.consumer);
-  return routes.some(({ stops, forks }) => stops.includes(stop) || forks.some((other) => other !== fork));
+  return inputs.some(
+    ({ route: { stops, forks } }) => stops.includes(stop) || forks.some((other) => other !== fork),
+  );
 }
 
 /**
  * Whether an operator of RxJS holds an element that it has yet to pass on. It shows that only by putting off its
- * completion, so this completes each stretch between two members, and the pipeline is of no use afterwards. The members
- * must be kept from acting on it. `mustEnd` leaves out the inputs that are fed from outside.
+ * completion. So once the section's inputs have completed, this completes each stretch between two members, who must be
+ * kept from acting on it. `mustEnd` leaves out the inputs that are fed from outside.
  */
 export function holdsElements(
-  inputs: readonly SectionInput[],
   members: readonly Member[],
-  end: Listener<never>,
   mustEnd: (stop: OperatorInput) => boolean,
 ): boolean {
-  const left = new Set(members.filter(({ closed, scope }) => !closed && !scope.isShared));
+  let left = members.filter(({ closed, scope }) => !closed && !scope.isShared);
   const hasEnded = (stop: OperatorInput) => stop.hasEnded || stop.closed || !mustEnd(stop);
-  for (const { inlet } of inputs) inlet.complete();
-  for (let next; (next = [...left].find((member) => member.inputs.every(hasEnded))); left.delete(next)) {
+  for (;;) {
+    const next = left.find(({ inputs }) => inputs.every(hasEnded));
+    if (!next) return left.length > 0;
+    left = left.filter((member) => member !== next);
     next.subscriber.complete();
   }
-  return left.size > 0 || !end.closed;
 }

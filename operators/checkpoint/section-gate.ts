@@ -1,9 +1,11 @@
 import { Task, type Step } from '../../src/core/task';
 import { StageState } from '../../src/state/stage-state';
+import type { Inlet } from '../bridge/inlet';
+import type { Listener } from '../bridge/listener';
 import type { Gate, Member, OperatorInput } from '../bridge/scope';
 import { Members } from './members';
-import type { Route } from './route';
-import { mayBeFed, unsafePipeline } from './safety';
+import { Route } from './route';
+import { holdsElements, mayBeFed, unsafePipeline } from './safety';
 
 export interface GateOwner {
   /** Whether each input is read again after a restart, so that one from outside cannot be allowed beside it. */
@@ -15,6 +17,13 @@ export interface GateOwner {
   fail(error: unknown): void;
 }
 
+/** One of a section's sources, as its gate sees it. */
+export interface GatedInput {
+  readonly name: string;
+  readonly inlet: Inlet<unknown>;
+  route: Route;
+}
+
 /** Lets a section's operators in, runs all that they do as steps of one task, and refuses what goes round that. */
 export class SectionGate implements Gate {
   readonly task = new Task();
@@ -22,7 +31,7 @@ export class SectionGate implements Gate {
   /** The route of the input whose step is under way. */
   route: Route | undefined = undefined;
   private phase: 'wiring' | 'guarding' | 'lifted' = 'wiring';
-  private routes: readonly Route[] = [];
+  private inputs: readonly GatedInput[] = [];
   /** Where elements have come from outside any step while the pipeline was subscribed to. */
   private readonly early = new Set<OperatorInput | undefined>();
 
@@ -65,25 +74,44 @@ export class SectionGate implements Gate {
   }
 
   /** The pipeline has been subscribed to, and from now on must stay as it is. */
-  guard(routes: readonly Route[]): void {
+  guard(inputs: readonly GatedInput[], end: { readonly closed: boolean }): void {
     const { isSealed, isReplayed } = this.owner;
-    const isForeign = (stop: OperatorInput | undefined) => !!stop && !mayBeFed(stop, routes);
-    const stops = this.members.all.flatMap(({ inputs }) => inputs);
+    const unread = end.closed ? undefined : inputs.find(({ inlet }) => !inlet.isHeard);
+    if (unread) throw isSealed ? unsafePipeline.unreadSource(unread.name) : unsafePipeline.subscribesLater();
+    for (const input of inputs) input.route = new Route(input.inlet.consumers);
+    this.inputs = inputs;
     this.phase = 'guarding';
-    this.routes = routes;
-    if (isSealed ? this.early.size || stops.some(isForeign) : isReplayed && [...this.early].some(isForeign)) {
-      throw unsafePipeline.foreignInput();
-    }
+
+    const early = [...this.early];
+    const stops = isSealed ? this.members.all.flatMap((member) => member.inputs) : early;
+    const hasForeign = stops.some((stop) => stop && !mayBeFed(stop, inputs));
+    if ((isReplayed && hasForeign) || (isSealed && early.length)) throw unsafePipeline.foreignInput();
   }
 
-  /** The section has taken its last snapshot. Operators that are shared go on without it. */
+  /** Whether an operator of RxJS holds elements that a last save would count as taken. It uses the pipeline up. */
+  wouldLoseElements<R>(end: Listener<R>): boolean {
+    const { inputs, owner } = this;
+    if (end.closed) return false;
+    const mustEnd = (stop: OperatorInput) =>
+      owner.isReplayed || inputs.some(({ route }) => route.stops.includes(stop));
+    end.observer = { next() {}, error() {}, complete() {} };
+    this.phase = 'lifted';
+    this.task.hold();
+    for (const { inlet } of inputs) inlet.complete();
+    const holds = holdsElements(this.members.all, mustEnd) || !end.closed;
+    this.task.release();
+    return holds;
+  }
+
+  /** The section has stopped. What still waits belongs to operators that have closed or that are shared, so it may run. */
   lift(): void {
     this.phase = 'lifted';
+    if (this.task.isHeld) this.task.release();
   }
 
   /** A stream from outside may be joined with a live source. Beside one that is replayed, it would have no position. */
   private checkStray(stop: OperatorInput | undefined): void {
-    if (!stop || mayBeFed(stop, this.routes)) throw unsafePipeline.either();
+    if (!stop || mayBeFed(stop, this.inputs)) throw unsafePipeline.either();
     if (this.owner.isReplayed) throw unsafePipeline.foreignInput();
   }
 

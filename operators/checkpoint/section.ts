@@ -1,43 +1,20 @@
 import { throwError, type Observable, type Observer } from 'rxjs';
 import { Checkpointer, type CheckpointerSettings } from '../../src/runner/checkpointer';
 import { Lifecycle } from '../../src/runner/lifecycle';
-import { StoreLease } from '../../src/runner/store-lease';
-import { CheckpointError } from '../../src/state/checkpoint-error';
+import type { Restore } from '../../src/runner/store-lease';
 import type { PositionOf } from '../../src/state/cursor';
-import {
-  refuseTwins,
-  type Difference,
-  type MismatchPolicy,
-  type RestoreReport,
-} from '../../src/state/matching';
-import type { SavedCheckpoint, SectionState } from '../../src/state/saved';
+import { refuseTwins } from '../../src/state/matching';
 import { Listener } from '../bridge/listener';
-import type { OperatorInput, Scope } from '../bridge/scope';
-import { Outbox } from './outbox';
-import { Route } from './route';
-import { holdsElements, unsafePipeline } from './safety';
+import type { Scope } from '../bridge/scope';
+import { Outbox, tooManyUndelivered } from './outbox';
+import { unsafePipeline } from './safety';
+import { restoreContents, saveContents, type RestoreSettings } from './section-contents';
 import { SectionGate, type GateOwner } from './section-gate';
 import { SectionInput, type InputOwner } from './section-input';
 import { SectionInputs } from './section-inputs';
 
-export interface SectionSettings extends CheckpointerSettings {
-  readonly onMismatch: MismatchPolicy;
+export interface SectionSettings extends CheckpointerSettings, RestoreSettings {
   readonly saveOnUnsubscribe?: boolean;
-  readonly onRestore?: (report: RestoreReport) => void;
-  readonly host?: SectionHost;
-}
-
-/** A runner whose whole pipeline is the section. Its sources and sinks are in the checkpoint too. */
-export interface SectionHost {
-  /** The pipeline has been subscribed to, and each input has its route. */
-  onWired(): void;
-  /** What of its own state does not fit. It counts as a mismatch. */
-  differenceFrom(saved: SavedCheckpoint): Difference | undefined;
-  /** Called after the restore. No step runs until it has resolved. */
-  resume(saved: SavedCheckpoint | undefined, discarded: boolean): Promise<void>;
-  save(isLast: boolean): Pick<SectionState, 'positions' | 'extra'>;
-  /** Called in the step that took a snapshot. The next is taken only when it has resolved. */
-  commit(writeCheckpoint: () => unknown): Promise<void>;
 }
 
 const PHASES = {
@@ -54,32 +31,22 @@ const PHASES = {
   stopped: [],
 } as const;
 
-/** The most outputs that a save at an unsubscribe may hold for the next run. */
-const MAX_UNDELIVERED = 1_000_000;
-
 /** The life of one subscription to a checkpointed pipeline: when it is restored, when it saves, and how it ends. */
 export class Section<R> implements GateOwner, InputOwner {
   readonly gate: SectionGate = new SectionGate(this);
   readonly members = this.gate.members;
+  readonly inputs = new SectionInputs();
+  readonly outbox: Outbox<R>;
   isTaking = true;
   credit = 0;
 
   private readonly lifecycle = new Lifecycle<keyof typeof PHASES>(PHASES, 'wiring');
-  private readonly inputs = new SectionInputs();
-  private readonly lease: StoreLease;
   private readonly pipeline: Listener<R>;
-  private readonly outbox: Outbox<R>;
   private readonly checkpointer: Checkpointer;
-  /** Settles once the section has stopped, its last save is done and the store has been released. */
-  private readonly closed: Promise<void>;
-  private onClosed: (() => void) | undefined = undefined;
   /** How many calls of `settle` wait among the steps. */
   private wakes = 0;
   /** How many promises of the operators' sinks a snapshot must wait for. */
   private awaited = 0;
-  private waitsForReader = false;
-  /** Tells the output how the section has ended, once the last save is done. */
-  private endOutput: (() => void) | undefined = undefined;
   /** An input's error, which is kept from the pipeline until the state before it has been taken. */
   private heldError: (() => void) | undefined = undefined;
   private inputHasFailed = false;
@@ -94,12 +61,10 @@ export class Section<R> implements GateOwner, InputOwner {
     const wake = () => this.wake();
     const fail = (error: unknown) => this.fail(error);
     this.gate.task.hold();
-    this.closed = new Promise((resolve) => (this.onClosed = resolve));
-    this.lease = new StoreLease(settings.store);
     this.outbox = new Outbox(outer.backpressure, (result) => output.next(result), wake);
     this.checkpointer = new Checkpointer(settings, {
       stages: () => this.members.stages,
-      sectionState: () => this.sectionState(),
+      sectionState: () => saveContents(this, settings.host, this.lifecycle.phase !== 'running'),
       commit: settings.host?.commit.bind(settings.host),
       wake,
       fail,
@@ -119,10 +84,6 @@ export class Section<R> implements GateOwner, InputOwner {
     return this.isSealed || this.inputs.all.some(({ cursor }) => cursor);
   }
 
-  get isFinished(): boolean {
-    return this.inputs.isFinished;
-  }
-
   /** Call it before `start`. */
   addInput<T>(name: string, positionOf?: PositionOf): SectionInput<T> {
     const input = new SectionInput<T>(this, name, positionOf);
@@ -135,7 +96,9 @@ export class Section<R> implements GateOwner, InputOwner {
     try {
       this.pipeline.listenTo(build);
       if (!this.lifecycle.moveTo('running')) return;
-      this.checkWiring();
+      this.gate.guard(this.inputs.all, this.pipeline);
+      if (this.settings.store) refuseTwins(this.members.stages);
+      this.settings.host?.onWired();
     } catch (error) {
       return this.fail(error);
     }
@@ -157,13 +120,13 @@ export class Section<R> implements GateOwner, InputOwner {
   /** Stops with no save, and leaves the output open. */
   abandon(): Promise<void> {
     this.stop();
-    return this.closed;
+    return this.checkpointer.closed;
   }
 
   /** The output has been unsubscribed from. */
   leave(): void {
     const { checkpointer } = this;
-    if (this.lifecycle.phase === 'stopped') return;
+    if (this.isStopped) return;
     const mustSave = this.owesSave();
     this.outbox.close();
     // Changes that wait behind another save are lost if that fails, and must then be saved anew.
@@ -172,13 +135,13 @@ export class Section<R> implements GateOwner, InputOwner {
     this.isTaking = false;
     checkpointer.wanted = mustSave ? 'asked' : undefined;
     checkpointer.schedule.reset();
-    this.outer.backpressure?.unfinished.add(this.closed);
-    this.lease.holdLaterLoads();
+    checkpointer.lease.holdLaterLoads();
+    this.outer.backpressure?.outlive(checkpointer.closed);
     this.wake();
   }
 
   noteChange(): void {
-    if (this.lifecycle.phase !== 'stopped') this.checkpointer.schedule.noteChange();
+    if (!this.isStopped) this.checkpointer.schedule.noteChange();
   }
 
   onStep(): void {
@@ -212,77 +175,35 @@ export class Section<R> implements GateOwner, InputOwner {
     const isHeard = !this.output.closed;
     if (isHeard) this.outbox.deliverAll();
     // An error may end the process, so it waits for the save that it has caused.
-    if (isHeard && this.inputHasFailed && this.lifecycle.phase !== 'stopped')
-      return this.stop(() => this.output.error(error));
+    if (isHeard && this.inputHasFailed && !this.isStopped) return this.stop(() => this.output.error(error));
     this.stop();
     if (isHeard) this.output.error(error);
     // With no handler, RxJS reports it as it does any error that nobody listens for.
     else throwError(() => error).subscribe();
   }
 
-  private checkWiring(): void {
-    const { all } = this.inputs;
-    const unread = this.pipeline.closed ? undefined : all.find(({ inlet }) => !inlet.isHeard);
-    if (unread)
-      throw this.isSealed ? unsafePipeline.unreadSource(unread.name) : unsafePipeline.subscribesLater();
-    for (const input of all) input.route = new Route(input.inlet.consumers);
-    this.gate.guard(all.map(({ route }) => route));
-    if (this.settings.store) refuseTwins(this.members.stages);
-    this.settings.host?.onWired();
-  }
-
   private load(): void {
+    const { checkpointer } = this;
     const resumeInput = this.outer.backpressure?.pauseInput();
-    this.lease.load({
-      isWanted: () => this.lifecycle.phase !== 'stopped',
-      restore: (saved) => this.restore(saved),
-      onDone: () => {
-        resumeInput?.();
-        if (this.lifecycle.phase !== 'stopped') this.gate.task.release();
-        this.wake();
-      },
-      onFailure: (error) => {
-        if (this.lifecycle.phase !== 'stopped') this.fail(error);
-        resumeInput?.();
-        this.wake();
-      },
-    });
-  }
-
-  private restore(loaded: SavedCheckpoint | undefined): void | PromiseLike<void> {
-    const { host, onMismatch, onRestore } = this.settings;
-    if (this.lifecycle.phase === 'stopped') return;
-    const { discarded, ...report } = this.members.restore(
-      loaded,
-      onMismatch,
-      loaded && host?.differenceFrom(loaded),
-    );
-    const saved = discarded ? undefined : loaded;
-    this.inputs.restore(saved);
-    onRestore?.(report);
-    if (saved?.undelivered) {
-      this.noteChange();
-      this.outbox.restore(saved.undelivered);
-    }
-    return host?.resume(loaded, discarded);
-  }
-
-  private sectionState(): SectionState {
-    return {
-      ...this.inputs.save(),
-      ...(this.outbox.size > 0 && { undelivered: this.outbox.save() }),
-      ...this.settings.host?.save(this.lifecycle.phase !== 'running'),
+    const restore: Restore = (saved) => {
+      if (this.isStopped) return;
+      if (saved?.undelivered) this.noteChange();
+      return restoreContents(this, this.settings, saved);
     };
+    checkpointer.lease.load(restore, (failure) => {
+      resumeInput?.();
+      if (this.isStopped) checkpointer.closeIfDone();
+      else if (failure) this.fail(failure.error);
+      else this.gate.task.release();
+    });
   }
 
   private onOutput(result: R): void {
     this.gate.noteArrival(undefined, true);
-    if (this.lifecycle.phase === 'stopped') return;
+    if (this.isStopped) return;
     this.noteChange();
     this.outbox.put(result);
-    if (this.lifecycle.phase !== 'leaving' || this.outbox.size <= MAX_UNDELIVERED) return;
-    const problem = `The last save would have to hold over ${MAX_UNDELIVERED} results that nobody has taken`;
-    this.fail(new CheckpointError('tooLarge', `${problem}. The checkpoint before it was left as it is`));
+    if (this.outbox.isOverfull) this.fail(tooManyUndelivered());
   }
 
   private onPipelineComplete(): void {
@@ -316,6 +237,10 @@ export class Section<R> implements GateOwner, InputOwner {
     return !!this.settings.saveOnUnsubscribe && this.mayHaveChanged;
   }
 
+  private get isStopped(): boolean {
+    return this.lifecycle.phase === 'stopped';
+  }
+
   private get mayHaveChanged(): boolean {
     const hasInputWaiting = this.inputs.all.some(({ waiting }) => waiting);
     return this.checkpointer.schedule.hasChanges || !this.outbox.isSettled || hasInputWaiting;
@@ -342,10 +267,10 @@ export class Section<R> implements GateOwner, InputOwner {
 
   /** Has `settle` called after every step that waits now. */
   private wake(): void {
-    if (this.lifecycle.phase === 'stopped') return this.closeIfDone();
+    if (this.isStopped) return;
     this.wakes++;
     this.gate.task.submit(() => {
-      if (--this.wakes || this.lifecycle.phase === 'stopped') return;
+      if (--this.wakes || this.isStopped) return;
       this.settle();
       if (this.heldError && !this.checkpointer.wanted) this.passErrorOn(this.heldError);
     });
@@ -369,68 +294,30 @@ export class Section<R> implements GateOwner, InputOwner {
       return this.fail(unsafePipeline.either());
     if (phase === 'draining' || !(isLast || checkpointer.wanted)) return;
     // A snapshot counts the results before it as delivered, so it must not be taken while a crash could still lose them.
-    if (phase !== 'leaving' && !outbox.isSettled) return this.waitForReader();
+    if (phase !== 'leaving' && !outbox.isSettled) return outbox.waitForReader();
     if (checkpointer.maySave(isLast)) this.save(isLast);
     if (isLast && !checkpointer.wanted && !checkpointer.isWriting)
       this.stop(phase === 'ending' ? () => this.output.complete() : undefined);
   }
 
   private save(isLast: boolean): void {
-    if (isLast && this.settings.store && this.wouldLoseElements()) return this.fail(unsafePipeline.either());
+    if (isLast && this.settings.store && this.gate.wouldLoseElements(this.pipeline))
+      return this.fail(unsafePipeline.either());
     // What a timer did after the last snapshot would be done again by the next run.
     if (isLast) this.pipeline.unsubscribe();
     this.credit = 0;
     this.checkpointer.save();
   }
 
-  private waitForReader(): void {
-    if (this.waitsForReader) return;
-    this.waitsForReader = true;
-    this.outer.backpressure!.whenIdle(Infinity, () => {
-      this.waitsForReader = false;
-      this.wake();
-    });
-  }
-
-  /** Whether an operator of RxJS holds elements that the last save would count as taken. It uses the pipeline up. */
-  private wouldLoseElements(): boolean {
-    const { pipeline, gate, inputs } = this;
-    if (pipeline.closed) return false;
-    const mustEnd = (stop: OperatorInput) =>
-      this.isReplayed || inputs.all.some(({ route }) => route.stops.includes(stop));
-    pipeline.observer = { next() {}, error() {}, complete() {} };
-    gate.lift();
-    gate.task.hold();
-    const holds = holdsElements(inputs.all, this.members.all, pipeline as Listener<never>, mustEnd);
-    gate.task.release();
-    return holds;
-  }
-
+  /** `endOutput` is called once the last save is done. */
   private stop(endOutput?: () => void): void {
-    const { gate, lease } = this;
+    const { checkpointer } = this;
     if (!this.lifecycle.moveTo('stopped')) return;
-    this.endOutput = endOutput;
     this.isTaking = false;
-    this.checkpointer.schedule.reset();
     this.outbox.close();
     this.pipeline.unsubscribe();
-    gate.lift();
-    // What still waits belongs to operators that have closed or that are shared, so it may run.
-    if (gate.task.isHeld) gate.task.release();
-    if (!lease.isLoading) this.outer.backpressure?.unfinished.add(this.closed);
-    if (lease.isClaimed) lease.holdLaterLoads();
-    this.closeIfDone();
-  }
-
-  private closeIfDone(): void {
-    const { onClosed, lease } = this;
-    if (!onClosed || this.checkpointer.isWriting || (lease.isLoading && lease.isClaimed)) return;
-    this.onClosed = undefined;
-    this.checkpointer.schedule.reset();
-    lease.release(() => {
-      this.outer.backpressure?.unfinished.delete(this.closed);
-      onClosed();
-      this.endOutput?.();
-    });
+    this.gate.lift();
+    if (checkpointer.lease.phase !== 'loading') this.outer.backpressure?.outlive(checkpointer.closed);
+    checkpointer.close(endOutput);
   }
 }

@@ -6,7 +6,8 @@ import type { SinkMarks } from '../../src/runner/sinks';
 import type { JobStatus, SaveStatus } from '../../src/runner/status';
 import type { Difference } from '../../src/state/matching';
 import type { SavedCheckpoint } from '../../src/state/saved';
-import { Section, type SectionHost, type SectionSettings } from '../checkpoint/section';
+import { Section, type SectionSettings } from '../checkpoint/section';
+import type { SectionHost } from '../checkpoint/section-contents';
 import type { SectionInput } from '../checkpoint/section-input';
 import { diagnose } from './diagnosis';
 import type { Entrance } from './lanes';
@@ -175,7 +176,7 @@ export class CheckpointedRun implements SectionHost {
     if (lifecycle.phase === 'closing') return 'stopping';
     if (lifecycle.phase !== 'closed') return lifecycle.phase;
     if (failure) return 'failed';
-    return this.section.isFinished ? 'finished' : 'stopped';
+    return this.section.inputs.isFinished ? 'finished' : 'stopped';
   }
 }
 

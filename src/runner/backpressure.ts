@@ -88,6 +88,12 @@ export class Backpressure implements Puller {
     this.reader.wake();
   }
 
+  /** The reader has not stopped until `work` is done. */
+  outlive(work: Promise<void>): void {
+    this.unfinished.add(work);
+    void work.then(() => this.unfinished.delete(work));
+  }
+
   /** For the reader to call while it is idle. False if nobody waits. */
   runWaiter(): boolean {
     if (!this.waiters.length) return false;

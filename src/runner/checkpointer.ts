@@ -6,6 +6,7 @@ import type { StageState } from '../state/stage-state';
 import type { Store } from '../state/store';
 import { Writer } from '../state/writer';
 import { SaveSchedule } from './save-schedule';
+import { StoreLease } from './store-lease';
 
 export interface CheckpointerSettings {
   /** Without one, nothing is loaded or saved. */
@@ -31,6 +32,11 @@ export class Checkpointer {
   readonly schedule: SaveSchedule;
   /** A save that is `due` waits for the one before, and an unsubscribe forgets it. One that was `asked` for does neither. */
   wanted: 'due' | 'asked' | undefined = undefined;
+  readonly lease: StoreLease;
+  /** Settles after `close`, once the last save is done and the store has been released. */
+  readonly closed: Promise<void>;
+  private resolveClosed!: () => void;
+  private onReleased: (() => void) | undefined = undefined;
   private readonly writer: Writer | undefined;
   private snapshots: Snapshots | undefined = undefined;
 
@@ -39,6 +45,8 @@ export class Checkpointer {
     private readonly subject: SaveSubject,
   ) {
     const { store, scheduler, every } = settings;
+    this.lease = new StoreLease(store);
+    this.closed = new Promise((resolve) => (this.resolveClosed = resolve));
     this.schedule = new SaveSchedule(store ? every : Infinity, scheduler, () => {
       this.wanted ??= 'due';
       subject.wake();
@@ -49,7 +57,7 @@ export class Checkpointer {
         commit: subject.commit,
         onFailure: (error, snapshot, othersLost) => this.onFailure(error, snapshot, othersLost),
         onSlow: (error) => (settings.onError ? this.report(error) : warnOnce(error.message)),
-        onIdle: () => subject.wake(),
+        onIdle: () => (this.onReleased ? this.closeIfDone() : subject.wake()),
       });
   }
 
@@ -80,6 +88,25 @@ export class Checkpointer {
       return this.report(error);
     }
     this.writer!.write(snapshot);
+  }
+
+  /** Saves no more. `then` is called as `closed` settles, and synchronously if the store is. */
+  close(then?: () => void): void {
+    this.schedule.reset();
+    if (this.lease.isClaimed) this.lease.holdLaterLoads();
+    this.onReleased = () => {
+      this.resolveClosed();
+      then?.();
+    };
+    this.closeIfDone();
+  }
+
+  closeIfDone(): void {
+    const { lease, onReleased } = this;
+    const isBusy = this.isWriting || (lease.phase === 'loading' && lease.isClaimed);
+    if (!onReleased || isBusy || lease.phase === 'over') return;
+    this.schedule.reset();
+    lease.release(onReleased);
   }
 
   private onFailure(error: unknown, snapshot: Snapshot, othersLost: boolean): void {
