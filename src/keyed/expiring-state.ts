@@ -16,6 +16,7 @@ export class ValueRecord<Value> extends KeyRecord implements TimerTask {
   serial = 0;
   slot = -1;
   kind: TimeKind = 'event';
+  /** Only holds while it `expires`, and in `onExpiry`. */
   deadline = Infinity;
 
   constructor(
@@ -89,11 +90,11 @@ export class ExpiringState<Value> extends KeyRecords<ValueRecord<Value>> {
       size: () => this.size,
       items: () => this.all().filter((record) => record.isKept),
       idOf: ({ serial }) => serial,
-      toRow: ({ key, value, kind, deadline, serial }: ValueRecord<Value>) => ({
+      toRow: ({ key, value, kind, expires, deadline, serial }: ValueRecord<Value>) => ({
         key,
         value,
         kind,
-        deadline,
+        deadline: expires ? deadline : Infinity,
         serial,
       }),
       restore: ({ key, value, kind, deadline, serial }, version) => {
@@ -132,7 +133,6 @@ export class ExpiringState<Value> extends KeyRecords<ValueRecord<Value>> {
 
   private occupy(record: ValueRecord<Value>, serial: number): void {
     record.serial = serial;
-    record.deadline = Infinity;
     this.size++;
     this.refile(record);
   }

@@ -26,12 +26,14 @@ interface Attempt {
   readonly deadline: number;
   /** Whether an earlier attempt was reported after this one's last step. That result stands for both. */
   isCovered: boolean;
+  /** The key's next attempt. */
+  later: Attempt | undefined;
 }
 
 /** Version 1 held the steps of a key's only attempt. */
-const STORED_FORM: StoredForm<Attempt[]> = {
+const STORED_FORM: StoredForm<Attempt> = {
   version: 2,
-  upgrade: (steps, deadline) => [{ steps: steps as unknown[], deadline, isCovered: false }],
+  upgrade: (steps, deadline) => ({ steps: steps as unknown[], deadline, isCovered: false, later: undefined }),
 };
 
 /**
@@ -40,8 +42,8 @@ const STORED_FORM: StoredForm<Attempt[]> = {
  */
 export class Funnel extends KeyedOperator {
   private readonly timeOrder: TimeOrder;
-  /** Each key's, from the earliest on. */
-  private readonly attempts: ExpiringState<Attempt[]>;
+  /** Each key's earliest. */
+  private readonly attempts: ExpiringState<Attempt>;
 
   constructor(
     private readonly settings: FunnelSettings,
@@ -51,8 +53,7 @@ export class Funnel extends KeyedOperator {
     this.timeOrder = new TimeOrder(context, this.progress, ({ value, timestamp }) =>
       this.take(value, 'event', timestamp),
     );
-    const onExpiry = (record: ValueRecord<Attempt[]>, attempts: Attempt[]) =>
-      this.expireFirst(record, attempts);
+    const onExpiry = (record: ValueRecord<Attempt>, first: Attempt) => this.expire(record, first);
     this.attempts = new ExpiringState(context, 'attempts', onExpiry, STORED_FORM);
   }
 
@@ -69,48 +70,41 @@ export class Funnel extends KeyedOperator {
   /** Elements come here in time order, and an attempt whose time is up has gone by then. */
   private take(value: unknown, kind: TimeKind, time: number): void {
     const record = this.attempts.of(this.keyOf(value));
-    let attempts = record.value;
-    const hasAdvanced = attempts !== undefined && this.advance(attempts, value);
-    if (this.fits(value, 0)) attempts = this.begin(attempts, value, time);
-    else if (!attempts || !hasAdvanced) return;
-    if (attempts[0].steps.length < this.settings.steps.length) return this.keep(record, attempts, kind);
+    const before = record.value;
+    const hasAdvanced = before !== undefined && this.advance(before, value);
+    let first = hasAdvanced ? withoutOvertaken(before) : before;
+    if (this.fits(value, 0)) {
+      const deadline = time + this.settings.within - 1;
+      first = withNew(first, { steps: [value], deadline, isCovered: false, later: undefined });
+    } else if (!first || !hasAdvanced) {
+      return;
+    }
+    if (first.steps.length < this.settings.steps.length) return this.keep(record, first, kind);
     this.attempts.delete(record);
-    this.report(record.key, attempts[0], kind, time);
-  }
-
-  /** A last attempt that has taken only the first step gives way to the new one. */
-  private begin(attempts: Attempt[] | undefined, value: unknown, time: number): Attempt[] {
-    const attempt = { steps: [value], deadline: time + this.settings.within - 1, isCovered: false };
-    if (!attempts) return [attempt];
-    const last = attempts.length - 1;
-    if (attempts[last].steps.length > 1) return [...attempts, attempt];
-    attempts[last] = attempt;
-    return attempts;
+    this.report(record.key, first, kind, time);
   }
 
   /** Gives the element to each attempt whose next step it fits. False if there is none. */
-  private advance(attempts: Attempt[], value: unknown): boolean {
+  private advance(first: Attempt, value: unknown): boolean {
     let hasAdvanced = false;
-    for (let i = 0; i < attempts.length; i++) {
-      const attempt = attempts[i];
+    for (let attempt: Attempt | undefined = first; attempt; attempt = attempt.later) {
       if (!this.fits(value, attempt.steps.length)) continue;
       attempt.steps.push(value);
       attempt.isCovered = false;
       hasAdvanced = true;
-      if (i > 0 && attempts[i - 1].steps.length === attempt.steps.length) attempts.splice(--i, 1);
     }
     return hasAdvanced;
   }
 
-  private expireFirst(record: ValueRecord<Attempt[]>, [first, ...later]: Attempt[]): void {
-    for (const attempt of later) attempt.isCovered ||= !first.isCovered;
-    if (later.length) this.keep(record, later, record.kind);
+  private expire(record: ValueRecord<Attempt>, first: Attempt): void {
+    for (let { later } = first; later; later = later.later) later.isCovered ||= !first.isCovered;
+    if (first.later) this.keep(record, first.later, record.kind);
     if (!first.isCovered) this.report(record.key, first, record.kind, first.deadline);
   }
 
-  private keep(record: ValueRecord<Attempt[]>, attempts: Attempt[], kind: TimeKind): void {
-    record.value = attempts;
-    this.attempts.keep(record, kind, attempts[0].deadline);
+  private keep(record: ValueRecord<Attempt>, first: Attempt, kind: TimeKind): void {
+    record.value = first;
+    this.attempts.keep(record, kind, first.deadline);
   }
 
   private report(key: unknown, { steps }: Attempt, kind: TimeKind, time: number): void {
@@ -129,4 +123,18 @@ export class Funnel extends KeyedOperator {
   private fits(value: unknown, step: number): unknown {
     return synchronous(this.settings.steps[step](value), 'A step of funnel');
   }
+}
+
+/** Leaves out each attempt with which the next has caught up. */
+function withoutOvertaken(attempt: Attempt): Attempt {
+  if (!attempt.later) return attempt;
+  attempt.later = withoutOvertaken(attempt.later);
+  return attempt.later.steps.length === attempt.steps.length ? attempt.later : attempt;
+}
+
+/** A last attempt that has taken only the first step gives way to the new one. */
+function withNew(attempt: Attempt | undefined, newest: Attempt): Attempt {
+  if (!attempt || attempt.steps.length === 1) return newest;
+  attempt.later = withNew(attempt.later, newest);
+  return attempt;
 }

@@ -64,7 +64,7 @@ export class KeyedProcess extends KeyedOperator {
     this.call.open(record, record.key, time);
     this.emitAll(onTimer?.({ kind, time }, this.call), 'onTimer', this.stampOf(kind, time));
     this.call.close();
-    if (record.isKept) return this.store(record, record.kind, record.deadline);
+    if (record.isKept) return this.store(record, record.kind, record.expires ? record.deadline : Infinity);
     // Only an element starts a `ttl`, so state that a timer has made by itself goes at the first chance.
     this.store(record, kind, ttl < Infinity ? -Infinity : Infinity);
   }

@@ -34,7 +34,7 @@ export class EventTime<T> implements Operator, Yardsticks {
     // A join's idleAfter is about a whole side, and says nothing of that side's partitions.
     const offered = partitionOf
       ? undefined
-      : context.downstream().find((next) => next.idleAfterUpstream)?.idleAfterUpstream;
+      : context.downstream(true).find((next) => next.idleAfterUpstream)?.idleAfterUpstream;
     const idleAfter = settings.idleAfter < Infinity ? settings.idleAfter : (offered ?? Infinity);
     const onAdvance = (time: number) => context.output.watermark(time);
     this.frontier = new Frontier(context, { idleAfter, arePorts: false, onAdvance });

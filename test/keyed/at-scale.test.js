@@ -4,6 +4,7 @@ import { from, Subject, take, tap } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { expect, it } from 'vitest';
 import { int, runSteps, seededRandom } from '../support.js';
+import { logStore } from '../state/support.js';
 import { byTime, elementsIn, expectSameWhenCut, keyOf, splitByLateness } from './support.js';
 
 function forStreams(test) {
@@ -80,6 +81,29 @@ it('inTimeOrder sorts by time, then by arrival', () =>
   forStreams((steps) => {
     const log = runSteps(() => w.inTimeOrder(), steps);
     expect(elementsIn(log)).toEqual(byTime(splitByLateness(steps).onTime));
+  }));
+
+it('dedupe passes what a plain list would, also from a store that is given changes', () =>
+  forStreams((steps, wait) => {
+    const within = 1 + (wait % 200);
+    const expected = [];
+    for (const element of splitByLateness(steps).onTime) {
+      const isTwin = ({ value, timestamp }) =>
+        value.key === element.value.key && Math.abs(timestamp - element.timestamp) < within;
+      if (!expected.some(isTwin)) expected.push(element);
+    }
+    const [store, on, log] = [logStore(), new Subject(), []];
+    for (const part of [steps.slice(0, 350), steps.slice(350)]) {
+      const source = new Subject();
+      const section = w.checkpointed(w.dedupe(keyOf, within, { onLate() {} }), { store, on });
+      const subscription = source.pipe(section).subscribe((output) => log.push(output));
+      part.forEach((step, i) => {
+        source.next(step);
+        if (i % 50 === 0) on.next();
+      });
+      subscription.unsubscribe();
+    }
+    expect(elementsIn(log)).toEqual(expected);
   }));
 
 const funnelOf = (within) => () =>

@@ -154,6 +154,45 @@ it('gives the same when cut and restored', () =>
     expectSameWhenCut(({ scheduler }) => w.dedupe(keyOf, within, { scheduler }), form(steps), cuts),
   ));
 
+describe('after a restart with another within', () => {
+  function passedAfter(before, first, after, second) {
+    const [store, passed] = [w.memoryStore(), []];
+    for (const [within, steps] of [
+      [before, first],
+      [after, second],
+    ]) {
+      const source = new Subject();
+      const subscription = source
+        .pipe(w.checkpointed(w.dedupe(itself, within), { store }), w.values())
+        .subscribe((id) => passed.push(id));
+      for (const step of steps) source.next(step);
+      subscription.unsubscribe();
+    }
+    return passed.slice(first.length);
+  }
+  const [a, b] = ['a', 'b'].map((id) => (time) => w.stamped(id, time));
+
+  it('a longer one holds for the saved ids', () =>
+    expect(passedAfter(10, [a(0), b(0)], 100, [w.watermark(50), a(99), b(100)])).toEqual(['b']));
+
+  it('so does a shorter one', () => expect(passedAfter(100, [a(0), b(0)], 10, [a(9), b(10)])).toEqual(['b']));
+});
+
+it('tells apart ids of every kind', () => {
+  const ids = [0, 0.5, 2 ** 32, -1, NaN, '0', 0n, true, Symbol('id'), itself, new Map(), new Date(0), '\0'];
+  expect(collect([...ids, -0, ...ids], w.dedupe(itself, '1h'))).toEqual(ids);
+});
+
+it('refuses to save an id that is compared by identity', () => {
+  const [source, on, errors] = [new Subject(), new Subject(), []];
+  source
+    .pipe(w.checkpointed(w.dedupe(itself, 10), { store: w.memoryStore(), on }))
+    .subscribe({ error: (error) => errors.push(error) });
+  source.next(w.stamped(new Map(), 0));
+  on.next();
+  expect(errors).toMatchObject([{ code: 'unsavable', message: expect.stringContaining('by identity') }]);
+});
+
 it('compares ids as keys', () =>
   expect(collect([[1], [1], '1', 1], w.dedupe(itself, '1h'))).toEqual([[1], '1', 1]));
 
