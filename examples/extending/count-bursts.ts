@@ -16,9 +16,9 @@ function createOperator<T>(keyOf: (value: T) => unknown, span: number, context: 
     element(_port, value, timestamp) {
       const key = keyOf(value as T);
       if (timestamp <= timers.event.runThrough) return context.late({ key, value, timestamp });
-      const entry = counts.of(key);
-      entry.value = (entry.value ?? 0) + 1;
-      counts.keep(entry, 'event', entry.isKept ? entry.deadline : timestamp + span);
+      const row = counts.rows.rowOf(key);
+      const deadline = counts.expiryAt(row)?.deadline ?? timestamp + span;
+      counts.keep(row, (counts.valueAt(row) ?? 0) + 1, 'event', deadline);
     },
     plain: (_port, value) => refuseUnstamped(value, 'countBursts'),
     watermark: (_port, time) => timers.event.advanceTo(time, () => output.watermark(time)),

@@ -52,17 +52,16 @@ export class AsOfJoin extends KeyedOperator {
   private take(port: number, value: unknown, kind: TimeKind, time: number): void {
     const { settings, latestRight } = this;
     const key = this.keyOf(port, value);
-    const latest = latestRight.of(key);
     if (port === LEFT) {
-      const isPaired = latest.isKept && settings.joins(key);
+      const row = latestRight.find(key);
+      const isPaired = row !== undefined && settings.joins(key);
       if (!isPaired && settings.type === 'inner') return;
       this.progress.emit(
-        { key, left: value, right: isPaired ? latest.value : undefined },
+        { key, left: value, right: isPaired ? latestRight.valueAt(row) : undefined },
         kind === 'event' ? time : this.onWallClock(time),
       );
     } else if (settings.joins(key)) {
-      latest.value = value;
-      latestRight.keep(latest, kind, time + settings.within);
+      latestRight.keep(latestRight.rows.rowOf(key), value, kind, time + settings.within);
     }
   }
 

@@ -1,65 +1,31 @@
-import type { KeyId } from '../model/keys';
-import type { TimeKind } from '../model/window';
 import type { Context } from '../core/operator';
 import type { TimerTask } from '../core/timers';
+import { keyId, type KeyId } from '../model/keys';
+import type { TimeKind } from '../model/window';
 import type { Table } from '../state/state';
-import { KeyRecord, KeyRecords } from './key-records';
+import { KeyRows } from './key-rows';
 import { LAST } from './ranks';
 
-/** A key's record, with room for a value. That lasts through `deadline`, in the watermark's time or the steady clock's. */
-export class ValueRecord<Value> extends KeyRecord implements TimerTask {
-  /** V8 changes a field that only ever holds numbers in place. In any other, each new time or sum is an allocation. */
-  private number = NaN;
-  private isNumber = false;
-  private other: Value | undefined = undefined;
-  /** Of the value, or 0 while none is kept. */
-  serial = 0;
+/** A value lasts through `deadline`, in the watermark's time or the steady clock's. */
+export class Expiry implements TimerTask {
   slot = -1;
-  kind: TimeKind = 'event';
-  /** Only holds while it `expires`, and in `onExpiry`. */
-  deadline = Infinity;
 
   constructor(
-    id: KeyId,
-    key: unknown,
-    private readonly owner: ExpiringState<Value>,
-  ) {
-    super(id, key);
-  }
-
-  get value(): Value | undefined {
-    return this.isNumber ? (this.number as Value) : this.other;
-  }
-
-  set value(value: Value | undefined) {
-    this.isNumber = typeof value === 'number';
-    if (typeof value === 'number') this.number = value;
-    this.other = typeof value === 'number' ? undefined : value;
-  }
-
-  get hasValue(): boolean {
-    return this.isNumber || this.other !== undefined;
-  }
-
-  get isKept(): boolean {
-    return this.serial > 0;
-  }
-
-  get expires(): boolean {
-    return this.slot >= 0;
-  }
+    private readonly onDue: (expiry: Expiry, time: number) => void,
+    readonly id: KeyId,
+    readonly key: unknown,
+    private readonly serial: number,
+    readonly kind: TimeKind,
+    public deadline: number,
+  ) {}
 
   /** Whatever else happens at the deadline still finds the value. */
   get order(): number {
     return LAST + this.serial;
   }
 
-  override isInUse(): boolean {
-    return this.isKept || super.isInUse();
-  }
-
   run(time: number): void {
-    this.owner.onDue(this, time);
+    this.onDue(this, time);
   }
 }
 
@@ -69,80 +35,121 @@ export interface StoredForm<Value> {
   upgrade(older: unknown, deadline: number): Value;
 }
 
+/** Stands among the values for one that is a number. Each new number would otherwise be an allocation. */
+const A_NUMBER = Symbol();
+
 /** A value of plain data for each key, saved with the operator, and freed at its deadline. */
-export class ExpiringState<Value> extends KeyRecords<ValueRecord<Value>> {
-  private readonly table: Table<ValueRecord<Value>> | undefined;
-  private readonly timers: Context['timers'];
+export class ExpiringState<Value> {
+  readonly rows = new KeyRows();
+  private readonly values = this.rows.column<Value | typeof A_NUMBER>();
+  private readonly numbers = this.rows.numberColumn();
+  /** 0 while no value is kept. */
+  private readonly serials = this.rows.numberColumn();
+  private readonly expiries = this.rows.column<Expiry>();
+  private readonly table: Table<KeyId> | undefined;
   private size = 0;
   private serial = 0;
 
-  /** `onExpiry` is called when the value has gone. The record still has its `kind` and `deadline`. */
+  /** `onExpiry` is called when the value has gone. */
   constructor(
-    context: Context,
+    private readonly context: Context,
     name: string,
-    private readonly onExpiry?: (record: ValueRecord<Value>, value: Value) => void,
+    private readonly onExpiry?: (expiry: Expiry, value: Value) => void,
     form?: StoredForm<Value>,
   ) {
-    super((id, key) => new ValueRecord(id, key, this));
-    this.timers = context.timers;
+    const { rows, serials } = this;
     this.table = context.state?.table(name, {
       version: form?.version,
       size: () => this.size,
-      items: () => this.all().filter((record) => record.isKept),
-      idOf: ({ serial }) => serial,
-      toRow: ({ key, value, kind, expires, deadline, serial }: ValueRecord<Value>) => ({
-        key,
-        value,
-        kind,
-        deadline: expires ? deadline : Infinity,
-        serial,
-      }),
+      items: () => rows.ids.at.filter((_, row) => serials.at[row]),
+      idOf: (id) => serials.at[rows.find(id)!],
+      toRow: (id) => {
+        const row = rows.find(id)!;
+        const { kind = 'event', deadline = Infinity } = this.expiryAt(row) ?? {};
+        return { key: rows.keys.at[row], value: this.valueAt(row), kind, deadline, serial: serials.at[row] };
+      },
       restore: ({ key, value, kind, deadline, serial }, version) => {
-        const record = this.of(key);
+        const row = rows.rowOf(key);
         this.serial = Math.max(this.serial, serial);
-        this.occupy(record, serial);
-        record.value = form && version < form.version ? form.upgrade(value, deadline) : value;
-        this.keep(record, kind, deadline);
+        this.occupy(row, serial);
+        this.keep(
+          row,
+          form && version < form.version ? form.upgrade(value, deadline) : value!,
+          kind,
+          deadline,
+        );
       },
     });
   }
 
-  /** Call it each time that the record's value has been set or changed. */
-  keep(record: ValueRecord<Value>, kind: TimeKind, deadline: number): void {
-    if (!record.isKept) this.occupy(record, ++this.serial);
-    if (deadline < Infinity || record.expires) this.schedule(record, kind, deadline);
-    this.table?.changed(record);
+  /** The key's row, if it has a value. */
+  find(key: unknown): number | undefined {
+    const row = this.rows.find(keyId(key));
+    return row !== undefined && this.serials.at[row] ? row : undefined;
   }
 
-  delete(record: ValueRecord<Value>): void {
-    if (!record.isKept) return;
-    if (record.expires) this.timers[record.kind].delete(record);
-    this.table?.removed(record);
-    record.value = undefined;
-    record.serial = 0;
+  valueAt(row: number): Value | undefined {
+    const value = this.values.at[row];
+    return value === A_NUMBER ? (this.numbers.at[row] as Value) : (value as Value | undefined);
+  }
+
+  expiryAt(row: number): Expiry | undefined {
+    return this.expiries.at[row];
+  }
+
+  /** Also for a value that has been changed in place. */
+  keep(row: number, value: Value, kind: TimeKind, deadline: number): void {
+    if (!this.serials.at[row]) this.occupy(row, ++this.serial);
+    if (typeof value === 'number') this.numbers.at[row] = value;
+    this.values.at[row] = typeof value === 'number' ? A_NUMBER : value;
+    if (deadline < Infinity || this.expiries.at[row]) this.schedule(row, kind, deadline);
+    this.table?.changed(this.rows.ids.at[row]);
+  }
+
+  delete(row: number): void {
+    if (!this.serials.at[row]) return;
+    this.cancelExpiry(row);
+    this.table?.removed(this.rows.ids.at[row]);
+    this.values.at[row] = undefined;
+    this.serials.at[row] = 0;
     this.size--;
-    this.refile(record);
+    this.rows.release(row);
   }
 
-  onDue(record: ValueRecord<Value>, time: number): void {
-    if (time < record.deadline) return this.timers[record.kind].set(record, record.deadline);
-    const value = record.value as Value;
-    this.delete(record);
-    this.onExpiry?.(record, value);
-  }
-
-  private occupy(record: ValueRecord<Value>, serial: number): void {
-    record.serial = serial;
+  private occupy(row: number, serial: number): void {
+    this.serials.at[row] = serial;
     this.size++;
-    this.refile(record);
+    this.rows.hold(row);
   }
 
-  private schedule(record: ValueRecord<Value>, kind: TimeKind, deadline: number): void {
-    if (kind !== record.kind || deadline === Infinity) this.timers[record.kind].delete(record);
-    // A deadline that is put off mostly is again, so the record only moves when it comes up in the queue.
-    const isPutOff = record.expires && deadline >= record.deadline;
-    if (!isPutOff && deadline < Infinity) this.timers[kind].set(record, deadline);
-    record.kind = kind;
-    record.deadline = deadline;
+  private schedule(row: number, kind: TimeKind, deadline: number): void {
+    const old = this.expiries.at[row];
+    if (old?.kind === kind && deadline >= old.deadline && deadline < Infinity) {
+      // A deadline that is put off mostly is again, so it only moves when it comes up in the queue.
+      old.deadline = deadline;
+      return;
+    }
+    this.cancelExpiry(row);
+    if (deadline === Infinity) return;
+    const { ids, keys } = this.rows;
+    const expiry = new Expiry(this.onDue, ids.at[row], keys.at[row], this.serials.at[row], kind, deadline);
+    this.expiries.at[row] = expiry;
+    this.context.timers[kind].set(expiry, deadline);
   }
+
+  private cancelExpiry(row: number): void {
+    const expiry = this.expiries.at[row];
+    if (!expiry) return;
+    this.context.timers[expiry.kind].delete(expiry);
+    this.expiries.at[row] = undefined;
+  }
+
+  private readonly onDue = (expiry: Expiry, time: number): void => {
+    if (time < expiry.deadline) return this.context.timers[expiry.kind].set(expiry, expiry.deadline);
+    const row = this.rows.find(expiry.id)!;
+    const value = this.valueAt(row) as Value;
+    this.delete(row);
+    this.onExpiry?.(expiry, value);
+    this.rows.tidy();
+  };
 }

@@ -1,7 +1,7 @@
 import type { LateElement, TimeKind } from '../model/window';
 import type { Context } from '../core/operator';
 import { synchronous } from './callbacks';
-import { ExpiringState, type ValueRecord, type StoredForm } from './expiring-state';
+import { ExpiringState, type Expiry, type StoredForm } from './expiring-state';
 import { KeyedOperator } from './keyed-operator';
 import { TimeOrder } from './time-order';
 
@@ -53,7 +53,7 @@ export class Funnel extends KeyedOperator {
     this.timeOrder = new TimeOrder(context, this.progress, ({ value, timestamp }) =>
       this.take(value, 'event', timestamp),
     );
-    const onExpiry = (record: ValueRecord<Attempt>, first: Attempt) => this.expire(record, first);
+    const onExpiry = (expiry: Expiry, first: Attempt) => this.expire(expiry, first);
     this.attempts = new ExpiringState(context, 'attempts', onExpiry, STORED_FORM);
   }
 
@@ -69,8 +69,10 @@ export class Funnel extends KeyedOperator {
 
   /** Elements come here in time order, and an attempt whose time is up has gone by then. */
   private take(value: unknown, kind: TimeKind, time: number): void {
-    const record = this.attempts.of(this.keyOf(value));
-    const before = record.value;
+    const { attempts } = this;
+    const key = this.keyOf(value);
+    const row = attempts.find(key);
+    const before = row === undefined ? undefined : attempts.valueAt(row);
     const hasAdvanced = before !== undefined && this.advance(before, value);
     let first = hasAdvanced ? withoutOvertaken(before) : before;
     if (this.fits(value, 0)) {
@@ -79,9 +81,10 @@ export class Funnel extends KeyedOperator {
     } else if (!first || !hasAdvanced) {
       return;
     }
-    if (first.steps.length < this.settings.steps.length) return this.keep(record, first, kind);
-    this.attempts.delete(record);
-    this.report(record.key, first, kind, time);
+    if (first.steps.length < this.settings.steps.length)
+      return attempts.keep(row ?? attempts.rows.rowOf(key), first, kind, first.deadline);
+    if (row !== undefined) attempts.delete(row);
+    this.report(row === undefined ? key : attempts.rows.keys.at[row], first, kind, time);
   }
 
   /** Gives the element to each attempt whose next step it fits. False if there is none. */
@@ -96,15 +99,11 @@ export class Funnel extends KeyedOperator {
     return hasAdvanced;
   }
 
-  private expire(record: ValueRecord<Attempt>, first: Attempt): void {
+  private expire({ key, kind }: Expiry, first: Attempt): void {
+    const { attempts } = this;
     for (let { later } = first; later; later = later.later) later.isCovered ||= !first.isCovered;
-    if (first.later) this.keep(record, first.later, record.kind);
-    if (!first.isCovered) this.report(record.key, first, record.kind, first.deadline);
-  }
-
-  private keep(record: ValueRecord<Attempt>, first: Attempt, kind: TimeKind): void {
-    record.value = first;
-    this.attempts.keep(record, kind, first.deadline);
+    if (first.later) attempts.keep(attempts.rows.rowOf(key), first.later, kind, first.later.deadline);
+    if (!first.isCovered) this.report(key, first, kind, first.deadline);
   }
 
   private report(key: unknown, { steps }: Attempt, kind: TimeKind, time: number): void {

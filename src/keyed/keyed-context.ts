@@ -1,9 +1,7 @@
 import { check, checkOneOf } from '../model/checks';
 import type { TimeKind } from '../model/window';
-import type { ValueRecord } from './expiring-state';
 import type { KeyedTimers } from './keyed-timers';
 import type { InputProgress } from './input-progress';
-import type { Timer } from './timer';
 
 /** One key, as `keyedProcess` shows it to its callbacks. Valid only during the call that it is passed to. */
 export interface KeyedContext<S = unknown, K = unknown> {
@@ -28,35 +26,40 @@ export class ReusedContext implements KeyedContext {
   timestamp = NaN;
   /** From the end of the input on, no new timer is taken. */
   ended = false;
-  /** Only during a call. */
-  private record: ValueRecord<unknown> | undefined = undefined;
-  /** A key's only timer is mostly deleted to be set for later. So its deletion waits, in case the two make a move. */
-  private deleted: Timer | undefined = undefined;
+  private value: unknown = undefined;
+  /** The key's row during a call, and otherwise -1. */
+  private row = -1;
 
   constructor(
-    private readonly timers: KeyedTimers<ValueRecord<unknown>>,
+    private readonly timers: KeyedTimers,
     private readonly progress: InputProgress,
     private readonly hasOnTimer: boolean,
   ) {}
 
-  /** The call changes the record's value in place. */
-  open(record: ValueRecord<unknown>, key: unknown, timestamp: number): void {
-    this.record = record;
+  open(row: number, key: unknown, value: unknown, timestamp: number): void {
+    this.row = row;
     this.key = key;
+    this.value = value;
     this.timestamp = timestamp;
   }
 
-  close(): void {
-    if (this.deleted !== undefined) this.finishDeletion();
-    this.record = undefined;
+  /** Gives the key's state as the call has left it. */
+  close(): unknown {
+    const { value } = this;
+    this.timers.settle(this.row);
+    this.row = -1;
+    this.value = undefined;
+    return value;
   }
 
   get state(): unknown {
-    return (this.record ?? refuseClosed()).value;
+    if (this.row < 0) refuseClosed();
+    return this.value;
   }
 
   set state(state: unknown) {
-    (this.record ?? refuseClosed()).value = state;
+    if (this.row < 0) refuseClosed();
+    this.value = state;
   }
 
   get watermark(): number {
@@ -67,44 +70,23 @@ export class ReusedContext implements KeyedContext {
   readonly now = (): number => this.timers.now();
 
   readonly setTimer = (kind: TimeKind, time: number): void => {
-    const { deleted } = this;
-    const isMove = deleted !== undefined && deleted.kind === kind && Number.isFinite(time);
-    if (!isMove || !this.hasOnTimer || this.watermark === Infinity) return this.checkAndSet(kind, time);
-    this.deleted = undefined;
-    this.timers.moveOnly(deleted, Math.floor(time));
-  };
-
-  readonly deleteTimer = (kind: TimeKind, time: number): void => {
-    const timer = this.record?.timers;
-    if (timer !== undefined && timer.isOnly(kind, time)) this.deleted = timer;
-    else this.checkAndDelete(kind, time);
-  };
-
-  // What is not a move is kept out of the two above, so that they are short enough for the JIT to inline.
-  private checkAndSet(kind: TimeKind, time: number): void {
-    const record = this.prepareFor(kind, time);
+    this.check(kind, time);
     if (!this.hasOnTimer) refuseTimer();
     // A timer that always sets the next would otherwise never let time end.
     if (this.ended || (kind === 'event' && this.progress.watermark === Infinity)) return;
-    this.timers.set(record, kind, Math.floor(time));
-  }
+    this.timers.set(this.row, kind, Math.floor(time));
+  };
 
-  private checkAndDelete(kind: TimeKind, time: number): void {
+  readonly deleteTimer = (kind: TimeKind, time: number): void => {
     // As in `deleteTimer('event', context.state)`, for a key with no state yet.
     if (time === undefined) return;
-    this.timers.delete(this.prepareFor(kind, time), kind, Math.floor(time));
-  }
+    this.check(kind, time);
+    this.timers.delete(this.row, kind, Math.floor(time));
+  };
 
-  private prepareFor(kind: TimeKind, time: number): ValueRecord<unknown> {
-    const record = this.record ?? refuseClosed();
+  private check(kind: TimeKind, time: number): void {
+    if (this.row < 0) refuseClosed();
     if (kind !== 'event' || !Number.isFinite(time)) checkTimer(kind, time);
-    this.finishDeletion();
-    return record;
-  }
-
-  private finishDeletion(): void {
-    if (this.deleted !== undefined) this.timers.remove(this.deleted);
-    this.deleted = undefined;
   }
 }
 

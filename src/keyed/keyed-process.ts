@@ -1,7 +1,7 @@
 import type { TimeKind } from '../model/window';
 import type { Context } from '../core/operator';
 import { checkOutputs, synchronous } from './callbacks';
-import { ExpiringState, type ValueRecord } from './expiring-state';
+import { ExpiringState } from './expiring-state';
 import { ReusedContext, type KeyedContext } from './keyed-context';
 import { KeyedOperator } from './keyed-operator';
 import { KeyedTimers } from './keyed-timers';
@@ -16,7 +16,7 @@ export interface KeyedProcessSettings {
 
 export class KeyedProcess extends KeyedOperator {
   private readonly states: ExpiringState<unknown>;
-  private readonly timers: KeyedTimers<ValueRecord<unknown>>;
+  private readonly timers: KeyedTimers;
   private readonly call: ReusedContext;
 
   constructor(
@@ -25,8 +25,8 @@ export class KeyedProcess extends KeyedOperator {
   ) {
     super(context, 'keyedProcess');
     this.states = new ExpiringState(context, 'states');
-    this.timers = new KeyedTimers(context, this.states, 'timers', (record, kind, time) =>
-      this.onTimer(record, kind, time),
+    this.timers = new KeyedTimers(context, this.states.rows, (row, kind, time) =>
+      this.onTimer(row, kind, time),
     );
     this.call = new ReusedContext(this.timers, this.progress, !!settings.onTimer);
   }
@@ -50,28 +50,32 @@ export class KeyedProcess extends KeyedOperator {
   private onElement(value: unknown, timestamp: number, kind: TimeKind, time: number): void {
     const { keyOf, onElement, ttl } = this.settings;
     const key = synchronous(keyOf(value), 'keyOf');
-    const record = this.states.of(key);
-    const deadline = ttl < Infinity || record.expires ? renew(record, time, ttl) : Infinity;
-    this.call.open(record, key, timestamp);
+    const row = this.states.rows.rowOf(key);
+    const expiry = this.states.expiryAt(row);
+    // An element comes before the watermark that it raises, so it may find state that has outlived its time.
+    const state = expiry && time >= expiry.deadline ? undefined : this.states.valueAt(row);
+    this.call.open(row, key, state, timestamp);
     const outputs = onElement(value, this.call);
     if (outputs !== undefined) this.emitAll(outputs, 'onElement', timestamp);
-    this.call.close();
-    this.store(record, kind, deadline);
+    this.store(row, this.call.close(), kind, Math.max(time + ttl, expiry?.deadline ?? -Infinity));
   }
 
-  private onTimer(record: ValueRecord<unknown>, kind: TimeKind, time: number): void {
-    const { onTimer, ttl } = this.settings;
-    this.call.open(record, record.key, time);
-    this.emitAll(onTimer?.({ kind, time }, this.call), 'onTimer', this.stampOf(kind, time));
-    this.call.close();
-    if (record.isKept) return this.store(record, record.kind, record.expires ? record.deadline : Infinity);
+  private onTimer(row: number, kind: TimeKind, time: number): void {
+    const { states, settings } = this;
+    const state = states.valueAt(row);
+    const expiry = states.expiryAt(row);
+    this.call.open(row, states.rows.keys.at[row], state, time);
+    this.emitAll(settings.onTimer?.({ kind, time }, this.call), 'onTimer', this.stampOf(kind, time));
     // Only an element starts a `ttl`, so state that a timer has made by itself goes at the first chance.
-    this.store(record, kind, ttl < Infinity ? -Infinity : Infinity);
+    const deadline =
+      expiry?.deadline ?? (state === undefined && settings.ttl < Infinity ? -Infinity : Infinity);
+    this.store(row, this.call.close(), expiry?.kind ?? kind, deadline);
+    states.rows.tidy();
   }
 
-  private store(record: ValueRecord<unknown>, kind: TimeKind, deadline: number): void {
-    if (record.hasValue) this.states.keep(record, kind, deadline);
-    else this.states.delete(record);
+  private store(row: number, state: unknown, kind: TimeKind, deadline: number): void {
+    if (state === undefined) this.states.delete(row);
+    else this.states.keep(row, state, kind, deadline);
   }
 
   /** The clock's times mean nothing among stamped elements, and no element has an infinite time. */
@@ -92,12 +96,4 @@ export class KeyedProcess extends KeyedOperator {
       if (this.context.closed) return;
     }
   }
-}
-
-/** The state's deadline after an element at `time`. */
-function renew(record: ValueRecord<unknown>, time: number, ttl: number): number {
-  if (!record.expires) return time + ttl;
-  // An element comes before the watermark that it raises, so it may find state that has outlived its time.
-  if (time >= record.deadline) record.value = undefined;
-  return Math.max(record.deadline, time + ttl);
 }

@@ -1,44 +1,51 @@
-import { addDescendants, insert, remove, seek } from '../collections/splay-tree';
-import type { TimeKind } from '../model/window';
+import { insert, remove, seek } from '../collections/splay-tree';
 import type { Context } from '../core/operator';
-import type { Timers } from '../core/timers';
-import type { Table } from '../state/state';
-import type { KeyRecord, KeyRecords } from './key-records';
+import type { TimeKind } from '../model/window';
+import type { Column, KeyRows } from './key-rows';
+import { MainTimers } from './main-timers';
 import { rankOf, Timer } from './timer';
 
 /**
  * Timers by key, saved with the operator. A key has at most one for a kind and time, and those that fall together run
- * in the order in which they were set.
+ * in the order in which they were set. Call `settle` for a row after a timer of it has run or been deleted.
  */
-export class KeyedTimers<R extends KeyRecord = KeyRecord> {
-  private readonly table: Table<Timer> | undefined;
-  private size = 0;
-  private serial = 0;
+export class KeyedTimers {
+  private readonly main: MainTimers;
+  /** For each key, the root of the tree of its other timers. */
+  private readonly trees: Column<Timer>;
+  /** Those, in a checkpoint. */
+  private readonly saved: Set<Timer> | undefined;
+  private order = 0;
 
   constructor(
     private readonly context: Context,
-    private readonly records: KeyRecords<R>,
-    name: string,
-    private readonly onTimer: (record: R, kind: TimeKind, time: number) => void,
+    private readonly rows: KeyRows,
+    private readonly onTimer: (row: number, kind: TimeKind, time: number) => void,
   ) {
-    this.table = context.state?.table(name, {
-      size: () => this.size,
-      items: () => this.all(),
-      idOf: ({ serial }) => serial,
+    const restore = (key: unknown, kind: TimeKind, time: number, order: number, due: number) => {
+      this.order = Math.max(this.order, order);
+      this.add(rows.rowOf(key), kind, time, order, due);
+    };
+    this.trees = rows.column();
+    this.main = new MainTimers(
+      context,
+      rows,
+      (key, time, order) => restore(key, 'event', time, order, time),
+      (row, time) => onTimer(row, 'event', time),
+    );
+    this.saved = context.state?.set('timers', {
+      idOf: ({ order }) => order,
       toRow: (timer: Timer) => {
-        const { owner, kind, time, turn } = timer;
+        const { id, kind, time, order } = timer;
         return {
-          key: (owner as R).key,
+          key: rows.keys.at[rows.find(id)!],
           kind,
           time,
-          order: turn,
-          due: kind === 'event' ? time : context.timers[kind].timeOf(timer),
+          order,
+          due: context.timers[kind].timeOf(timer),
         };
       },
-      restore: ({ key, kind, time, order, due }) => {
-        this.serial = Math.max(this.serial, order);
-        this.add(records.of(key), kind, time, order, due);
-      },
+      restore: ({ key, kind, time, order, due }) => restore(key, kind, time, order, due),
     });
   }
 
@@ -47,73 +54,50 @@ export class KeyedTimers<R extends KeyRecord = KeyRecord> {
     return this.context.now() - this.context.clockError;
   }
 
-  set(record: R, kind: TimeKind, time: number): void {
-    if (!this.find(record, kind, time)) this.add(record, kind, time, ++this.serial, this.dueAt(kind, time));
+  set(row: number, kind: TimeKind, time: number): void {
+    if ((kind === 'event' && this.main.has(row, time)) || this.findInTree(row, kind, time)) return;
+    this.add(row, kind, time, ++this.order, kind === 'event' ? time : time + this.context.now() - this.now());
   }
 
-  delete(record: R, kind: TimeKind, time: number): void {
-    const timer = this.find(record, kind, time);
-    if (timer) this.remove(timer);
+  delete(row: number, kind: TimeKind, time: number): void {
+    if (kind === 'event' && this.main.has(row, time)) return this.main.delete(row);
+    const timer = this.findInTree(row, kind, time);
+    if (timer) this.removeFromTree(row, timer);
   }
 
-  remove(timer: Timer): void {
-    const record = timer.owner as R;
-    record.timers = remove(record.timers!, timer);
-    this.size--;
-    this.records.refile(record);
-    this.queueOf(timer.kind).delete(timer);
-    this.table?.removed(timer);
+  settle(row: number): void {
+    this.main.settle(row);
   }
 
-  /** For a key's only timer, the same as `remove` and then `set`, but one that is put off only moves when it comes up. */
-  moveOnly(timer: Timer, time: number): void {
-    const isPutOff = timer.kind === 'event' && time > timer.time;
-    timer.time = time;
-    timer.turn = ++this.serial;
-    this.table?.changed(timer);
-    if (!isPutOff) this.requeue(timer);
+  private add(row: number, kind: TimeKind, time: number, order: number, due: number): void {
+    if (kind === 'event' && this.main.hasRoomFor(row, time)) this.main.set(row, time, order);
+    else this.addToTree(row, new Timer(this.onDue, this.rows.ids.at[row], kind, time, order), due);
   }
 
-  private readonly onDue = (timer: Timer): void => {
-    if (timer.order !== timer.turn) return this.requeue(timer);
-    this.remove(timer);
-    this.onTimer(timer.owner as R, timer.kind, timer.time);
-  };
-
-  private requeue(timer: Timer): void {
-    timer.order = timer.turn;
-    this.queueOf(timer.kind).set(timer, this.dueAt(timer.kind, timer.time));
-  }
-
-  private dueAt(kind: TimeKind, time: number): number {
-    return kind === 'event' ? time : time + this.context.now() - this.now();
-  }
-
-  private all(): Timer[] {
-    const roots = this.records.all().map(({ timers }) => timers);
-    return addDescendants(
-      roots.filter((root) => root !== undefined),
-      this.size,
-    );
-  }
-
-  private queueOf(kind: TimeKind): Timers {
-    const { timers } = this.context;
-    return kind === 'event' ? timers.event : timers.processing;
-  }
-
-  private find(record: R, kind: TimeKind, time: number): Timer | undefined {
-    if (!record.timers) return;
-    const timer = (record.timers = seek(record.timers, time, rankOf(kind)));
+  private findInTree(row: number, kind: TimeKind, time: number): Timer | undefined {
+    const root = this.trees.at[row];
+    if (!root) return;
+    const timer = (this.trees.at[row] = seek(root, time, rankOf(kind)));
     return timer.time === time && timer.kind === kind ? timer : undefined;
   }
 
-  private add(record: R, kind: TimeKind, time: number, order: number, due: number): void {
-    const timer = new Timer(this.onDue, record, kind, time, order);
-    record.timers = insert(record.timers, timer);
-    this.size++;
-    this.records.refile(record);
-    this.queueOf(kind).set(timer, due);
-    this.table?.changed(timer);
+  private addToTree(row: number, timer: Timer, due: number): void {
+    this.rows.hold(row);
+    this.trees.at[row] = insert(this.trees.at[row], timer);
+    this.context.timers[timer.kind].set(timer, due);
+    this.saved?.add(timer);
   }
+
+  private removeFromTree(row: number, timer: Timer): void {
+    this.trees.at[row] = remove(this.trees.at[row]!, timer);
+    this.context.timers[timer.kind].delete(timer);
+    this.saved?.delete(timer);
+    this.rows.release(row);
+  }
+
+  private readonly onDue = (timer: Timer): void => {
+    const row = this.rows.find(timer.id)!;
+    this.removeFromTree(row, timer);
+    this.onTimer(row, timer.kind, timer.time);
+  };
 }

@@ -10,7 +10,7 @@ import { byTime, elementsIn, expectSameWhenCut, keyOf, splitByLateness } from '.
 function forStreams(test) {
   const anyStream = fc.record({
     seed: int(1, 1e9),
-    keys: fc.constantFrom(1, 5, 40),
+    keys: fc.constantFrom(1, 5, 40, 5000),
     pace: fc.constantFrom(0.02, 1, 30),
     disorder: fc.constantFrom(1, 100, 3000),
     start: fc.constantFrom(-2000, 1_700_000_000_000),
