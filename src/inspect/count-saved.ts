@@ -1,6 +1,7 @@
 import { cumulating } from '../assigners/cumulating';
 import { sliding } from '../assigners/sliding';
 import { keyId, type KeyId } from '../model/keys';
+import { gridByName } from '../state/older/grid-names';
 import type { Row, SavedStage } from '../state/saved';
 import { shapeOf } from '../window/strategy';
 
@@ -32,17 +33,17 @@ export function countSaved(stage: SavedStage): { keys: number; windows: number }
 }
 
 /** Overlapping windows are saved as slices, each of which stands for all windows that hold it. A trailing one is its time. */
-function windowsAt(times: number[], { traits, cells }: SavedStage): number {
-  const [, kind, size, step, offset] =
-    /^(sliding|cumulating)\((\d+), (\d+), (\d+)\)/.exec(traits.window) ?? [];
-  if (!kind) return times.length;
-  const grid = shapeOf((kind === 'sliding' ? sliding : cumulating)(+size, +step, { offset: +offset }))!;
-  let countedThrough = (cells.progress as Row).endedThrough as number;
+function windowsAt(times: number[], stage: SavedStage): number {
+  const descriptor = stage.grid ?? gridByName(stage);
+  if (!descriptor) return times.length;
+  const { kind, size, step, offset } = descriptor;
+  const grid = shapeOf((kind === 'sliding' ? sliding : cumulating)(size, step, { offset }))!;
+  let countedThrough = (stage.cells.progress as Row).endedThrough as number;
   let count = 0;
   for (const time of times.sort((a, b) => a - b)) {
     const lastEnd = grid.lastEnd!(time);
     if (lastEnd - 1 <= countedThrough) continue;
-    count += (lastEnd - grid.windowAfter!(Math.max(time, countedThrough + 1)).end) / +step + 1;
+    count += (lastEnd - grid.windowAfter!(Math.max(time, countedThrough + 1)).end) / step + 1;
     countedThrough = lastEnd - 1;
   }
   return count;

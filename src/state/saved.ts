@@ -27,7 +27,16 @@ export interface StageOutline {
   readonly traits: Record<string, string>;
   /** Of a record of aggregators: each field's name, and its aggregator's. */
   readonly fields?: [field: string, aggregator: string][];
+  readonly grid?: GridDescriptor;
   readonly cells: Record<string, unknown>;
+}
+
+/** The shape of overlapping windows, by which they can be counted from their slices with no pipeline at hand. */
+export interface GridDescriptor {
+  readonly kind: 'sliding' | 'cumulating';
+  readonly size: number;
+  readonly step: number;
+  readonly offset: number;
 }
 
 export interface SavedStage extends StageOutline {

@@ -71,7 +71,13 @@ export class StageState implements State {
     const cells = Object.fromEntries(
       [...this.cells].map(([name, save]) => [name, save()]).filter(([, value]) => value !== undefined),
     );
-    return { ...(id !== undefined && { id }), traits, ...(fields && { fields }), cells };
+    return {
+      ...(id !== undefined && { id }),
+      traits,
+      ...(fields && { fields }),
+      grid: this.layout.grid,
+      cells,
+    };
   }
 
   restore(saved: SavedStage): void {

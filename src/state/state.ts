@@ -2,6 +2,7 @@ import type { AnyAggregator } from '../aggregators/aggregator';
 import type { Queued, TimeQueue } from '../collections/time-queue';
 import type { KeyId } from '../model/keys';
 import type { Owned } from '../model/owned';
+import type { GridDescriptor } from './saved';
 
 /**
  * Where an operator declares its state, in its constructor. Cells and tables are restored in that order, before `start`.
@@ -66,6 +67,7 @@ export interface Layout {
   readonly traits: Readonly<Record<string, string>>;
   /** The aggregator behind the `function` trait. The fields of a record are matched by name. */
   readonly aggregator?: AnyAggregator;
+  readonly grid?: GridDescriptor;
   /** Whether the state is only how far time has come, so that no element is lost with it. */
   readonly progressOnly?: boolean;
   /** Whether state that was saved with another value of a trait fits all the same. */
