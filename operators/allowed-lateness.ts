@@ -1,5 +1,5 @@
 import { toMillis, type Duration } from '../src/model/duration';
-import { shapeOf } from '../src/window/strategy';
+import { shapeOf } from '../src/window/shape';
 import { setting, type AnySetting, type ElementsResult } from './bridge/stage';
 
 /**

@@ -32,11 +32,12 @@ export { withEvictor } from './with-evictor';
 export { withMetrics } from './with-metrics';
 export { withTrigger } from './with-trigger';
 
-export type { Assigner } from '../src/assigners/assigner';
+export type { Assigner, AssignerDefinition } from '../src/window/assigner';
 export { batch } from '../src/assigners/batch';
 export { calendar } from '../src/assigners/calendar';
 export { countWindow } from '../src/assigners/count-window';
 export { cumulating } from '../src/assigners/cumulating';
+export { defineAssigner } from '../src/assigners/define-assigner';
 export { globalWindow } from '../src/assigners/global-window';
 export { session } from '../src/assigners/session';
 export { sliding } from '../src/assigners/sliding';

@@ -1,7 +1,8 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkAssigner, type Assigner } from '../src/assigners/assigner';
+import type { Assigner } from '../src/window/assigner';
 import { checkFunction, checkOptions } from '../src/model/checks';
 import type { ExtendedStage } from '../src/window/extension';
+import { engineOf } from '../src/window/shape';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
 import type { StatefulOptions } from './bridge/options';
@@ -24,8 +25,14 @@ export function keyedWindow<T, K>(
   options: StatefulOptions = {},
 ): OperatorFunction<T | Timed<T>, Timed<WindowResult<K, T[]>>> {
   checkFunction(keyOf, 'keyOf');
-  checkAssigner(assigner, 'assigner');
+  const engine = engineOf(assigner, 'assigner');
   checkOptions(options, ['id', 'scheduler']);
-  const stage = { keyOf, assigner, evictor: assigner.defaultEvictor, extensions: [] } as ExtendedStage;
+  const stage = {
+    keyOf,
+    assigner,
+    engine,
+    evictor: assigner.defaultEvictor,
+    extensions: [],
+  } as ExtendedStage;
   return (source) => stageObservable({ source, options, stage, operators: [], step: SETTING });
 }

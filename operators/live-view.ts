@@ -5,7 +5,7 @@ import { check, checkOptions } from '../src/model/checks';
 import { toMillis, type Duration } from '../src/model/duration';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
-import { lookBackOf } from '../src/assigners/assigner';
+import { lookBackOf } from '../src/window/assigner';
 import { FULL_FUNCTION, refine, type PlannedStage } from './bridge/stage';
 import { values } from './values';
 

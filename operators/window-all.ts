@@ -1,5 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
-import type { Assigner } from '../src/assigners/assigner';
+import type { Assigner } from '../src/window/assigner';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
 import type { StatefulOptions } from './bridge/options';

@@ -2,7 +2,7 @@ import type { OperatorFunction } from 'rxjs';
 import { check, checkOptions } from '../src/model/checks';
 import { EmptyWindows } from '../src/window/empty-windows';
 import type { CreateExtension } from '../src/window/extension';
-import { shapeOf } from '../src/window/strategy';
+import { shapeOf } from '../src/window/shape';
 import type { Timed } from '../src/model/notifications';
 import { toMillis, type Duration } from '../src/model/duration';
 import type { MayBeEmpty } from './bridge/may-be-empty';
@@ -60,7 +60,7 @@ export function withEmptyWindows<R extends ElementsResult>(
       stage.assigner.name,
     );
     const settings = { windowAfter, listed, keepFor, fromStart };
-    const extension: CreateExtension = (firing) => new EmptyWindows(firing, settings);
+    const extension: CreateExtension = (running, strategy) => new EmptyWindows(running, strategy, settings);
     return { ...withExtension(stage, extension), emptyWindows: { settings, extension } };
   });
 }

@@ -1,5 +1,6 @@
 import { check } from '../src/model/checks';
 import type { Evictor } from '../src/evictors/evictor';
+import { generalPath } from '../src/window/general-path';
 import {
   setting,
   type ElementOf,
@@ -26,5 +27,5 @@ export function withEvictor<R extends ElementsResult>(
 export function withEvictor<R extends ElementsResult>(evictor: Evictor<NoInfer<ElementOf<R>>>): Setting<R> {
   const hook = evictor?.evictBefore ?? evictor?.evictAfter;
   check(typeof hook === 'function', 'evictor', 'an object with evictBefore or evictAfter', evictor);
-  return setting('withEvictor', () => ({ evictor: evictor as Evictor }));
+  return setting('withEvictor', () => ({ evictor: evictor as Evictor, engine: generalPath }));
 }

@@ -1,5 +1,5 @@
 import { checkTrigger, type Trigger } from '../src/triggers/trigger';
-import { createEarlyResults } from '../src/window/strategies/early-results';
+import { triggered } from '../src/window/triggered';
 import {
   setting,
   type ElementOf,
@@ -25,5 +25,5 @@ export function withTrigger<R extends ElementsResult>(
 ): InferredSetting<R>;
 export function withTrigger<R extends ElementsResult>(trigger: Trigger<NoInfer<ElementOf<R>>>): Setting<R> {
   checkTrigger(trigger, 'trigger');
-  return setting('withTrigger', () => ({ trigger, createEarly: createEarlyResults }));
+  return setting('withTrigger', () => ({ trigger, engine: triggered }));
 }

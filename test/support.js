@@ -92,10 +92,8 @@ export function runSteps(build, steps) {
 export const resultsIn = (log) => log.filter(w.isStamped).map(valueOf);
 
 /** The same windows, with no fast path. */
-export const general = (assigner) => ({
-  ...assigner,
-  assignWindows: (...args) => assigner.assignWindows(...args),
-});
+export const general = (assigner) =>
+  w.defineAssigner({ ...assigner, assignWindows: (...args) => assigner.assignWindows(...args) });
 
 export function seededRandom(seed) {
   return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;

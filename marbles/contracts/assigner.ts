@@ -1,4 +1,4 @@
-import type { Assigner } from '../../src/assigners/assigner';
+import type { AssignerDefinition } from '../../src/window/assigner';
 import { sameWindow } from '../../src/model/window';
 import { deepEqual } from '../equal';
 import { describe, runCases, type BrokenContract, type CaseOptions } from './cases';
@@ -15,7 +15,10 @@ const RANGES = [
  *
  * @example expect(checkAssigner(myAssigner)).toEqual([]);
  */
-export function checkAssigner<T>(assigner: Assigner<T>, options: CaseOptions<T> = {}): BrokenContract[] {
+export function checkAssigner<T>(
+  assigner: AssignerDefinition<T>,
+  options: CaseOptions<T> = {},
+): BrokenContract[] {
   return runCases(options, ({ int, sample, demand }) => {
     const value = sample();
     const [low, high] = RANGES[int(0, RANGES.length - 1)];

@@ -1,7 +1,7 @@
 import { pipe } from 'rxjs';
 import { windowAll } from '../../operators/window-all';
 import { withTrigger } from '../../operators/with-trigger';
-import type { Assigner } from '../../src/assigners/assigner';
+import type { Assigner } from '../../src/window/assigner';
 import { session } from '../../src/assigners/session';
 import { tumbling } from '../../src/assigners/tumbling';
 import { boundHooks, type Trigger } from '../../src/triggers/trigger';

@@ -2,7 +2,7 @@ import { pipe } from 'rxjs';
 import { allowedLateness } from '../../operators/allowed-lateness';
 import { keyedWindow } from '../../operators/keyed-window';
 import { withTrigger } from '../../operators/with-trigger';
-import type { Assigner } from '../../src/assigners/assigner';
+import type { Assigner } from '../../src/window/assigner';
 import { globalWindow } from '../../src/assigners/global-window';
 import { session } from '../../src/assigners/session';
 import { sliding } from '../../src/assigners/sliding';

@@ -1,5 +1,5 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
-import { checkAssigner, type Assigner } from '../../src/assigners/assigner';
+import type { Assigner } from '../../src/window/assigner';
 import { coGroup, type BothSides } from '../../src/joins/co-group';
 import type { Timed } from '../../src/model/notifications';
 import { joinInputs, type JoinOptions } from './join-inputs';
@@ -16,7 +16,6 @@ export function coGrouping<L, R, K, Out>(
   present: (key: K, sides: BothSides) => Iterable<Out>,
 ): OperatorFunction<L | Timed<L>, Timed<Out>> {
   const { settings, run } = joinInputs(right, options, ['window']);
-  checkAssigner(options.window, 'window');
   const create = coGroup(options.window as Assigner, settings, (key, sides) => present(key as K, sides));
   return (left) => run(left, create);
 }

@@ -1,7 +1,6 @@
 import type { Observable, OperatorFunction } from 'rxjs';
 import { WindowOperator } from '../../src/window/window-operator';
 import type { CreateExtension, ExtendedStage } from '../../src/window/extension';
-import { checkStage } from '../../src/window/stage';
 import type { Timed, Watermark } from '../../src/model/notifications';
 import type { WindowResult } from '../../src/model/window';
 import type { Context, Operator } from '../../src/core/operator';
@@ -60,8 +59,8 @@ const PLAN = Symbol.for('rxjs-windowing.stage');
 
 /** A complete stage, which also carries its plan for the next operator to refine. */
 export function stageObservable<Out>(plan: Plan): Observable<Out> {
-  checkStage(plan.stage);
   const { source, stage, options } = plan;
+  stage.engine.check?.(stage);
   const create = (context: Context) =>
     stage.createOperator?.(stage, context) ?? new WindowOperator(stage, context);
   const observable = drive<Out>([source], create, options);

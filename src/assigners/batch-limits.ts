@@ -1,4 +1,4 @@
-import type { Habits } from '../triggers/habits';
+import type { TriggerHints } from '../triggers/hints';
 import type { PartsState } from '../triggers/part-context';
 import { nameOf } from '../model/name';
 import type { Trigger, TriggerContext, TriggerResult } from '../triggers/trigger';
@@ -7,7 +7,7 @@ import type { Trigger, TriggerContext, TriggerResult } from '../triggers/trigger
 const BATCH_TRIGGER = /^purging\(anyOf\(((?:(?:count|timeout|bytes)Trigger\(\d+\),?)+)\)\)$/;
 
 /** Lets a batch that was saved under other limits go on under these. One that is over them already goes out as it is. */
-export function takeOverBatches(limits: readonly Trigger<never>[]): Habits['succeeds'] {
+export function takeOverBatches(limits: readonly Trigger<never>[]): TriggerHints['succeeds'] {
   const names = limits.map(nameOf);
   return (savedName) => {
     const before = BATCH_TRIGGER.exec(savedName)?.[1].split(',');

@@ -2,11 +2,11 @@ import { check, checkCount, checkFunction, checkOptions } from '../model/checks'
 import { toMillis, type Duration } from '../model/duration';
 import { anyOf } from '../triggers/any-of';
 import { countTrigger } from '../triggers/count';
-import { withHabits } from '../triggers/habits';
+import { withHints } from '../triggers/hints';
 import { purging } from '../triggers/purging';
 import { timeoutTrigger } from '../triggers/timeout';
 import type { Trigger } from '../triggers/trigger';
-import type { Assigner } from './assigner';
+import type { Assigner } from '../window/assigner';
 import { takeOverBatches } from './batch-limits';
 import { globalWindow } from './global-window';
 
@@ -46,7 +46,7 @@ export function batch<T = unknown>(options: BatchOptions<T>): Assigner<T> {
     );
   }
   check(limits.length, 'The options of batch', 'at least one of size, wait and maxBytes', options);
-  const defaultTrigger = withHabits(purging(anyOf(...limits)), { succeeds: takeOverBatches(limits) });
+  const defaultTrigger = withHints(purging(anyOf(...limits)), { succeeds: takeOverBatches(limits) });
   return { ...globalWindow(), defaultTrigger };
 }
 

@@ -1,9 +1,10 @@
 import { check, checkCount, checkOneOf } from '../model/checks';
-import { disjointShape } from '../window/strategies/disjoint';
+import { disjointShape } from '../window/disjoint/disjoint';
 import { DAY, floorTo, HOUR, toMillis, type Duration } from '../model/duration';
 import { openZone, toInstant, type Zone } from '../time/zone';
 import type { TimeWindow } from '../model/window';
-import { timeOf, type Assigner, type AssignerOptions } from './assigner';
+import type { Assigner } from '../window/assigner';
+import { timeOf, type AssignerOptions } from './options';
 import { gridAssigner } from './grid';
 
 const WEEKDAYS = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'] as const;

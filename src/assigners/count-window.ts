@@ -2,7 +2,7 @@ import { checkCount } from '../model/checks';
 import { countEvictor } from '../evictors/count';
 import { countTrigger } from '../triggers/count';
 import { purging } from '../triggers/purging';
-import type { Assigner } from './assigner';
+import type { Assigner } from '../window/assigner';
 import { globalWindow } from './global-window';
 
 /**

@@ -1,7 +1,9 @@
 import { check } from '../model/checks';
 import { overlappingShape } from '../window/strategies/overlapping';
 import { floorTo, toMillis, type Duration } from '../model/duration';
-import { timeOf, type Assigner } from './assigner';
+import type { Assigner } from '../window/assigner';
+import { onGeneralPath } from '../window/general-path';
+import { timeOf } from './options';
 import { gridAssigner, offsetOf, type PeriodicOptions } from './grid';
 
 /**
@@ -25,5 +27,5 @@ export function cumulating(size: Duration, step: Duration, options: PeriodicOpti
     lastEnd: (time) => floorTo(time, length, offset) + length,
     sliceStart: (time) => floorTo(time, growth, offset),
   });
-  return gridAssigner(`cumulating(${length}, ${growth}, ${offset})`, shape, kind);
+  return onGeneralPath(gridAssigner(`cumulating(${length}, ${growth}, ${offset})`, shape, kind));
 }

@@ -1,8 +1,9 @@
-import type { Shape } from '../window/strategy';
+import type { Shape } from '../window/shape';
 import { checkWindowsPerElement } from '../model/limits';
 import { floorTo, toMillis, type Duration } from '../model/duration';
 import type { TimeKind, TimeWindow } from '../model/window';
-import type { Assigner, AssignerOptions } from './assigner';
+import type { Assigner, AssignerDefinition } from '../window/assigner';
+import type { AssignerOptions } from './options';
 
 /** Options of the assigners whose windows repeat with a period. */
 export interface PeriodicOptions extends AssignerOptions {
@@ -10,28 +11,26 @@ export interface PeriodicOptions extends AssignerOptions {
   offset?: Duration;
 }
 
-/** An assigner whose windows are the same for all keys and elements. */
+/** An assigner whose windows are the same for all keys and elements. If they overlap, it needs the general path too. */
 export function gridAssigner(
   name: string,
   shape: Shape & Required<Pick<Shape, 'windowAfter'>>,
   time: TimeKind,
 ): Assigner {
-  const { windowAfter, step: overlaps } = shape;
-  let windows: TimeWindow[] = [];
+  const { windowAfter } = shape;
   function assignWindows(_: unknown, timestamp: number): readonly TimeWindow[] {
-    // Most elements fall where the last one did, and then cost no new window.
-    const isAsLast =
-      !overlaps && windows.length && windows[0].start <= timestamp && timestamp < windows[0].end;
-    return isAsLast ? windows : findWindows(timestamp);
-  }
-  function findWindows(timestamp: number): readonly TimeWindow[] {
-    windows = [];
+    const windows: TimeWindow[] = [];
     for (let window = windowAfter(timestamp); window.start <= timestamp; window = windowAfter(window.end)) {
       checkWindowsPerElement(windows.push(window));
     }
     return windows;
   }
-  return { name, time, assignWindows: Object.assign(assignWindows, { shape }) };
+  const definition: AssignerDefinition = {
+    name,
+    time,
+    assignWindows: Object.assign(assignWindows, { shape }),
+  };
+  return definition as Assigner;
 }
 
 export function offsetOf({ offset = 0 }: PeriodicOptions, period: number): number {

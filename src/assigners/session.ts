@@ -3,8 +3,10 @@ import { toMillis, type Duration } from '../model/duration';
 import { BoundedSessions } from '../window/strategies/bounded-sessions';
 import type { OwnWindow } from '../window/strategies/session-bounds';
 import { sessionShape } from '../window/strategies/sessions';
-import type { Shape } from '../window/strategy';
-import { LOOK_BACK, timeOf, type Assigner, type AssignerOptions } from './assigner';
+import type { Shape } from '../window/shape';
+import { LOOK_BACK, type Assigner } from '../window/assigner';
+import { onGeneralPath } from '../window/general-path';
+import { timeOf, type AssignerOptions } from './options';
 
 /** Options of {@link session}. The stage of a session with a cap or an end takes no `allowedLateness`. */
 export interface SessionOptions<T> extends AssignerOptions {
@@ -32,7 +34,12 @@ export function session<T = unknown>(
   const assignWindows = (value: T, start: number): OwnWindow[] => [
     endsWith?.(value) ? { start, end: start + 1, isLast: true } : { start, end: start + gapOf(value) },
   ];
-  const assigner = { name: `session(${fixed || 'dynamic'})`, time, merges: true, assignWindows };
+  const assigner = onGeneralPath({
+    name: `session(${fixed || 'dynamic'})`,
+    time,
+    merges: true,
+    assignWindows,
+  });
   if (maxDuration === undefined && endsWith === undefined) {
     Object.assign(assignWindows, { shape: sessionShape(gapOf) });
     return assigner;
@@ -40,7 +47,7 @@ export function session<T = unknown>(
 
   if (endsWith !== undefined) checkFunction(endsWith, 'endsWith');
   const cap = maxDuration === undefined ? Infinity : toMillis(maxDuration, 'maxDuration', 1);
-  const shape: Shape = { refusesLateness: true, strategyFor: (firing) => new BoundedSessions(firing, cap) };
+  const shape: Shape = { refusesLateness: true, fastPathFor: (firing) => new BoundedSessions(firing, cap) };
   const name = `session(${fixed || 'dynamic'}, at most ${cap}${endsWith ? ', endsWith' : ''})`;
   return { ...assigner, name, [LOOK_BACK]: shape } as Assigner<T>;
 }

@@ -1,7 +1,9 @@
-import { disjointShape } from '../window/strategies/disjoint';
+import { disjointShape } from '../window/disjoint/disjoint';
 import { overlappingShape } from '../window/strategies/overlapping';
 import { floorTo, toMillis, type Duration } from '../model/duration';
-import { timeOf, type Assigner } from './assigner';
+import type { Assigner } from '../window/assigner';
+import { onGeneralPath } from '../window/general-path';
+import { timeOf } from './options';
 import { gridAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
 
 /**
@@ -15,20 +17,19 @@ export function sliding(size: Duration, slide: Duration, options: PeriodicOption
   const step = toMillis(slide, 'slide', 1);
   const offset = offsetOf(options, step);
   const windowAfter = periodic(length, step, offset);
+  const name = `sliding(${length}, ${step}, ${offset})`;
+  if (length <= step) return gridAssigner(name, disjointShape(windowAfter), kind);
   // How far past one window's start another ends.
   const overhang = length % step;
-  const shape =
-    length <= step
-      ? disjointShape(windowAfter)
-      : overlappingShape({
-          windowAfter,
-          step,
-          overlap: Math.ceil(length / step),
-          lastEnd: (time) => floorTo(time, step, offset) + length,
-          sliceStart(time) {
-            const start = floorTo(time, step, offset);
-            return time < start + overhang ? start : start + overhang;
-          },
-        });
-  return gridAssigner(`sliding(${length}, ${step}, ${offset})`, shape, kind);
+  const shape = overlappingShape({
+    windowAfter,
+    step,
+    overlap: Math.ceil(length / step),
+    lastEnd: (time) => floorTo(time, step, offset) + length,
+    sliceStart(time) {
+      const start = floorTo(time, step, offset);
+      return time < start + overhang ? start : start + overhang;
+    },
+  });
+  return onGeneralPath(gridAssigner(name, shape, kind));
 }

@@ -1,8 +1,10 @@
-import type { Shape } from '../window/strategy';
+import type { Shape } from '../window/shape';
 import { Trailing, trailingWindow } from '../window/strategies/trailing';
 import { toMillis, type Duration } from '../model/duration';
 import type { Trigger } from '../triggers/trigger';
-import { LOOK_BACK, timeOf, type Assigner, type AssignerOptions } from './assigner';
+import { LOOK_BACK, type Assigner } from '../window/assigner';
+import { onGeneralPath } from '../window/general-path';
+import { timeOf, type AssignerOptions } from './options';
 
 const onArrival: Trigger = { name: 'onArrival', onElement: () => 'fire' };
 
@@ -16,9 +18,10 @@ export function trailing(size: Duration, options: AssignerOptions = {}): Assigne
   const time = timeOf(options);
   const assignWindows = (_: unknown, timestamp: number) => [trailingWindow(timestamp, length)];
   const shape: Shape = {
-    strategyFor: (firing) =>
+    fastPathFor: (firing) =>
       new Trailing(firing, length, firing.stage.assigner.assignWindows !== assignWindows),
   };
   const defaultTrigger = time === 'processing' ? onArrival : undefined;
-  return { name: `trailing(${length})`, time, defaultTrigger, assignWindows, [LOOK_BACK]: shape } as Assigner;
+  const definition = { name: `trailing(${length})`, time, defaultTrigger, assignWindows, [LOOK_BACK]: shape };
+  return onGeneralPath(definition);
 }

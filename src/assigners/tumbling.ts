@@ -1,6 +1,7 @@
-import { disjointShape } from '../window/strategies/disjoint';
+import { disjointShape } from '../window/disjoint/disjoint';
 import { toMillis, type Duration } from '../model/duration';
-import { timeOf, type Assigner } from './assigner';
+import type { Assigner } from '../window/assigner';
+import { timeOf } from './options';
 import { gridAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
 
 /**

@@ -3,7 +3,7 @@ import { sliding } from '../assigners/sliding';
 import { keyId, type KeyId } from '../model/keys';
 import { gridByName } from '../state/older/grid-names';
 import type { Row, SavedStage } from '../state/saved';
-import { shapeOf } from '../window/strategy';
+import { shapeOf } from '../window/shape';
 
 /** The tables in which each row is one window. */
 const WINDOW_TABLES = ['panes', 'windows', 'sessions'];

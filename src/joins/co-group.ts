@@ -1,14 +1,13 @@
 import type { Aggregator, AnyAggregator } from '../aggregators/aggregator';
 import { keepElements, type ElementTree } from '../aggregators/elements';
-import { LOOK_BACK, lookBackOf, type Assigner } from '../assigners/assigner';
-import { shapeOf } from '../window/strategy';
+import { LOOK_BACK, lookBackOf, type AssignerDefinition } from '../window/assigner';
+import { engineOf, shapeOf } from '../window/shape';
 import type { Evictor } from '../evictors/evictor';
 import { stamped } from '../model/notifications';
 import { onInnerValue } from '../triggers/inner-value';
 import type { Context, Operator } from '../core/operator';
 import type { ExtendedStage } from '../window/extension';
 import { processExtension } from '../window/process';
-import { checkStage } from '../window/stage';
 import { WindowOperator } from '../window/window-operator';
 import { SIDES, type JoinSettings, type Sided } from './sides';
 
@@ -33,7 +32,7 @@ const keepSides: Aggregator<Sided, BothSides, BothSides> & Pick<AnyAggregator, '
 
 /** A window stage over two inputs, which emits what `present` makes of each key's two sides. */
 export function coGroup(
-  window: Assigner,
+  window: AssignerDefinition,
   { keyOf, joins, onLate }: JoinSettings,
   present: (key: unknown, sides: BothSides) => Iterable<unknown>,
 ): (context: Context) => Operator {
@@ -43,9 +42,11 @@ export function coGroup(
     if (right) yield* present(key, { left: undefined, right });
   }
 
-  const assigner = forSided(window) as Assigner;
+  const engine = engineOf(window, 'window');
+  const assigner = forSided(window) as AssignerDefinition;
   const stage: ExtendedStage = {
     assigner,
+    engine,
     keyOf: (sided) => keyOf(SIDES.indexOf((sided as Sided).side), (sided as Sided).value),
     evictor: assigner.defaultEvictor,
     aggregator: keepSides,
@@ -53,7 +54,7 @@ export function coGroup(
     unwrapLate: ({ key, value, timestamp }) => ({ ...(value as Sided), key, timestamp }),
     extensions: [processExtension(({ key, value }) => presentJoinable(key, value as BothSides))],
   };
-  checkStage(stage);
+  engine.check?.(stage);
   return (context) => new CoGroup(stage, context);
 }
 
@@ -65,10 +66,10 @@ class CoGroup extends WindowOperator {
 }
 
 /** Lets an assigner, and its trigger and evictor, see the user's values in place of the sided ones. */
-function forSided(assigner: Assigner): Assigner<Sided> {
+function forSided(assigner: AssignerDefinition): AssignerDefinition<Sided> {
   const { name, time, merges, defaultTrigger, defaultEvictor } = assigner;
   const readsValues = !shapeOf(assigner)?.windowAfter;
-  const sidedAssigner: Assigner<Sided> = {
+  const sidedAssigner: AssignerDefinition<Sided> = {
     name,
     time,
     merges,

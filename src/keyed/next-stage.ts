@@ -1,5 +1,5 @@
 import type { Operator } from '../core/operator';
-import { shapeOf } from '../window/strategy';
+import { shapeOf } from '../window/shape';
 import type { WindowOperator } from '../window/window-operator';
 
 /** What an operator can tell of the first stage of event-time windows after it. */
@@ -9,8 +9,8 @@ export class NextStage {
   private readonly isNext: boolean;
 
   constructor(operators: readonly Operator[]) {
-    const stage = operators.find((operator): operator is WindowOperator => 'firing' in operator);
-    this.stage = stage?.firing.time.kind === 'event' ? stage : undefined;
+    const stage = operators.find((operator): operator is WindowOperator => 'tally' in operator);
+    this.stage = stage?.time.kind === 'event' ? stage : undefined;
     this.isNext = operators.find(({ layout }) => layout) === stage;
   }
 
@@ -21,7 +21,7 @@ export class NextStage {
   /** For how long it keeps a window open behind `watermark`: its allowed lateness, or what a view shows. */
   latenessAt(watermark: number): number {
     if (!this.stage) return 0;
-    const { expiredThrough, lateness } = this.stage.firing.time;
+    const { expiredThrough, lateness } = this.stage.time;
     const behind = watermark - expiredThrough;
     return Number.isFinite(behind) ? Math.max(behind, lateness) : lateness;
   }
@@ -29,7 +29,7 @@ export class NextStage {
   /** True only if an element with this timestamp is sure to go to that stage, and to be late there. */
   findsLate(timestamp: number): boolean {
     if (!this.stage || !this.isNext) return false;
-    const { stage, time } = this.stage.firing;
+    const { stage, time } = this.stage;
     const shape = shapeOf(stage.assigner);
     const lastEnd = shape?.lastEnd?.(timestamp) ?? shape?.windowAfter?.(timestamp).end;
     return lastEnd !== undefined && lastEnd - 1 <= time.expiredThrough;

@@ -53,18 +53,17 @@ export class LiveStage extends WindowOperator {
     // An element that is late here is too old to change the view, so nothing is lost with it.
     const onLate = stage.onLate ?? (() => {});
     super({ ...stage, onLate, extensions: [...stage.extensions, ...fill] }, context);
-    const { firing } = this;
-    this.inEventTime = firing.time.kind === 'event' ? new EventPresent(firing) : undefined;
-    this.present = this.inEventTime ?? presentOnClock(firing);
-    this.finder = new RowFinder(firing, this.strategy, this.present, filler, keep);
+    this.inEventTime = this.time.kind === 'event' ? new EventPresent(this) : undefined;
+    this.present = this.inEventTime ?? presentOnClock(this);
+    this.finder = new RowFinder(this, this.strategy, this.present, filler, keep);
     this.maker = new ViewMaker(this.finder.placeOf, this.finder.isTrailing);
     this.clock = context.newClock(() => {
       this.isThrottled = this.clock.time > this.clock.deadline + STALL;
       this.emit(false);
     });
-    firing.results.present = (pane, result) => {
-      if (firing.time.finishing) return;
-      this.finder.onFired(pane, result);
+    this.results.presenter = (of, result) => {
+      if (this.time.finishing) return;
+      this.finder.onFired(of, result);
       this.noteNewRows();
     };
   }
@@ -87,7 +86,7 @@ export class LiveStage extends WindowOperator {
     if (!inEventTime) return;
     inEventTime.onWatermark(time);
     // Sessions go by the elements' time, so that a silence forgets none that the missed elements may continue.
-    const merges = this.firing.stage.assigner.merges;
+    const merges = this.stage.assigner.merges;
     const neededFrom = merges ? inEventTime.latest - SESSIONS_OUTLAST_VIEW : inEventTime.now;
     super.watermark(port, Math.min(time, neededFrom - this.settings.keep - 1));
     if (time < this.nextChange) return this.noteChange();
@@ -124,7 +123,7 @@ export class LiveStage extends WindowOperator {
 
   /** The trailing window that ends now is not one of the stage's, and may hold an element that none of those does. */
   protected override isLate(value: unknown, time: number): boolean {
-    const own = this.finder.isTrailing ? this.firing.stage.assigner.assignWindows(value, time) : [];
+    const own = this.finder.isTrailing ? this.stage.assigner.assignWindows(value, time) : [];
     return super.isLate(value, time) && own.every(({ start, end }) => time + end - start <= this.present.now);
   }
 
@@ -141,12 +140,12 @@ export class LiveStage extends WindowOperator {
   }
 
   private emit(force: boolean): void {
-    const { time, results } = this.firing;
+    const { time } = this;
     // An alarm of this clock runs no overdue timers by itself.
     if (!this.inEventTime && !this.hasEnded) this.context.catchUp();
     const { now } = this.present;
     const { rows, nextChange } = this.finder.find(this.hasEnded);
-    const error = now - results.dated({ start: now, end: now }).start || 0;
+    const error = now - time.dated({ start: now, end: now }).start || 0;
     const view = this.maker.make(error ? this.toDated(rows) : rows, now - error, force);
     this.nextChange = nextChange;
     this.isPlanned = false;
@@ -164,7 +163,7 @@ export class LiveStage extends WindowOperator {
     const dated = new RowTable<AnyRow>(this.finder.placeOf);
     for (const [id, own] of rows.byKey) {
       for (const row of own.values()) {
-        const window = this.firing.results.dated(row.window);
+        const window = this.time.dated(row.window);
         dated.set(id, window, { ...row, window });
       }
     }

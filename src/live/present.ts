@@ -1,6 +1,6 @@
 import type { Context } from '../core/operator';
 import { isLeap, newStride, trust, type Yardsticks } from '../time/leaps';
-import type { Firing } from '../window/firing';
+import type { StageContext } from '../window/stage-context';
 
 /** What a view takes for now. */
 export interface Present {
@@ -9,7 +9,7 @@ export interface Present {
   readonly endedThrough: number;
 }
 
-export function presentOnClock({ context, time }: Firing): Present {
+export function presentOnClock({ context, time }: StageContext): Present {
   return {
     get now() {
       return Math.max(context.now(), time.endedThrough + 1);
@@ -29,8 +29,8 @@ export class EventPresent implements Present, Yardsticks {
   private readonly context: Context;
   private isRestored = false;
 
-  constructor(private readonly firing: Firing) {
-    this.context = firing.context;
+  constructor(private readonly stage: StageContext) {
+    this.context = stage.context;
     this.context.state?.cell(
       'present of liveView',
       () => ({ watermark: this.lastFinite, stride: this.stride }),
@@ -54,8 +54,8 @@ export class EventPresent implements Present, Yardsticks {
   /** A checkpoint with no such cell has the present in the stage's own progress. */
   start(): void {
     if (this.isRestored) return;
-    this.stride.latest = this.firing.tally.latest;
-    this.onWatermark(this.firing.time.watermark);
+    this.stride.latest = this.stage.tally.latest;
+    this.onWatermark(this.stage.time.watermark);
   }
 
   onElement(timestamp: number): void {

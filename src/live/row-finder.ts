@@ -1,10 +1,11 @@
 import { keepElements } from '../aggregators/elements';
-import { lookBackOf } from '../assigners/assigner';
+import { lookBackOf } from '../window/assigner';
 import type { KeyId } from '../model/keys';
 import type { TimeWindow, WindowResult } from '../model/window';
-import type { Firing } from '../window/firing';
-import { EMPTY, type Pane } from '../window/pane';
-import { shapeOf, type Strategy, type Visit } from '../window/strategy';
+import type { KeyedWindow } from '../window/results';
+import { shapeOf } from '../window/shape';
+import type { StageContext } from '../window/stage-context';
+import type { Strategy, Visit } from '../window/strategy';
 import { ClosedRows } from './closed-rows';
 import type { Filler } from './filler';
 import type { Present } from './present';
@@ -25,25 +26,25 @@ export class RowFinder {
   private unchangedThrough = -Infinity;
 
   constructor(
-    private readonly firing: Firing,
-    private readonly strategy: Strategy | undefined,
+    private readonly running: StageContext,
+    private readonly strategy: Strategy,
     private readonly present: Present,
     private readonly filler: Filler | undefined,
     private readonly keep: number,
   ) {
-    const { assigner } = firing.stage;
+    const { assigner } = running.stage;
     this.placeOf = assigner.merges ? byStart : shapeOf(assigner) ? byEnd : byBounds;
     this.isTrailing = !assigner.merges && !!lookBackOf(assigner);
-    this.isInEventTime = firing.time.kind === 'event';
-    this.closed = new ClosedRows(firing.context.state, this.placeOf);
+    this.isInEventTime = running.time.kind === 'event';
+    this.closed = new ClosedRows(running.context.state, this.placeOf);
   }
 
   onElement(timestamp: number): void {
     if (timestamp < this.unchangedThrough) this.unchangedThrough = timestamp;
   }
 
-  onFired({ id, key, window }: Pane, { value, replaces }: WindowResult<unknown, unknown>): void {
-    const error = window.start - this.firing.results.dated(window).start;
+  onFired({ id, key, window }: KeyedWindow, { value, replaces }: WindowResult<unknown, unknown>): void {
+    const error = window.start - this.running.time.dated(window).start;
     const horizon = this.present.now - this.keep;
     for (const { start, end } of replaces) this.closed.delete(id, { start: start + error, end: end + error });
     if (window.end > horizon) this.closed.set(id, key, window, value);
@@ -80,24 +81,24 @@ export class RowFinder {
   }
 
   private offerEmpty(now: number, offer: Offer): number {
-    const { aggregator = keepElements } = this.firing.stage;
+    const { aggregator = keepElements } = this.running.stage;
     const empty = () => aggregator.getResult(aggregator.createAccumulator() as never);
     return this.filler?.fill(now, (id, key, window) => offer(id, key, window, empty)) ?? Infinity;
   }
 
   private offerFired(now: number, offer: Offer): void {
-    const { panes, stage } = this.firing;
+    const { stage } = this.running;
     this.closed.dropThrough(now - this.keep);
     for (const { id, key, window, value } of this.closed.byEnd.items) {
       // A session that a late element has made part of an open one has had no result to replace it yet.
-      const merged = stage.assigner.merges ? panes.seek(id, window.end + 1, -Infinity) : undefined;
-      if (!merged || merged.window.start > window.start) offer(id, key, window, () => value);
+      if (!stage.assigner.merges || !this.strategy.hasAbsorbed?.(id, window))
+        offer(id, key, window, () => value);
     }
   }
 
   private offerUnfired(now: number, offer: Offer): number {
     const { unchangedThrough } = this;
-    const { panes, stage, time } = this.firing;
+    const { stage } = this.running;
     const { aggregator = keepElements } = stage;
     for (const [id, rows] of this.last?.byKey ?? []) {
       for (const { key, window, value } of rows.values()) {
@@ -108,10 +109,7 @@ export class RowFinder {
       if (window.end > unchangedThrough)
         offer(id, key, window, () => aggregator.getResult(contents as never));
     };
-    for (const { id, key, window, contents } of panes.nodes()) {
-      if (contents !== EMPTY && window.end - 1 > time.endedThrough) visit(id, key, window, contents);
-    }
-    return this.strategy?.peek(now, visit, unchangedThrough) ?? Infinity;
+    return this.strategy.peek(now, visit, unchangedThrough) ?? Infinity;
   }
 
   /** When a window comes into view, is shown as ended, stops being current, or goes. */
@@ -123,7 +121,7 @@ export class RowFinder {
 
   /** A strategy does not show all of the windows that lie ahead, as a leap's does. Their timer tells of them. */
   private firstTimerAfter(now: number): number {
-    const { earliest } = this.firing.time.timers;
+    const { earliest } = this.running.time.timers;
     return this.isInEventTime && earliest > now ? earliest : Infinity;
   }
 }

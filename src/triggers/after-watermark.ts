@@ -2,11 +2,11 @@ import { checkOptions } from '../model/checks';
 import { withOwned } from '../model/owned';
 import type { TimeKind, TimeWindow } from '../model/window';
 import { countTrigger } from './count';
-import { habitsOf, withHabits } from './habits';
+import { hintsOf, withHints } from './hints';
 import { neverTrigger } from './never';
 import type { Pace } from './pace';
 import { OWNED_IN_PARTS, type PartsState, type WholeContext } from './part-context';
-import { askAll, either, hooksOfAll, toParts } from './parts';
+import { askAll, either, hooksOfAll, toParts, type Part } from './parts';
 import { nameOf } from '../model/name';
 import { checkTrigger, fires, type Trigger, type TriggerContext, type TriggerResult } from './trigger';
 import { awaitEnd, hasEnded } from './window-end';
@@ -53,7 +53,7 @@ export function afterWatermark<T = unknown>(
     const isLate = hasEnded(context.time, window, context);
     const result = (isLate ? latePart : earlyPart).onElement(value, timestamp, window, context);
     // A late session that has grown past the watermark is early again.
-    if (!isLate && latePart.hasState(context)) latePart.restart(window, context);
+    if (!isLate && latePart.stateIn(context.state) !== undefined) latePart.restart(window, context);
     if (!isLate || !fires(result)) deadlinesPart.onElement(value, timestamp, window, context);
     return result;
   }
@@ -82,18 +82,23 @@ export function afterWatermark<T = unknown>(
     },
   };
 
-  function paceOfWhole(own: Pace): Pace {
-    function resume(progress: number, window: TimeWindow, context: TriggerContext): void {
-      earlyPart.resume(own, progress, window, context as WholeContext);
-      deadlinesPart.onElement(undefined as T, NaN, window, context as WholeContext);
-    }
-    return { ...own, resume };
+  function paceOfWhole(own: Pace | 'never' | undefined, part: Part<T>): typeof own {
+    if (typeof own !== 'object') return own;
+    return {
+      ...own,
+      resume(progress, window, context) {
+        part.resume(own, progress, window, context as WholeContext);
+        deadlinesPart.onElement(undefined as T, NaN, window, context as WholeContext);
+      },
+      progressIn: (state) => own.progressIn(part.stateIn(state as PartsState | undefined)),
+    };
   }
 
-  const { restsWhileUnshown, pace, onGrow } = habitsOf(early);
-  return withHabits(withOwned(trigger, OWNED_IN_PARTS), {
+  const { restsWhileUnshown, pace, onGrow } = hintsOf(early);
+  return withHints(withOwned(trigger, OWNED_IN_PARTS), {
     restsWhileUnshown,
-    pace: typeof pace === 'object' ? paceOfWhole(pace) : pace,
+    pace: paceOfWhole(pace, earlyPart),
+    latePace: paceOfWhole(hintsOf(late).latePace, latePart),
     firesAtEnd: true,
     onGrow: onGrow && moveDeadline,
   });

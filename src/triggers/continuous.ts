@@ -1,6 +1,7 @@
 import { floorTo, toMillis, type Duration } from '../model/duration';
 import type { TimeKind, TimeWindow } from '../model/window';
-import { withHabits } from './habits';
+import { countTrigger } from './count';
+import { hintsOf, withHints } from './hints';
 import { earliestOf } from './merging';
 import type { TimerPace } from './pace';
 import type { Trigger, TriggerContext, TriggerResult } from './trigger';
@@ -103,8 +104,9 @@ function continuousTrigger(kind: TimeKind, interval: number): Trigger {
       awaitEnd(context.time, window, context);
       plan(due, window, context as TriggerContext<Plan>);
     },
+    progressIn: (state) => (state === undefined ? state : timeOf(state as Plan)),
   };
-  return withHabits(trigger, { restsWhileUnshown: true, pace });
+  return withHints(trigger, { restsWhileUnshown: true, pace, latePace: hintsOf(countTrigger(1)).pace });
 }
 
 function timeOf(plan: Plan): number {

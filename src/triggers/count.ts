@@ -1,5 +1,5 @@
 import { checkCount } from '../model/checks';
-import { withHabits } from './habits';
+import { withHints } from './hints';
 import { countOneMore, type CountPace } from './pace';
 import type { Trigger } from './trigger';
 
@@ -12,6 +12,7 @@ export function countTrigger(count: number): Trigger {
     resume(seen, _window, context) {
       context.state = seen || undefined;
     },
+    progressIn: (seen) => seen as number | undefined,
   };
   const trigger: Trigger<unknown, number> = {
     name: `countTrigger(${count})`,
@@ -29,5 +30,5 @@ export function countTrigger(count: number): Trigger {
       return 'fire';
     },
   };
-  return withHabits(trigger, { onGrow() {}, pace });
+  return withHints(trigger, { onGrow() {}, pace, latePace: pace });
 }

@@ -10,6 +10,8 @@ export type Pace = CountPace | TimerPace;
 interface Resumable {
   /** Puts a window into the state that the trigger would have left at this progress. */
   resume(progress: number, window: TimeWindow, context: TriggerContext): void;
+  /** The way back: the progress of a window whose trigger has this state. */
+  progressIn(state: unknown): number | undefined;
 }
 
 /** Fires at each `count` elements. A flush that empties a window clears its progress. */

@@ -62,8 +62,8 @@ export class Part<T> {
     context.leave();
   }
 
-  hasState(whole: WholeContext): boolean {
-    return whole.state?.states[this.index] !== undefined;
+  stateIn(whole: PartsState | undefined): unknown {
+    return whole?.states[this.index];
   }
 
   /** Forgets the trigger's progress. A timer for the window's end is no progress, and stays. */

@@ -1,5 +1,5 @@
 import { toMillis, type Duration } from '../model/duration';
-import { withHabits } from './habits';
+import { withHints } from './hints';
 import { earliestOf } from './merging';
 import type { TimerPace } from './pace';
 import type { Trigger, TriggerContext } from './trigger';
@@ -12,6 +12,7 @@ export function timeoutTrigger(wait: Duration): Trigger {
     // A processing timer runs once the clock is past its time.
     dueAfterElement: (now) => now + millis - 1,
     resume: (due, _window, context) => waitUntil(due, context as TriggerContext<number>),
+    progressIn: (due) => due as number | undefined,
   };
   const trigger: Trigger<unknown, number> = {
     name: `timeoutTrigger(${millis})`,
@@ -26,7 +27,7 @@ export function timeoutTrigger(wait: Duration): Trigger {
       if (times.length) waitUntil(earliestOf(times), context);
     },
   };
-  return withHabits(trigger, { restsWhileUnshown: true, onGrow() {}, pace });
+  return withHints(trigger, { restsWhileUnshown: true, onGrow() {}, pace, latePace: pace });
 }
 
 function waitUntil(time: number, context: TriggerContext<number>): void {

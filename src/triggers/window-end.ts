@@ -1,5 +1,5 @@
 import type { TimeKind, TimeWindow } from '../model/window';
-import { withHabits, type Habits } from './habits';
+import { withHints, type TriggerHints } from './hints';
 import { timerHook, type Trigger, type TriggerContext } from './trigger';
 
 /** Fires when the watermark reaches the window's end, and for each element after that. The default in event time. */
@@ -14,8 +14,8 @@ export function processingTimeTrigger(): Trigger {
 
 /** What a window has if nothing else is said. */
 export function defaultTrigger(kind: TimeKind): Trigger {
-  const habits: Habits = { restsWhileUnshown: true, onGrow() {}, pace: 'never', firesAtEnd: true };
-  return withHabits(windowEndTrigger(kind), habits);
+  const hints: TriggerHints = { restsWhileUnshown: true, onGrow() {}, pace: 'never', firesAtEnd: true };
+  return withHints(windowEndTrigger(kind), hints);
 }
 
 function windowEndTrigger(kind: TimeKind): Trigger {

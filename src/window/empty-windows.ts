@@ -4,10 +4,10 @@ import { warnOnce } from '../model/warn';
 import type { TimeWindow } from '../model/window';
 import type { TimerTask } from '../core/timers';
 import type { Extension } from './extension';
-import type { Firing } from './firing';
-import { Pane } from './pane';
+import type { StageContext } from './stage-context';
+import type { Strategy } from './strategy';
 import { Sightings } from './sightings';
-import { shapeOf } from './strategy';
+import { shapeOf } from './shape';
 
 const MAX_PER_JUMP = 1_000_000;
 /** After a longer jump of the clock, about this many of the latest are emitted. */
@@ -36,13 +36,14 @@ export class EmptyWindows implements Extension, TimerTask {
   private checkedUpTo = -Infinity;
 
   constructor(
-    private readonly firing: Firing,
+    private readonly stage: StageContext,
+    private readonly strategy: Strategy,
     private readonly settings: EmptyWindowsSettings,
   ) {
     const { windowAfter, listed, keepFor } = settings;
     this.traits = { 'empty windows': `withEmptyWindows(${keepFor})` };
-    this.sightings = new Sightings(firing, (time) => windowAfter(time).end, listed);
-    firing.context.state?.cell(
+    this.sightings = new Sightings(stage, (time) => windowAfter(time).end, listed);
+    stage.context.state?.cell(
       'empty windows',
       () => ({ latest: this.latest, firstEnd: this.firstEnd, nextEnd: this.next?.end }),
       ({ latest, firstEnd, nextEnd }) => {
@@ -54,12 +55,12 @@ export class EmptyWindows implements Extension, TimerTask {
   }
 
   start(): void {
-    const { time, context } = this.firing;
+    const { time, context } = this.stage;
     if (time.kind === 'processing') this.beginAt(context.now());
   }
 
   onWatermark(): void {
-    const { time } = this.firing;
+    const { time } = this.stage;
     if (time.kind === 'event' && isFinite(time.watermark)) this.beginAt(time.watermark + 1);
   }
 
@@ -72,7 +73,7 @@ export class EmptyWindows implements Extension, TimerTask {
   }
 
   onTaken(id: KeyId, key: unknown, time: number): void {
-    const { endedThrough } = this.firing.time;
+    const { endedThrough } = this.stage.time;
     if (time <= endedThrough) this.fillHoles(id, key, time);
     this.latest = Math.max(this.latest, time);
     this.expect(this.settings.windowAfter(Math.max(time, endedThrough + 1)));
@@ -115,18 +116,18 @@ export class EmptyWindows implements Extension, TimerTask {
   }
 
   private show(id: KeyId, key: unknown, window: TimeWindow): void {
-    const { stage, results, time, panes, tally } = this.firing;
+    const { stage, results, time } = this.stage;
     const { aggregator = keepElements } = stage;
-    const pane = new Pane(id, key, window, ++tally.sequence);
-    results.show(pane, aggregator.getResult(aggregator.createAccumulator() as never));
+    const shown = { id, key, window, firing: 0, windowState: undefined };
+    results.show(shown, aggregator.getResult(aggregator.createAccumulator() as never));
     // A late element may still correct it.
-    if (time.lateness && !time.finishing) panes.file(pane);
+    if (time.lateness && !time.finishing) this.strategy.holdEmpty(shown);
   }
 
-  /** A late element may cover windows that have ended with no result. Those that have had one are panes by now. */
+  /** A late element may cover windows that have ended with no result. Those that have had one are still held. */
   private fillHoles(id: KeyId, key: unknown, seen: number): void {
     const { windowAfter, listed } = this.settings;
-    const { time, panes } = this.firing;
+    const { time } = this.stage;
     const keys = listed ? [...this.sightings.covered.values()] : [{ id, key }];
     const first = windowAfter(Math.max(seen, time.expiredThrough + 1));
     const lastEnd = Math.min(time.endedThrough + 1, listed ? this.firstEnd - 1 : Infinity);
@@ -134,7 +135,8 @@ export class EmptyWindows implements Extension, TimerTask {
     let count = 0;
     for (let window = first; window.end <= lastEnd; window = windowAfter(window.end)) {
       if (this.isForgottenBy(window, seen)) return;
-      for (const each of keys) if (!panes.find(each.id, window)) this.show(each.id, each.key, window);
+      for (const each of keys)
+        if (!this.strategy.holds(each.id, window)) this.show(each.id, each.key, window);
       count += keys.length || 1;
       if (count > MAX_PER_JUMP) throw jumpError(seen, time.endedThrough);
     }
@@ -142,7 +144,7 @@ export class EmptyWindows implements Extension, TimerTask {
 
   /** How far time is moving in this step: on completion, to the last window that held an element. */
   private limit(): number {
-    const { time, stage, context } = this.firing;
+    const { time, stage, context } = this.stage;
     if (!time.finishing) return time.kind === 'event' ? time.watermark : context.now() - 1;
     if (this.latest === -Infinity) return -Infinity;
     return (
@@ -178,7 +180,7 @@ export class EmptyWindows implements Extension, TimerTask {
 
   /** A jump of the clock, as after a sleep, is nobody's mistake, and an error would come again at every start. */
   private skipOrRefuse(first: TimeWindow, limit: number): void {
-    const { time, context } = this.firing;
+    const { time, context } = this.stage;
     const { windowAfter } = this.settings;
     const followsClock = time.kind === 'processing' || Math.abs(context.now() - limit) <= CLOSE_TO_CLOCK;
     if (!followsClock) throw jumpError(first.end - 1, limit);
@@ -192,7 +194,7 @@ export class EmptyWindows implements Extension, TimerTask {
     if (this.next && this.next.end <= window.end) return;
     this.next = window;
     this.firstEnd = Math.min(this.firstEnd, window.end);
-    this.firing.time.timers.set(this, window.end - 1);
+    this.stage.time.timers.set(this, window.end - 1);
   }
 }
 

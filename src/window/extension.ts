@@ -1,8 +1,7 @@
 import type { KeyId } from '../model/keys';
-import type { Firing } from './firing';
 import type { Stage } from './stage';
-import type { CreateEarlyResults } from './strategies/early-results';
-import type { Strategy } from './strategy';
+import type { StageContext } from './stage-context';
+import type { Engine, Strategy } from './strategy';
 
 /** An optional part of a stage. The operator that asks for it brings its code, so bundles hold only what is used. */
 export interface Extension {
@@ -19,9 +18,9 @@ export interface Extension {
   onRestart?(now: number): void;
 }
 
-export type CreateExtension = (firing: Firing, strategy: Strategy | undefined) => Extension;
+export type CreateExtension = (stage: StageContext, strategy: Strategy) => Extension;
 
 export interface ExtendedStage extends Stage {
   readonly extensions: readonly CreateExtension[];
-  readonly createEarly?: CreateEarlyResults;
+  readonly engine: Engine;
 }

@@ -1,42 +1,50 @@
-import type { TimeKind } from '../model/window';
+import type { AnyAggregator } from '../aggregators/aggregator';
+import { sameWindow, type TimeKind } from '../model/window';
+import type { Timers } from '../core/timers';
 import type { Context } from '../core/operator';
-import { habitsOf, type Habits } from '../triggers/habits';
+import { hintsOf, type TriggerHints } from '../triggers/hints';
 import type { Pace } from '../triggers/pace';
 import { checkResult, fires, purges, timerHook, type Trigger, type TriggerResult } from '../triggers/trigger';
 import { defaultTrigger } from '../triggers/window-end';
-import { Contents } from './contents';
+import { evictedValueOf } from './eviction';
 import { EMPTY, type Pane } from './pane';
 import { PaneContext } from './pane-context';
 import { Panes } from './panes';
-import { Results } from './results';
+import type { Results } from './results';
 import type { Stage } from './stage';
-import { Tally } from './tally';
-import { WindowTime } from './window-time';
+import type { StageContext } from './stage-context';
+import type { Tally } from './tally';
+import type { WindowTime } from './window-time';
 
 /** The life of a stage's panes: it asks the trigger, does as that says, and drops each pane when it expires. */
 export class Firing {
+  readonly stage: Stage;
+  readonly context: Context;
   readonly time: WindowTime;
-  readonly tally = new Tally();
-  readonly contents: Contents;
+  readonly tally: Tally;
+  readonly aggregator: AnyAggregator;
   readonly results: Results;
   readonly panes: Panes;
   readonly trigger: Trigger;
-  readonly habits: Habits;
+  readonly hints: TriggerHints;
   /** Set if the trigger fires early, and tells when. */
   readonly pace: Pace | undefined;
+  /** Where early results wait, if they come by a timer. */
+  readonly earlyTimers: Timers | undefined;
   readonly paneContext: PaneContext;
 
-  constructor(
-    readonly stage: Stage,
-    readonly context: Context,
-  ) {
-    this.time = new WindowTime(stage, context);
-    this.contents = new Contents(stage, context.observers);
-    this.results = new Results(stage, context, this.time, this.tally);
+  constructor({ stage, context, time, tally, results, aggregator }: StageContext) {
+    this.stage = stage;
+    this.context = context;
+    this.time = time;
+    this.tally = tally;
+    this.results = results;
+    this.aggregator = aggregator;
     this.panes = new Panes(this.time, this.tally, (pane, time) => this.onPaneDue(pane, time));
     this.trigger = stage.trigger ?? stage.assigner.defaultTrigger ?? defaultTrigger(this.time.kind);
-    this.habits = habitsOf(this.trigger);
-    this.pace = this.habits.pace === 'never' ? undefined : this.habits.pace;
+    this.hints = hintsOf(this.trigger);
+    this.pace = this.hints.pace === 'never' ? undefined : this.hints.pace;
+    this.earlyTimers = this.pace && this.pace.by !== 'count' ? context.timers[this.pace.by] : undefined;
     this.paneContext = new PaneContext(context, this.time, (pane, kind, time) =>
       this.onTimer(pane, kind, time),
     );
@@ -53,7 +61,7 @@ export class Firing {
     if (hasEnded && !panes.count && !time.lateness && pace?.by !== 'event') return this.fire(pane);
     const filed = panes.find(pane.id, pane.window) ?? panes.file(pane);
     if (filed !== pane) {
-      this.contents.fill(filed, pane.contents);
+      this.fill(filed, pane.contents);
       filed.unshown += pane.unshown;
     }
     filed.endTimer = true;
@@ -77,15 +85,38 @@ export class Firing {
 
   fire(pane: Pane): void {
     if (pane.contents === EMPTY || this.context.closed) return;
-    const value = this.contents.valueOf(pane, this.paneContext.at(pane));
+    const { stage, results } = this;
+    const value = stage.evictor
+      ? evictedValueOf(pane, stage, results, this.paneContext.at(pane))
+      : results.valueOf(pane.contents);
     pane.unshown = 0;
-    if (value !== EMPTY) this.results.show(pane, value);
+    if (value !== EMPTY) this.show(pane, value);
+  }
+
+  /** Merges `contents`, which the pane may keep, into the pane's. */
+  fill(pane: Pane, contents: unknown): void {
+    if (contents === EMPTY) return;
+    pane.contents = pane.contents === EMPTY ? contents : this.aggregator.merge!(pane.contents, contents);
   }
 
   drop(pane: Pane): void {
     this.paneContext.at(pane).reset(this.trigger);
     this.purge(pane);
     this.panes.discard(pane);
+  }
+
+  private show(pane: Pane, value: unknown): void {
+    const { time } = this;
+    const window = time.dated(pane.window);
+    const replaces = pane.extras?.shownAs?.filter((shown) => !sameWindow(shown, window));
+    // A pane that is not filed, and was given nothing to remember, is never seen again.
+    if (this.stage.assigner.merges && (pane.onDue || pane.extras)) {
+      pane.extras ??= {};
+      pane.extras.shownAs = [window];
+    }
+    const timestamp =
+      window.end === Infinity ? Math.max(pane.extras!.latest!, time.watermark + 1) : window.end - 1;
+    this.results.show(pane, value, window, replaces, timestamp);
   }
 
   private carryOut(pane: Pane, result: TriggerResult): boolean {

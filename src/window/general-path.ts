@@ -1,16 +1,43 @@
+import type { Timers } from '../core/timers';
 import type { KeyId } from '../model/keys';
 import { checkWindowsPerElement } from '../model/limits';
 import type { TimeWindow } from '../model/window';
-import type { Firing } from './firing';
-import { mergeSessions } from './merging';
+import { addToWindow } from './add-to-pane';
+import type { Assigner, AssignerDefinition } from './assigner';
+import type { FastPath } from './fast-path';
+import { Firing } from './firing';
 import { EMPTY, Pane } from './pane';
+import type { KeyedWindow } from './results';
+import { declarePanes } from './saved-panes';
+import { ENGINE, shapeOf } from './shape';
+import type { Stage } from './stage';
+import type { StageContext } from './stage-context';
+import type { Engine, Strategy, Visit } from './strategy';
+import type { Census } from './tally';
 
-/** For a stage with no strategy: every window is a pane. */
-export class GeneralPath {
-  constructor(private readonly firing: Firing) {}
+/** Runs any assigner, trigger and evictor. Each window is a pane, unless the assigner has a fast path for the stage. */
+class GeneralPath implements Strategy {
+  readonly neverFires: boolean;
+  private readonly firing: Firing;
+  private readonly fastPath: FastPath | undefined;
+  private readonly resumePanes: (() => void) | undefined;
 
-  /** False if no window took the element. */
+  constructor(stageContext: StageContext) {
+    const firing = new Firing(stageContext);
+    const { stage, context, hints } = firing;
+    this.firing = firing;
+    this.neverFires = stage.assigner.time === 'none' && hints.pace === 'never' && !hints.firesAtEnd;
+    this.resumePanes = context.state && declarePanes(context.state, firing, stageContext);
+    this.fastPath = shapeOf(stage.assigner)?.fastPathFor?.(firing);
+  }
+
+  start(): void {
+    this.fastPath?.start?.();
+    this.resumePanes?.();
+  }
+
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
+    if (this.fastPath) return this.fastPath.add(id, key, value, timestamp, time);
     const windows = this.firing.stage.assigner.assignWindows(value, time);
     let taken = false;
     checkWindowsPerElement(windows.length);
@@ -19,53 +46,82 @@ export class GeneralPath {
     }
     return taken;
   }
+
+  prepareFor(time: number): void {
+    this.fastPath?.prepareFor?.(time);
+  }
+
+  flush(keep: boolean, tasks: Timers): void {
+    const { firing } = this;
+    this.fastPath?.flush(keep, tasks);
+    for (const pane of firing.panes.takeUnshown()) {
+      tasks.set({ slot: -1, order: pane.order, run: () => firing.showUnshown(pane, keep) }, pane.window.end);
+    }
+  }
+
+  peek(now: number, visit: Visit, after?: number): number | void {
+    const { panes, time } = this.firing;
+    for (const { id, key, window, contents } of panes.nodes()) {
+      if (contents !== EMPTY && window.end - 1 > time.endedThrough) visit(id, key, window, contents);
+    }
+    return this.fastPath?.peek(now, visit, after);
+  }
+
+  countWindows(census: Census): void {
+    const { firing, fastPath } = this;
+    for (const { id } of firing.panes.nodes()) census.add(id, 1);
+    if (fastPath?.countWindows) fastPath.countWindows(census);
+    else fastPath?.peek(Infinity, (id) => census.add(id, 1));
+  }
+
+  holds(id: KeyId, window: TimeWindow): boolean {
+    return !!this.firing.panes.find(id, window);
+  }
+
+  holdEmpty({ id, key, window, firing, windowState }: KeyedWindow): void {
+    const pane = new Pane(id, key, window, ++this.firing.tally.sequence);
+    this.firing.panes.file(Object.assign(pane, { firing, windowState }));
+  }
+
+  hasAbsorbed(id: KeyId, session: TimeWindow): boolean {
+    const longer = this.firing.panes.seek(id, session.end + 1, -Infinity);
+    return !!longer && longer.window.start <= session.start;
+  }
+
+  hasBegun(now: number): boolean {
+    return this.firing.panes.nodes().some(({ window }) => window.start <= now);
+  }
+
+  moveTimersBack(by: number): void {
+    const { panes, context } = this.firing;
+    const { processing } = context.timers;
+    for (const timer of panes.nodes().flatMap((pane) => pane.timers())) {
+      if (timer.kind === 'processing') processing.set(timer, processing.timeOf(timer) - by);
+    }
+  }
+
+  takesOverFrom(trigger: string): boolean {
+    return !!this.firing.hints.succeeds?.(trigger);
+  }
 }
 
-/** Adds an element to the pane of one of its windows, and asks the trigger. False if the window has expired. */
-export function addToWindow(
-  firing: Firing,
-  window: TimeWindow,
-  id: KeyId,
-  key: unknown,
-  value: unknown,
-  timestamp: number,
-): boolean {
-  let pane = firing.stage.assigner.merges ? mergeSessions(firing, id, window) : firing.panes.find(id, window);
-  if (pane && firing.trigger.beforeElement) pane = askBeforeElement(firing, pane, value, timestamp);
-  pane ??= openPane(firing, window, id, key);
-  if (pane) addToPane(firing, pane, value, timestamp);
-  return pane !== undefined;
+function checkMerging({ assigner, trigger = assigner.defaultTrigger, evictor, aggregator }: Stage): void {
+  if (!assigner.merges) return;
+  if (trigger && !trigger.onMerge) {
+    throw new TypeError(
+      `Sessions merge, but ${trigger.name ?? 'the trigger'} cannot: use a trigger with onMerge`,
+    );
+  }
+  // With an evictor it is the elements that merge.
+  if (aggregator && !aggregator.merge && !evictor) {
+    throw new TypeError(
+      `Sessions merge, but ${aggregator.name ?? 'the aggregator'} cannot: use reduceWindow or an aggregator with merge`,
+    );
+  }
 }
 
-/** Gives the pane, unless the trigger's answer has dropped it. */
-function askBeforeElement(firing: Firing, pane: Pane, value: unknown, timestamp: number): Pane | undefined {
-  if (pane.contents === EMPTY) return pane;
-  const result = firing.trigger.beforeElement!(value, timestamp, pane.window, firing.paneContext.at(pane));
-  return firing.applyTriggerResult(pane, result) ? pane : undefined;
-}
+export const generalPath: Engine = { create: (stage) => new GeneralPath(stage), check: checkMerging };
 
-function openPane({ panes, tally, time }: Firing, window: TimeWindow, id: KeyId, key: unknown) {
-  if (window.end - 1 <= time.expiredThrough) return undefined;
-  return panes.file(new Pane(id, key, window, ++tally.sequence));
-}
-
-export function addToPane(firing: Firing, pane: Pane, value: unknown, timestamp: number): void {
-  const { aggregator } = firing.contents;
-  const { window } = pane;
-  const contents = pane.contents === EMPTY ? aggregator.createAccumulator() : pane.contents;
-  pane.contents = aggregator.add(contents, value, timestamp, firing.tally.arrival);
-  pane.unshown++;
-  if (window.end === Infinity) noteLatest(pane, timestamp);
-  const rests = firing.habits.restsWhileUnshown && pane.unshown > 1 && pane.isKnownToTrigger;
-  if (rests && window.end - 1 > firing.time.endedThrough) return firing.panes.noteChange(pane);
-  pane.isKnownToTrigger = true;
-  firing.applyTriggerResult(
-    pane,
-    firing.trigger.onElement(value, timestamp, window, firing.paneContext.at(pane)),
-  );
-}
-
-function noteLatest(pane: Pane, timestamp: number): void {
-  pane.extras ??= {};
-  pane.extras.latest = Math.max(pane.extras.latest ?? timestamp, timestamp);
+export function onGeneralPath<T>(definition: AssignerDefinition<T>): Assigner<T> {
+  return { ...definition, [ENGINE]: generalPath } as AssignerDefinition<T> as Assigner<T>;
 }

@@ -6,7 +6,7 @@ import { mergeExtras, type Pane } from './pane';
 
 /** Merges `window` with the key's sessions that it overlaps or touches, if there are any, into the earliest. */
 export function mergeSessions(firing: Firing, id: KeyId, window: TimeWindow): Pane | undefined {
-  const { panes, paneContext, trigger, habits, time } = firing;
+  const { panes, paneContext, trigger, hints, time } = firing;
   const pane = panes.seek(id, window.start, -Infinity);
   if (!pane || pane.window.start > window.end) return;
   if (pane.window.start <= window.start && pane.window.end >= window.end) return pane;
@@ -15,8 +15,8 @@ export function mergeSessions(firing: Firing, id: KeyId, window: TimeWindow): Pa
   let end = Math.max(pane.window.end, window.end);
   // The pane that a seek finds is the root, so it has a right child only if a later session exists.
   const onlyGrows = !pane.right && time.kind === 'event' && pane.window.end - 1 > time.endedThrough;
-  if (onlyGrows && habits.onGrow) {
-    habits.onGrow(pane.triggerState as never, end - 1);
+  if (onlyGrows && hints.onGrow) {
+    hints.onGrow(pane.triggerState as never, end - 1);
     return resize(firing, pane, start, end);
   }
 
@@ -52,7 +52,7 @@ function resize({ panes }: Firing, pane: Pane, start: number, end: number): Pane
 }
 
 function absorb(firing: Firing, pane: Pane, part: Pane): void {
-  firing.contents.fill(pane, part.contents);
+  firing.fill(pane, part.contents);
   pane.unshown += part.unshown;
   part.unshown = 0;
   if (part.extras) pane.extras = mergeExtras(pane.extras, part.extras);

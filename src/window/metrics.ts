@@ -1,7 +1,7 @@
 import { ChurnMap } from '../collections/churn-map';
 import type { KeyId } from '../model/keys';
 import type { CreateExtension } from './extension';
-import type { Firing } from './firing';
+import type { StageContext } from './stage-context';
 import type { Strategy } from './strategy';
 import type { Census } from './tally';
 
@@ -39,18 +39,14 @@ class WindowCensus implements Census {
 }
 
 /** The first call counts the windows. From then on the stage keeps that count, so later calls take constant time. */
-export function metricsOf(firing: Firing, strategy: Strategy | undefined): WindowMetrics {
-  const { tally, panes, context, stage, time } = firing;
+export function metricsOf({ tally, context, stage, time }: StageContext, strategy: Strategy): WindowMetrics {
   if (!tally.census) {
-    const census = new WindowCensus();
-    tally.census = census;
-    for (const { id } of panes.nodes()) census.add(id, 1);
-    if (strategy?.stats) strategy.stats(census);
-    else strategy?.peek(Infinity, (id) => census.add(id, 1));
+    tally.census = new WindowCensus();
+    strategy.countWindows(tally.census);
   }
   const { byKey, windows } = tally.census as WindowCensus;
   const { elements, results, late, droppedUnshown, maxLateness } = tally.counts;
-  const endless = stage.assigner.time === 'none' ? panes.count : 0;
+  const endless = stage.assigner.time === 'none' ? windows : 0;
   return {
     elements,
     results,
@@ -66,14 +62,14 @@ export function metricsOf(firing: Firing, strategy: Strategy | undefined): Windo
 
 /** Reports on completion, and either by the clock or after each watermark. */
 export function metricsExtension(sink: (metrics: WindowMetrics) => void, every?: number): CreateExtension {
-  return (firing, strategy) => {
-    const report = () => sink(metricsOf(firing, strategy));
+  return (stage, strategy) => {
+    const report = () => sink(metricsOf(stage, strategy));
     if (every === undefined) return { onWatermark: report, onEnd: report };
     const plan = () => {
       clock.read();
       clock.wakeAt(clock.time + every);
     };
-    const clock = firing.context.newClock(() => {
+    const clock = stage.context.newClock(() => {
       plan();
       report();
     });

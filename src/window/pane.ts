@@ -2,6 +2,7 @@ import type { TreeNode } from '../collections/tree-table';
 import type { KeyId } from '../model/keys';
 import type { TimeKind, TimeWindow } from '../model/window';
 import type { TimerTask } from '../core/timers';
+import type { KeyedWindow } from './results';
 
 /** A trigger's timer, other than the one at the window's end. */
 export interface PaneTimer extends TimerTask {
@@ -34,7 +35,7 @@ export function mergeExtras(extras: PaneExtras = {}, later: PaneExtras): PaneExt
 export const EMPTY = Symbol.for('rxjs-windowing.empty');
 
 /** One key's window. While it is filed, it waits among the timers for its end, and then for its expiry. */
-export class Pane implements TimerTask, TreeNode<Pane> {
+export class Pane implements KeyedWindow, TimerTask, TreeNode<Pane> {
   slot = -1;
   left: Pane | undefined = undefined;
   right: Pane | undefined = undefined;
@@ -57,6 +58,14 @@ export class Pane implements TimerTask, TreeNode<Pane> {
     public contents: unknown = EMPTY,
     public unshown = 0,
   ) {}
+
+  get windowState(): unknown {
+    return this.extras?.windowState;
+  }
+
+  set windowState(state: unknown) {
+    if (state !== this.windowState) (this.extras ??= {}).windowState = state;
+  }
 
   get major(): number {
     return this.window.end;

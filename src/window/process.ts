@@ -27,12 +27,12 @@ export function processExtension(
       (saved) => (hasWindowState = saved),
     );
 
-    results.present = (pane, result, timestamp) => {
+    results.presenter = (of, result, timestamp) => {
       const own: WindowContext = {
         watermark: time.shownWatermark,
         now,
-        windowState: pane.extras?.windowState,
-        keyState: keyStates.get(pane.id),
+        windowState: of.windowState,
+        keyState: keyStates.get(of.id),
       };
       const outputs = process(result, own);
       // A string is iterable too, but letter by letter is never what was meant.
@@ -47,12 +47,11 @@ export function processExtension(
         context.output.element(output, timestamp);
         if (context.closed) return;
       }
-      if (own.windowState !== pane.extras?.windowState) {
+      if (own.windowState !== of.windowState) {
         hasWindowState = true;
-        pane.extras ??= {};
-        pane.extras.windowState = own.windowState;
+        of.windowState = own.windowState;
       }
-      keyStates.set(pane.id, pane.key, own.keyState);
+      keyStates.set(of.id, of.key, own.keyState);
     };
     return {};
   };

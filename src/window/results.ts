@@ -1,18 +1,33 @@
-import { sameWindow, type TimeWindow, type WindowResult } from '../model/window';
+import { listElements, type ElementTree, type KeptElement } from '../aggregators/elements';
 import type { Context } from '../core/operator';
-import type { Pane } from './pane';
+import type { KeyId } from '../model/keys';
+import type { TimeWindow, WindowResult } from '../model/window';
 import type { Stage } from './stage';
 import type { Tally } from './tally';
 import type { WindowTime } from './window-time';
 
-const NO_WINDOWS: readonly TimeWindow[] = Object.freeze([]);
+const NO_WINDOWS: readonly TimeWindow[] = /* @__PURE__ */ Object.freeze([]);
 
-export type Present = (pane: Pane, result: WindowResult<unknown, unknown>, timestamp: number) => void;
+/** Whether a window holds elements that no result has shown, only shown ones, or none. */
+export type Fill = 'unshown' | 'shown' | 'empty';
 
-/** Makes a stage's results, whichever way their windows took. */
+/** One key's window, with what its results so far have left behind. */
+export interface KeyedWindow {
+  readonly id: KeyId;
+  readonly key: unknown;
+  readonly window: TimeWindow;
+  /** The number of its next result. */
+  firing: number;
+  /** What `processWindow` keeps for it. */
+  windowState: unknown;
+}
+
+export type Presenter = (of: KeyedWindow, result: WindowResult<unknown, unknown>, timestamp: number) => void;
+
+/** Makes a stage's results, wherever their windows are kept. */
 export class Results {
   /** Emits in place of the result. */
-  present: Present | undefined = undefined;
+  presenter: Presenter | undefined = undefined;
 
   constructor(
     private readonly stage: Stage,
@@ -21,33 +36,34 @@ export class Results {
     private readonly tally: Tally,
   ) {}
 
-  /** Emits the pane's next result. */
-  show(pane: Pane, value: unknown): void {
-    const { time } = this;
-    const window = this.dated(pane.window);
-    const result: WindowResult<unknown, unknown> = {
-      key: pane.key,
-      window,
-      value,
-      timing: time.timingOf(pane.window),
-      firing: pane.firing++,
-      replaces: pane.extras?.shownAs?.filter((shown) => !sameWindow(shown, window)) ?? NO_WINDOWS,
-    };
-    // A pane that is not filed, and was given nothing to remember, is never seen again.
-    if (this.stage.assigner.merges && (pane.onDue || pane.extras)) {
-      pane.extras ??= {};
-      pane.extras.shownAs = [window];
-    }
-    const endless = window.end === Infinity;
-    const timestamp = endless ? Math.max(pane.extras!.latest!, time.watermark + 1) : window.end - 1;
-    this.tally.counts.results++;
-    if (this.present) this.present(pane, result, timestamp);
-    else this.context.output.element(result, timestamp);
+  /** The value of a window that has no evictor. */
+  valueOf(contents: unknown): unknown {
+    const { aggregator } = this.stage;
+    return aggregator ? aggregator.getResult(contents) : this.list(listElements(contents as ElementTree));
   }
 
-  /** Windows that follow their elements are kept in steady time, and told by the system's clock. */
-  dated(window: TimeWindow): TimeWindow {
-    const error = this.time.followsElements ? this.context.clockError : 0;
-    return error ? { start: window.start - error, end: window.end - error } : window;
+  /** The value of a window that has no function. */
+  list(elements: KeptElement[]): unknown[] {
+    const values = elements.map(({ value }) => value);
+    this.context.observers.onList?.(
+      values,
+      elements.map(({ timestamp }) => timestamp),
+    );
+    return values;
+  }
+
+  /** Emits the window's next result, in which it goes by the bounds `window`. */
+  show(
+    of: KeyedWindow,
+    value: unknown,
+    window = of.window,
+    replaces = NO_WINDOWS,
+    timestamp = window.end - 1,
+  ): void {
+    const timing = this.time.timingOf(of.window);
+    const result = { key: of.key, window, value, timing, firing: of.firing++, replaces };
+    this.tally.counts.results++;
+    if (this.presenter) this.presenter(of, result, timestamp);
+    else this.context.output.element(result, timestamp);
   }
 }

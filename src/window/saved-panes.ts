@@ -3,51 +3,25 @@ import { ownedBy } from '../model/owned';
 import type { TimeKind, TimeWindow } from '../model/window';
 import type { State } from '../state/state';
 import { nameOf } from '../model/name';
+import { ROWS_VERSION, type SavedRow } from './disjoint/saved-slices';
 import type { Firing } from './firing';
+import { readFormerTable } from './former-table';
 import { EMPTY, Pane } from './pane';
+import { shapeOf } from './shape';
+import type { StageContext } from './stage-context';
 
 type SavedTimer = [kind: TimeKind, time: number, due: number];
 
 /**
- * Declares a stage's progress and its panes to a checkpoint. Call the result once the stage has started: it carries
- * restored panes over to today's lateness and trigger.
+ * Declares a stage's panes to a checkpoint. Call the result once the stage has started: it carries restored panes over
+ * to today's trigger.
  */
-export function declareState(state: State, firing: Firing): () => void {
-  const { time, tally, panes, paneContext, context } = firing;
-  const trigger = nameOf(firing.trigger);
-  let triggerBefore = trigger;
-  let latenessBefore = time.lateness;
-  state.cell(
-    'progress',
-    () => ({
-      watermark: time.watermark,
-      endedThrough: time.endedThrough,
-      // Only trailing windows on the clock put it ahead between steps.
-      ...(time.timers.reached > time.endedThrough && { reached: time.timers.reached }),
-      expiredThrough: time.expiredThrough,
-      lateness: time.lateness,
-      trigger,
-      sequence: tally.sequence,
-      latest: tally.latest,
-      counts: tally.counts,
-    }),
-    (saved) => {
-      time.watermark = saved.watermark;
-      time.timers.resetTo(saved.endedThrough);
-      time.timers.reached = saved.reached ?? saved.endedThrough;
-      if (time.lateness) time.droppedThrough = saved.expiredThrough;
-      latenessBefore = saved.lateness;
-      triggerBefore = saved.trigger;
-      tally.sequence = saved.sequence;
-      tally.latest = saved.latest;
-      Object.assign(tally.counts, saved.counts);
-    },
-  );
-
+export function declarePanes(state: State, firing: Firing, stage: StageContext): () => void {
+  const { time, panes, paneContext, context } = firing;
   // Rows that follow each other mostly have the same window, and then share it, as they did before.
   let window: TimeWindow = { start: NaN, end: NaN };
   panes.table = state.table('panes', {
-    aggregator: firing.contents.aggregator,
+    aggregator: firing.aggregator,
     owned: { triggerState: ownedBy(firing.trigger), shownAs: 2, timers: 2 },
     size: () => panes.count,
     items: () => panes.nodes(),
@@ -92,16 +66,47 @@ export function declareState(state: State, firing: Firing): () => void {
       if (row.endTimer) paneContext.setTimer(time.kind, end - 1);
       for (const [kind, name, due] of row.timers ?? []) {
         // A timer for the expiry follows a shorter lateness, or the last result of the window would never come.
-        const isExpiry = kind === 'event' && due === end - 1 + latenessBefore;
+        const isExpiry = kind === 'event' && due === end - 1 + stage.savedUnder!.lateness;
         paneContext.addTimer(kind, name, isExpiry ? Math.min(due, paneContext.expiresAt) : due);
       }
     },
   });
 
+  const unshownLate = readSlices(state, firing);
+
   return () => {
-    if (time.lateness < latenessBefore) time.timers.advanceTo(time.endedThrough);
-    if (triggerBefore === trigger) return;
-    const takeOver = firing.habits.succeeds!(triggerBefore)!;
+    for (const pane of unshownLate.splice(0)) firing.applyTriggerResult(pane, 'fire');
+    const before = stage.savedUnder?.trigger;
+    if (before === undefined || before === nameOf(firing.trigger)) return;
+    const takeOver = firing.hints.succeeds!(before)!;
     for (const pane of panes.nodes()) firing.applyTriggerResult(pane, takeOver(paneContext.at(pane)));
   };
+}
+
+/** Makes panes of windows that were saved as rows of slices. It lists those that owe a late result. */
+function readSlices(state: State, firing: Firing): Pane[] {
+  const { stage, time, tally, aggregator, pace } = firing;
+  const { createDisjoint, windowAfter } = shapeOf(stage.assigner) ?? {};
+  const unshownLate: Pane[] = [];
+
+  function restore({ key, end, empty, contents, order, due, showing }: SavedRow): void {
+    const window = windowAfter!(end - 1);
+    const unshown = showing?.isShown ? 0 : 1;
+    const pane = new Pane(
+      keyId(key),
+      key,
+      window,
+      order ?? ++tally.sequence,
+      empty ? EMPTY : contents,
+      unshown,
+    );
+    pane.firing = showing?.firing ?? 0;
+    pane.windowState = showing?.windowState;
+    if (!time.hasEnded(window)) return firing.adopt(pane, pace && due);
+    firing.panes.file(pane);
+    if (unshown) unshownLate.push(pane);
+  }
+
+  if (createDisjoint) readFormerTable(state, 'windows', { version: ROWS_VERSION, aggregator, restore });
+  return unshownLate;
 }

@@ -2,7 +2,7 @@ import { TimeQueue, type Queued } from '../collections/time-queue';
 import { keyId, type KeyId } from '../model/keys';
 import { checkRoomForKey } from '../model/limits';
 import type { Table } from '../state/state';
-import type { Firing } from './firing';
+import type { StageContext } from './stage-context';
 
 /** A key, with the time of its latest element. */
 export interface Sighting {
@@ -31,12 +31,12 @@ export class Sightings {
 
   /** With `listed` keys, no other is ever covered. */
   constructor(
-    private readonly firing: Firing,
+    private readonly stage: StageContext,
     private readonly firstEndAfter: (time: number) => number,
     private readonly listed: readonly unknown[] | undefined,
   ) {
     for (const key of listed ?? []) this.note(this.covered, keyId(key), key, -Infinity);
-    this.table = firing.context.state?.table('sightings', {
+    this.table = stage.context.state?.table('sightings', {
       size: () => this.covered.size + this.waiting,
       items: () =>
         [this.covered, ...this.inboxesByEnd.items.map((inbox) => inbox.sightings)].flatMap((all) => [
@@ -54,7 +54,7 @@ export class Sightings {
   add(id: KeyId, key: unknown, time: number): void {
     if (this.listed && !this.covered.has(id)) return;
     const end = this.firstEndAfter(time);
-    if (end - 1 <= this.firing.time.endedThrough) return this.note(this.covered, id, key, time);
+    if (end - 1 <= this.stage.time.endedThrough) return this.note(this.covered, id, key, time);
     let inbox = this.inboxes.get(end);
     if (!inbox) {
       inbox = { slot: -1, order: 0, end, sightings: new Map() };

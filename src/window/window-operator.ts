@@ -6,64 +6,58 @@ import { Timers } from '../core/timers';
 import type { Layout } from '../state/state';
 import { nameOf } from '../model/name';
 import type { ExtendedStage, Extension } from './extension';
-import { Firing } from './firing';
-import { GeneralPath } from './general-path';
-import { declareState } from './saved-panes';
-import { shapeOf, type Strategy } from './strategy';
+import { declareProgress } from './saved-progress';
+import { shapeOf } from './shape';
+import { StageContext } from './stage-context';
+import type { Strategy } from './strategy';
 
 /** A window stage at work: it takes elements to their windows, and lets time close those. */
-export class WindowOperator implements Operator {
+export class WindowOperator extends StageContext implements Operator {
   readonly layout: Layout;
   readonly bound: 'stated' | undefined;
-  readonly firing: Firing;
-  readonly strategy: Strategy | undefined;
-  /** Where elements go: the strategy, or else the general path. */
-  private readonly windows: Pick<Strategy, 'add'>;
+  protected readonly strategy: Strategy;
   private readonly isInEventTime: boolean;
   private readonly extensions: Extension[];
   /** Those that look at each element. */
   private readonly takers: Extension[];
-  private readonly followChanges: (() => void) | undefined;
 
-  constructor(
-    private readonly stage: ExtendedStage,
-    protected readonly context: Context,
-  ) {
-    const { assigner, evictor, aggregator } = stage;
-    const firing = new Firing(stage, context);
-    this.firing = firing;
+  constructor(stage: ExtendedStage, context: Context) {
+    super(stage, context);
+    const { assigner, evictor, aggregator, trigger = assigner.defaultTrigger } = stage;
+    const triggerName = trigger ? nameOf(trigger) : `${this.time.kind}TimeTrigger`;
+    if (context.state) declareProgress(context.state, this, triggerName);
     this.bound = stage.lateness === undefined ? undefined : 'stated';
-    this.followChanges = context.state && declareState(context.state, firing);
-    this.strategy = shapeOf(assigner)?.strategyFor(firing, stage.createEarly);
-    this.windows = this.strategy ?? new GeneralPath(firing);
-    this.isInEventTime = firing.time.kind === 'event';
-    this.extensions = stage.extensions.map((create) => create(firing, this.strategy));
+    this.strategy = stage.engine.create(this);
+    this.isInEventTime = this.time.kind === 'event';
+    this.extensions = stage.extensions.map((create) => create(this, this.strategy));
     this.takers = this.extensions.filter((extension) => extension.onTaken);
     const traits = {
       window: `${nameOf(assigner)} in ${assigner.time ?? 'event'} time`,
-      trigger: nameOf(firing.trigger),
+      trigger: triggerName,
       evictor: evictor ? `evictor ${nameOf(evictor)}` : 'no evictor',
       function: aggregator ? nameOf(aggregator) : 'elements',
     };
     this.layout = {
       traits: Object.assign(traits, ...this.extensions.map((extension) => extension.traits)),
       aggregator,
-      accepts: (trait, saved) => trait === 'trigger' && !!firing.habits.succeeds?.(saved),
+      accepts: (trait, saved) => trait === 'trigger' && !!this.strategy.takesOverFrom?.(saved),
     };
   }
 
   start(): void {
-    this.strategy?.start?.();
+    this.strategy.start();
     for (const extension of this.extensions) extension.start?.();
-    this.followChanges?.();
+    // Under a shorter lateness, windows may have expired.
+    if (this.savedUnder && this.time.lateness < this.savedUnder.lateness)
+      this.time.timers.advanceTo(this.time.endedThrough);
   }
 
   element(_port: number, value: unknown, timestamp: number): void {
     const key = this.stage.keyOf(value);
     const id = keyId(key);
     const time = this.isInEventTime ? timestamp : this.processingTime();
-    this.firing.tally.countElement(time);
-    if (!this.windows.add(id, key, value, timestamp, time)) this.reportIfLate(key, value, timestamp, time);
+    this.tally.countElement(time);
+    if (!this.strategy.add(id, key, value, timestamp, time)) this.reportIfLate(key, value, timestamp, time);
     else if (this.takers.length) this.reportTaken(id, key, time);
   }
 
@@ -74,43 +68,33 @@ export class WindowOperator implements Operator {
   }
 
   watermark(_port: number, time: number): void {
-    if (time <= this.firing.time.watermark) return;
-    this.strategy?.prepareFor?.(time);
+    if (time <= this.time.watermark) return;
+    this.strategy.prepareFor?.(time);
     if (time === Infinity) return this.finish(this.passInfinityOn);
     this.advanceTo(time);
   }
 
   flush(_port: number, signal: Flush): void {
-    const { firing, context } = this;
-    const showings = new Timers(context);
-    this.strategy?.flush(signal.keep, showings);
-    for (const pane of firing.panes.takeUnshown()) {
-      const run = () => firing.showUnshown(pane, signal.keep);
-      showings.set({ slot: -1, order: pane.order, run }, pane.window.end);
-    }
-    showings.runAll(() => context.output.flush(signal));
+    const tasks = new Timers(this.context);
+    this.strategy.flush(signal.keep, tasks);
+    tasks.runAll(() => this.context.output.flush(signal));
   }
 
   end(): void {
-    this.strategy?.prepareFor?.(Infinity);
+    this.strategy.prepareFor?.(Infinity);
     this.finish(() => this.reportEnd());
   }
 
   /** Waits and gaps go on in steady time. Windows at set times must follow the clock. */
   onClockError(error: number): void {
-    const { context, firing } = this;
-    const { time, panes } = firing;
+    const { context, time, strategy } = this;
     const { processing } = context.timers;
     const atSetTimes = time.kind === 'processing' && !time.followsElements;
     if (!atSetTimes && processing.size) return;
     const now = context.now() - error;
     const current = shapeOf(this.stage.assigner)?.windowAfter?.(time.endedThrough + 1);
-    const open = atSetTimes ? panes.nodes() : [];
-    const holdsNow = current ? current.start <= now : open.some(({ window }) => window.start <= now);
-    if (atSetTimes && holdsNow) {
-      for (const timer of open.flatMap((pane) => pane.timers())) {
-        if (timer.kind === 'processing') processing.set(timer, processing.timeOf(timer) - error);
-      }
+    if (atSetTimes && (current ? current.start <= now : strategy.hasBegun?.(now))) {
+      strategy.moveTimersBack?.(error);
     } else {
       // What is open lies in the future now, so it is closed at once.
       if (atSetTimes) this.finish();
@@ -121,17 +105,14 @@ export class WindowOperator implements Operator {
   }
 
   status(): OperatorStatus {
-    const { time, tally } = this.firing;
-    const neverFires =
-      this.stage.assigner.time === 'none' &&
-      this.firing.habits.pace === 'never' &&
-      !this.firing.habits.firesAtEnd;
+    const { time, tally } = this;
+    const { neverFires = false } = this.strategy;
     return { ...tally.counts, neverFires, latest: tally.latest, watermark: time.watermark };
   }
 
   /** For an element that no window took. It may also lie in a gap between them. */
   protected isLate(_value: unknown, time: number): boolean {
-    return time <= this.firing.time.expiredThrough;
+    return time <= this.time.expiredThrough;
   }
 
   protected reportEnd(): void {
@@ -145,32 +126,32 @@ export class WindowOperator implements Operator {
   /** The clock, but never a time in a window that has ended. */
   private processingTime(): number {
     this.context.catchUp();
-    return Math.max(this.context.now(), this.firing.time.endedThrough + 1);
+    return Math.max(this.context.now(), this.time.endedThrough + 1);
   }
 
   private reportIfLate(key: unknown, value: unknown, timestamp: number, time: number): void {
-    const { stage, firing } = this;
+    const { stage } = this;
     if (!this.isLate(value, time)) return;
     const late = { key, value, timestamp };
-    firing.tally.counts.late++;
+    this.tally.counts.late++;
     this.context.late(stage.unwrapLate?.(late) ?? late, stage.onLate);
   }
 
   private advanceTo(watermark: number): void {
-    this.firing.time.watermark = watermark;
+    this.time.watermark = watermark;
     this.context.timers.event.advanceTo(watermark, this.passWatermarkOn);
   }
 
   private readonly passInfinityOn = (): void => this.advanceTo(Infinity);
 
   private readonly passWatermarkOn = (): void => {
-    this.context.output.watermark(this.firing.time.watermark);
+    this.context.output.watermark(this.time.watermark);
     for (const extension of this.extensions) extension.onWatermark?.();
   };
 
   /** Closes every window. With `then` it may be suspended. */
   private finish(then?: () => void): void {
-    const { time } = this.firing;
+    const { time } = this;
     const done = () => {
       time.finishing = false;
       then?.();

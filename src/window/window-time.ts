@@ -1,7 +1,7 @@
 import type { TimeKind, TimeWindow, WindowResult } from '../model/window';
 import type { Context } from '../core/operator';
 import type { Timers } from '../core/timers';
-import { lookBackOf } from '../assigners/assigner';
+import { lookBackOf } from './assigner';
 import type { Stage } from './stage';
 
 /** How far a stage's time has come, and so which windows have ended and which have expired. */
@@ -18,7 +18,10 @@ export class WindowTime {
   /** Windows up to here were dropped under a shorter lateness. To open one again would give a partial result. */
   droppedThrough = -Infinity;
 
-  constructor(stage: Stage, context: Context) {
+  constructor(
+    stage: Stage,
+    private readonly context: Context,
+  ) {
     this.kind = stage.assigner.time === 'processing' ? 'processing' : 'event';
     this.timers = context.timers[this.kind];
     this.lateness = this.kind === 'event' ? (stage.lateness ?? 0) : 0;
@@ -44,6 +47,20 @@ export class WindowTime {
   /** The watermark as users' callbacks see it. */
   get shownWatermark(): number {
     return this.finishing ? Infinity : this.watermark;
+  }
+
+  hasEnded(window: TimeWindow): boolean {
+    return window.end - 1 <= this.endedThrough;
+  }
+
+  hasExpired(window: TimeWindow): boolean {
+    return window.end - 1 <= this.expiredThrough;
+  }
+
+  /** Windows that follow their elements are kept in steady time, and told by the system's clock. */
+  dated(window: TimeWindow): TimeWindow {
+    const error = this.followsElements ? this.context.clockError : 0;
+    return error ? { start: window.start - error, end: window.end - error } : window;
   }
 
   expiryOf(window: TimeWindow): number {

@@ -60,7 +60,7 @@ describe('construction', () => {
     [/partitions must be a list/, () => w.eventTime(itself, { partitionOf: itself, partitions: 'AB' })],
     [
       /time must be one of event, processing, none/,
-      () => w.windowAll({ assignWindows: Array, time: 'wall' }),
+      () => w.defineAssigner({ assignWindows: Array, time: 'wall' }),
     ],
     [/size must be a multiple of step/, () => w.cumulating(10, 3)],
     [/at least one of size, wait and maxBytes/, () => w.batch({})],
@@ -161,7 +161,7 @@ describe('at run time', () => {
     [
       /window must be { start, end }/,
       element,
-      [w.windowAll({ assignWindows: () => [{ start: 5, end: 5 }] })],
+      [w.windowAll(w.defineAssigner({ assignWindows: () => [{ start: 5, end: 5 }] }))],
     ],
     [/processWindow returns must be an array/, element, [stage, w.processWindow(() => 'text')]],
     [

@@ -106,7 +106,9 @@ test('each window function gives its own value type', () => {
 
 test("a user's own parts are inferred as plain objects", () => {
   const result$ = timed$.pipe(
-    w.windowAll({ assignWindows: (click, time) => [{ start: time, end: time + click.ms }] }),
+    w.windowAll(
+      w.defineAssigner({ assignWindows: (click, time) => [{ start: time, end: time + click.ms }] }),
+    ),
     w.withTrigger({ onElement: (click) => (click.ms > 1 ? 'fire' : 'continue') }),
     w.withEvictor({ evictBefore: (elements) => elements.filter(({ value }) => value.ms > 1) }),
     w.aggregateWindow({

@@ -5,10 +5,11 @@ import type { TimerTask, Timers } from '../../core/timers';
 import type { Table } from '../../state/state';
 import { fires } from '../../triggers/trigger';
 import type { Firing } from '../firing';
-import { addToPane } from '../general-path';
+import { addToPane } from '../add-to-pane';
 import { reshapeSession } from '../merging';
 import { EMPTY, Pane } from '../pane';
-import type { Strategy, Visit } from '../strategy';
+import type { FastPath } from '../fast-path';
+import type { Visit } from '../strategy';
 import { begin, extend, inherit, isShownIn, type OwnWindow, type Waiting } from './session-bounds';
 import { SessionDrafts, type Draft } from './session-drafts';
 
@@ -17,7 +18,7 @@ import { SessionDrafts, type Draft } from './session-drafts';
  * element could move every later boundary. Elements therefore wait, and join their sessions in time order.
  * Views and flushes, which cannot wait, are shown drafts.
  */
-export class BoundedSessions implements Strategy, TimerTask {
+export class BoundedSessions implements FastPath, TimerTask {
   slot = -1;
   readonly order = -1;
   private readonly waiting = new TimeQueue<Waiting>();
@@ -60,7 +61,7 @@ export class BoundedSessions implements Strategy, TimerTask {
   }
 
   /** The elements go on waiting, since an earlier one may still come and move the bounds that were shown. */
-  flush(keep: boolean, showings: Timers): void {
+  flush(keep: boolean, tasks: Timers): void {
     const drafts = this.keepDrafts();
     // A real session may have fired since it was copied.
     for (const draft of drafts.all()) if (drafts.paneUnder(draft)) drafts.dissolve(draft);
@@ -70,14 +71,11 @@ export class BoundedSessions implements Strategy, TimerTask {
       if (!isOwed || !this.triggerAllowsFlush(pane ?? draft, keep)) continue;
       // The draft's result takes the place of the pane's.
       if (pane) pane.unshown = 0;
-      showings.set(
-        { slot: -1, order: draft.order, run: () => this.show(draft, pane, keep) },
-        draft.window.end,
-      );
+      tasks.set({ slot: -1, order: draft.order, run: () => this.show(draft, pane, keep) }, draft.window.end);
     }
   }
 
-  stats(): void {}
+  countWindows(): void {}
 
   /** `prepareFor` does the work. This is only among the timers so that a silent source is asked for that watermark. */
   run(): void {}
@@ -105,7 +103,7 @@ export class BoundedSessions implements Strategy, TimerTask {
 
   /** An early result has no waiting element, and so takes back what a flush has shown of those. */
   private get firesEarly(): boolean {
-    return this.firing.habits.pace !== 'never';
+    return this.firing.hints.pace !== 'never';
   }
 
   private keepDrafts(): SessionDrafts {

@@ -2,7 +2,7 @@ import { LazyTimers, type LazyTask } from '../../core/lazy-timers';
 import { countOneMore, mergeProgress, type Pace, type TimerPace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { mergeExtras, type Pane, type PaneExtras } from '../pane';
-import { earlyTimersOf, firstProgress, nextDue } from './progress';
+import { firstProgress, nextDue } from '../progress';
 
 /** What early results have left behind in a window, as a checkpoint holds it. */
 export interface SavedShowing extends Pick<PaneExtras, 'windowState' | 'shownAs'> {
@@ -74,7 +74,7 @@ export class EarlyResults<Place> {
     private readonly pace: Pace,
     private readonly keeper: Keeper<Place>,
   ) {
-    const timers = earlyTimersOf(firing);
+    const timers = firing.earlyTimers;
     this.timers = pace.by === 'processing' ? new LazyTimers(timers!) : timers;
   }
 
@@ -142,13 +142,3 @@ export class EarlyResults<Place> {
     if (showing.progress !== undefined) this.timers?.set(showing, showing.progress);
   }
 }
-
-/** `undefined` for a stage whose trigger has no pace. `withTrigger` brings this, so that other bundles are spared it. */
-export function createEarlyResults<Place>(
-  firing: Firing,
-  keeper: Keeper<Place>,
-): EarlyResults<Place> | undefined {
-  return firing.pace && new EarlyResults(firing, firing.pace, keeper);
-}
-
-export type CreateEarlyResults = typeof createEarlyResults;

@@ -3,11 +3,12 @@ import type { Timers } from '../../core/timers';
 import { countOneMore, type CountPace, type TimerPace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { EMPTY, Pane } from '../pane';
-import { needsOrders } from '../strategy';
+import { needsOrders } from '../fast-path';
+import type { Fill } from '../results';
 import type { OverlappingGrid } from './grid';
 import type { KeySlices } from './key-slices';
-import { earlyTimersOf, firstProgress, nextDue } from './progress';
-import { WindowRuns, type Fill, type Run, type RunHooks } from './window-runs';
+import { firstProgress, nextDue } from '../progress';
+import { WindowRuns, type Run, type RunHooks } from './window-runs';
 
 export type SavedRun = [
   first: number,
@@ -94,8 +95,8 @@ export class KeyLedger implements RunHooks {
     }
   }
 
-  /** Shows the unshown windows one by one, as `showings` runs. */
-  planFlush(keep: boolean, showings: Timers): void {
+  /** Shows the unshown windows one by one, as `tasks` run. */
+  planFlush(keep: boolean, tasks: Timers): void {
     for (const run of this.windows.all()) {
       if (run.fill !== 'unshown') continue;
       const cursor = {
@@ -103,11 +104,11 @@ export class KeyLedger implements RunHooks {
         order: run.order,
         run: (end: number) => {
           this.show(run, end);
-          if (end < run.last) showings.set(cursor, end + this.step);
+          if (end < run.last) tasks.set(cursor, end + this.step);
           else this.markFlushed(run, keep);
         },
       };
-      showings.set(cursor, run.first);
+      tasks.set(cursor, run.first);
     }
   }
 
@@ -142,8 +143,8 @@ export class KeyLedger implements RunHooks {
 
   private setProgress(run: Run, progress: number | undefined): void {
     run.progress = progress;
-    if (progress === undefined) earlyTimersOf(this.firing)?.delete(run);
-    else earlyTimersOf(this.firing)?.set(run, progress);
+    if (progress === undefined) this.firing.earlyTimers?.delete(run);
+    else this.firing.earlyTimers?.set(run, progress);
   }
 
   private readonly countElement = (run: Run): void => {
@@ -195,7 +196,7 @@ export class KeyLedger implements RunHooks {
   private closeFirst(run: Run): void {
     this.windowStates?.delete(run.first);
     this.firing.tally.census?.add(this.slices.id, -1);
-    if (this.windows.shorten(run)) earlyTimersOf(this.firing)?.delete(run);
+    if (this.windows.shorten(run)) this.firing.earlyTimers?.delete(run);
     this.onChange(this);
   }
 

@@ -1,7 +1,7 @@
 import type { KeyId } from '../../model/keys';
 import type { TimeWindow } from '../../model/window';
 import type { Firing } from '../firing';
-import { addToWindow } from '../general-path';
+import { addToWindow } from '../add-to-pane';
 import { EMPTY, type Pane } from '../pane';
 import type { OverlappingGrid } from './grid';
 import type { KeySlices } from './key-slices';
@@ -20,7 +20,7 @@ export class LateSlices {
     private readonly grid: OverlappingGrid,
     private readonly slicesOf: (id: KeyId) => KeySlices | undefined,
   ) {
-    this.keptFor = isHolistic(firing.contents.aggregator) ? firing.time.lateness : 0;
+    this.keptFor = isHolistic(firing.aggregator) ? firing.time.lateness : 0;
   }
 
   /** Whether the slice at this time is needed for ended windows, and for no others. */
@@ -54,7 +54,7 @@ export class LateSlices {
   }
 
   private needsSlices({ contents }: Pane): boolean {
-    return contents !== EMPTY && needsSlices(this.firing.contents.aggregator, contents);
+    return contents !== EMPTY && needsSlices(this.firing.aggregator, contents);
   }
 
   private giveValuesTo(pane: Pane): void {

@@ -7,7 +7,9 @@ import type { TimerTask, Timers } from '../../core/timers';
 import type { Pace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { Pane } from '../pane';
-import { needsOrders, suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
+import { needsOrders, suitsFastPath, type FastPath } from '../fast-path';
+import type { Shape } from '../shape';
+import type { Visit } from '../strategy';
 import type { Census } from '../tally';
 import type { OverlappingGrid } from './grid';
 import type { KeyLedger } from './key-ledger';
@@ -21,13 +23,13 @@ import { PartTable, type Part } from './part';
 const MAX_HANDED_OVER = 1_000_000;
 
 export function overlappingShape(grid: OverlappingGrid): Shape & OverlappingGrid {
-  function strategyFor(firing: Firing): Strategy | undefined {
-    const { pace, stage, contents } = firing;
-    const sharesWork = contents.aggregator.merge && contents.aggregator.commutative && !stage.assigner.merges;
-    const fits = suitsStrategies(firing, !!pace && keepsPace(grid, pace));
+  function fastPathFor(firing: Firing): FastPath | undefined {
+    const { pace, stage, aggregator } = firing;
+    const sharesWork = aggregator.merge && aggregator.commutative && !stage.assigner.merges;
+    const fits = suitsFastPath(firing) && (!pace || keepsPace(grid, pace));
     return sharesWork && fits ? new Overlapping(firing, grid) : undefined;
   }
-  return { ...grid, strategyFor };
+  return { ...grid, fastPathFor };
 }
 
 /** Past these limits the general path takes the stage, and refuses what is too much. */
@@ -40,7 +42,7 @@ function keepsPace({ overlap, step }: OverlappingGrid, pace: Pace): boolean {
  * Overlapping windows as slices: an element updates one partial aggregate, whatever the overlap. A key's windows are
  * panes up to its last pane, and slices from there on.
  */
-class Overlapping implements Strategy, TimerTask {
+class Overlapping implements FastPath, TimerTask {
   slot = -1;
   readonly order = -1;
   private readonly keys = new KeyMap<KeySlices>();
@@ -61,7 +63,7 @@ class Overlapping implements Strategy, TimerTask {
     this.table =
       state &&
       new PartTable(state, 'slices', {
-        aggregator: firing.contents.aggregator,
+        aggregator: firing.aggregator,
         items: () => this.parts(),
         restore: (part) => this.restore(part),
       });
@@ -81,7 +83,7 @@ class Overlapping implements Strategy, TimerTask {
       if (this.late.keeps(time)) this.addToEndedSlice(id, key, value, timestamp, time);
       return this.addToPanes(id, key, value, timestamp, time, panesThrough);
     }
-    const { aggregator } = this.firing.contents;
+    const { aggregator } = this.firing;
     const { arrival } = this.firing.tally;
     const slices = this.slicesOf(id, key);
     const start = this.grid.sliceStart(time);
@@ -94,7 +96,7 @@ class Overlapping implements Strategy, TimerTask {
     return true;
   }
 
-  flush(keep: boolean, showings: Timers): void {
+  flush(keep: boolean, tasks: Timers): void {
     this.keepLedger();
     const unshown = this.ledger.takeUnshown();
     // A slice cannot be empty for one window and full for the next, so such a key goes to the general path.
@@ -107,12 +109,12 @@ class Overlapping implements Strategy, TimerTask {
       );
     }
     for (const ledger of mixed) this.handOver(ledger);
-    for (const ledger of unshown) ledger.planFlush(keep, showings);
+    for (const ledger of unshown) ledger.planFlush(keep, tasks);
     const purge = () => unshown.forEach(({ slices }) => this.late.purge(slices));
-    if (!keep) showings.set({ slot: -1, order: Infinity, run: purge }, Infinity);
+    if (!keep) tasks.set({ slot: -1, order: Infinity, run: purge }, Infinity);
   }
 
-  stats(census: Census): void {
+  countWindows(census: Census): void {
     for (const { slices, windows } of this.ledger.byKey.values()) census.add(slices.id, windows.size);
     this.keepLedger();
   }
@@ -197,7 +199,7 @@ class Overlapping implements Strategy, TimerTask {
   }
 
   private addToEndedSlice(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): void {
-    const { aggregator } = this.firing.contents;
+    const { aggregator } = this.firing;
     const { arrival } = this.firing.tally;
     const partial = aggregator.add(aggregator.createAccumulator(), value, timestamp, arrival);
     this.keepEnded(this.slicesOf(id, key), this.grid.sliceStart(time), partial, arrival);
@@ -273,7 +275,7 @@ class Overlapping implements Strategy, TimerTask {
   }
 
   private addKey(id: KeyId, key: unknown, isRestored: boolean): KeySlices {
-    const slices = new KeySlices(id, key, this.firing.contents.aggregator, this.table);
+    const slices = new KeySlices(id, key, this.firing.aggregator, this.table);
     this.keys.add(id, slices, isRestored);
     return slices;
   }
@@ -310,7 +312,7 @@ class Overlapping implements Strategy, TimerTask {
     if (hasEnded) return this.keepEnded(slices, time, partial, order);
     const part = slices.openPartAt(time);
     // Of two parts for one slice the older was saved first, so its order stands.
-    if (part) part.partial = firing.contents.aggregator.merge!(part.partial, partial);
+    if (part) part.partial = firing.aggregator.merge!(part.partial, partial);
     else this.open(slices, time, partial, order);
   }
 

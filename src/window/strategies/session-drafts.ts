@@ -94,14 +94,14 @@ export class SessionDrafts {
 
   /** A copy of the key's real session, if the element goes on with that, or else a new one. */
   private open({ id, key, own, order }: Waiting): Draft {
-    const { panes, contents } = this.firing;
+    const { panes, aggregator } = this.firing;
     const pane = panes.seek(id, own.start + 1, -Infinity) ?? panes.last(id);
     const isDrafted = pane && this.firstOf(id)?.window.start === pane.window.start;
     if (!pane || isDrafted || !extend(pane, own, this.maxDuration))
       return new Draft(id, key, begin(own, this.maxDuration), order);
     const draft = new Draft(id, pane.key, pane.window, pane.order, EMPTY, pane.unshown);
-    if (pane.contents !== EMPTY) draft.contents = contents.aggregator.createAccumulator();
-    contents.fill(draft, pane.contents);
+    if (pane.contents !== EMPTY) draft.contents = aggregator.createAccumulator();
+    this.firing.fill(draft, pane.contents);
     const { shownAs, windowState, isSealed } = pane.extras ?? {};
     draft.extras = { shownAs, windowState, isSealed };
     draft.firing = pane.firing;
@@ -109,7 +109,7 @@ export class SessionDrafts {
   }
 
   private append(draft: Draft, element: Waiting): void {
-    const { aggregator } = this.firing.contents;
+    const { aggregator } = this.firing;
     const window = extend(draft, element.own, this.maxDuration)!;
     if (window.end !== draft.window.end) {
       draft.window = window;

@@ -5,10 +5,12 @@ import { MAX_KEYS } from '../../model/limits';
 import type { TimerTask } from '../../core/timers';
 import type { Table } from '../../state/state';
 import type { Firing } from '../firing';
-import { addToWindow } from '../general-path';
+import { addToWindow } from '../add-to-pane';
 import { EMPTY, Pane } from '../pane';
-import { suitsStrategies, type Shape, type Strategy, type Visit } from '../strategy';
-import type { CreateEarlyResults, EarlyResults, Showing } from './early-results';
+import { suitsFastPath, type FastPath } from '../fast-path';
+import type { Shape } from '../shape';
+import type { Visit } from '../strategy';
+import { EarlyResults, type Showing } from './early-results';
 
 /** A key with more open sessions than this goes to the general path, which keeps them in a tree. */
 const MAX_LIST = 8;
@@ -33,15 +35,15 @@ class Session implements Queued {
 
 export function sessionShape(gapOf: (value: never) => number): Shape {
   return {
-    strategyFor: (firing, createEarly) =>
-      suitsStrategies(firing, !!createEarly) && firing.stage.assigner.merges
-        ? new Sessions(firing, gapOf as () => number, createEarly)
+    fastPathFor: (firing) =>
+      suitsFastPath(firing) && firing.stage.assigner.merges
+        ? new Sessions(firing, gapOf as () => number)
         : undefined,
   };
 }
 
 /** Sessions as a short list for each key, changed in place. An element only goes here if its key has no pane. */
-class Sessions implements Strategy, TimerTask {
+class Sessions implements FastPath, TimerTask {
   slot = -1;
   readonly order = -1;
   private readonly byEnd = new TimeQueue<Session>();
@@ -57,15 +59,16 @@ class Sessions implements Strategy, TimerTask {
   constructor(
     private readonly firing: Firing,
     private readonly gapOf: (value: unknown) => number,
-    createEarly: CreateEarlyResults | undefined,
   ) {
-    this.early = createEarly?.(firing, {
-      paneAt: (session) => this.paneOf(session),
-      onShown: (session) => this.table?.changed(session),
-      handOver: ({ keyIndex }) => this.handOverKey(keyIndex),
-    });
+    this.early =
+      firing.pace &&
+      new EarlyResults<Session>(firing, firing.pace, {
+        paneAt: (session) => this.paneOf(session),
+        onShown: (session) => this.table?.changed(session),
+        handOver: ({ keyIndex }) => this.handOverKey(keyIndex),
+      });
     this.table = firing.context.state?.table('sessions', {
-      aggregator: firing.contents.aggregator,
+      aggregator: firing.aggregator,
       size: () => this.byEnd.size,
       items: () => this.byEnd.items,
       idOf: ({ order }) => order,
@@ -100,7 +103,7 @@ class Sessions implements Strategy, TimerTask {
       if (hasPanes || end - 1 > firing.time.expiredThrough) this.handOverKey(index);
       return addToWindow(firing, { start, end }, id, key, value, timestamp);
     }
-    const { aggregator } = firing.contents;
+    const { aggregator } = firing;
     const partial = session.partial === EMPTY ? aggregator.createAccumulator() : session.partial;
     session.partial = aggregator.add(partial, value, timestamp, tally.arrival);
     this.table?.changed(session);
@@ -180,7 +183,7 @@ class Sessions implements Strategy, TimerTask {
   private extend(session: Session, end: number): void {
     session.end = end;
     for (let next = session.later; next && next.start <= end; next = session.later) {
-      session.partial = this.firing.contents.aggregator.merge!(session.partial, next.partial);
+      session.partial = this.firing.aggregator.merge!(session.partial, next.partial);
       session.end = Math.max(end, next.end);
       session.later = next.later;
       this.early?.merge(session.showing!, next.showing!);

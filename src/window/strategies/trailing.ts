@@ -6,9 +6,10 @@ import { checkWindowsPerElement } from '../../model/limits';
 import { sameWindow, type TimeWindow } from '../../model/window';
 import type { TimerTask } from '../../core/timers';
 import type { Firing } from '../firing';
-import { addToWindow } from '../general-path';
+import { addToWindow } from '../add-to-pane';
 import { EMPTY, Pane } from '../pane';
-import type { Strategy, Visit } from '../strategy';
+import type { FastPath } from '../fast-path';
+import type { Visit } from '../strategy';
 import type { Census } from '../tally';
 import { Histories } from './histories';
 import { PartTable, type Part } from './part';
@@ -28,7 +29,7 @@ export function trailingWindow(time: number, size: number): TimeWindow {
 const byTime = (a: Part, b: Part) => a.time - b.time || a.order - b.order;
 
 /** Trailing windows are made by some elements and hold others, so each key keeps a history to fill them from. */
-export class Trailing implements Strategy, TimerTask {
+export class Trailing implements FastPath, TimerTask {
   slot = -1;
   readonly order = -1;
   /** A function that cannot share work gets each window's elements replayed. */
@@ -49,7 +50,7 @@ export class Trailing implements Strategy, TimerTask {
     private readonly size: number,
     private readonly isWrapped: boolean,
   ) {
-    const { aggregator } = firing.contents;
+    const { aggregator } = firing;
     const { state } = firing.context;
     this.partials = aggregator.merge && aggregator.commutative ? aggregator : keepElements;
     this.isHolistic = isHolistic(this.partials);
@@ -84,7 +85,7 @@ export class Trailing implements Strategy, TimerTask {
     }
   }
 
-  stats(): void {
+  countWindows(): void {
     this.unmade = new Map();
     for (const part of this.waiting.items) this.count(part);
   }
@@ -231,7 +232,7 @@ export class Trailing implements Strategy, TimerTask {
   }
 
   private toContents(total: unknown): unknown {
-    const { aggregator } = this.firing.contents;
+    const { aggregator } = this.firing;
     return this.partials === aggregator ? total : addAll(aggregator, listElements(total as ElementTree));
   }
 

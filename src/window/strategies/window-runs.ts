@@ -1,8 +1,6 @@
 import { List } from '../../collections/list';
 import type { TimerTask } from '../../core/timers';
-
-/** Whether windows hold elements that no result has shown, only shown ones, or none. */
-export type Fill = 'unshown' | 'shown' | 'empty';
+import type { Fill } from '../results';
 
 /** Windows of one key that have had the same history: those that end at `first`, at `last`, and every step between. */
 export interface Run extends TimerTask {

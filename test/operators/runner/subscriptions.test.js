@@ -14,7 +14,7 @@ describe('as RxJS operators', () => {
   it.each([
     ['timestampOf', [w.eventTime(boom)]],
     ['keyOf', [w.keyedWindow(boom, w.tumbling(10))]],
-    ['an assigner', [w.windowAll({ assignWindows: boom })]],
+    ['an assigner', [w.windowAll(w.defineAssigner({ assignWindows: boom }))]],
     ['a trigger', [stage, w.withTrigger({ onElement: boom })]],
     ['an evictor', [stage, w.withEvictor({ evictAfter: boom })]],
     ['a selector', [stage, w.aggregateWindow(w.sumOf(boom))]],

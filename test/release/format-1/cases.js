@@ -26,8 +26,12 @@ const apart = (a, b) => Math.abs(a.value - b.value);
 /** Scores that tie, so that the order of arrival counts. */
 const coarse = (element) => element.value % 3;
 
+/** The releases that recorded these cases took an assigner as it is. */
+const define = (w, assigner) => w.defineAssigner?.(assigner) ?? assigner;
+
 /** The same windows, with no fast path. */
-const general = (assigner) => ({ ...assigner, assignWindows: (...args) => assigner.assignWindows(...args) });
+const general = (w, assigner) =>
+  define(w, { ...assigner, assignWindows: (...args) => assigner.assignWindows(...args) });
 
 /** A case of one keyed stage. */
 function stageCase(w, script, assigner, ...operators) {
@@ -64,8 +68,8 @@ function* assignerCases(w) {
     yield [`${name}-processing`, stageCase(w, ARRIVALS, processing, sum(w))];
     // A trailing window has no form without its own path, and is pinned under a trigger below.
     if (name === 'trailing') continue;
-    yield [`${name}-general`, stageCase(w, EVENTS, general(make()), sum(w))];
-    yield [`${name}-processing-general`, stageCase(w, ARRIVALS, general(processing))];
+    yield [`${name}-general`, stageCase(w, EVENTS, general(w, make()), sum(w))];
+    yield [`${name}-processing-general`, stageCase(w, ARRIVALS, general(w, processing))];
   }
   const early = w.withTrigger(w.afterWatermark({ early: w.countTrigger(1) }));
   yield ['trailing-trigger', stageCase(w, EVENTS, trailingEvents(w), early, sum(w))];
@@ -74,7 +78,7 @@ function* assignerCases(w) {
   const inDays = EVENTS.replace(/([@W])(\d+)/g, (_, sign, n) => sign + (Date.UTC(2024, 2, 30) + n * 7.2e6));
   const days = w.calendar('day', { timeZone: 'Europe/Berlin' });
   yield ['calendar-fast', stageCase(w, inDays, days, sum(w))];
-  yield ['calendar-general', stageCase(w, inDays, general(days))];
+  yield ['calendar-general', stageCase(w, inDays, general(w, days))];
   yield ['calendar-week', stageCase(w, inDays, w.calendar('week', { weekStartsOn: 'sunday' }), sum(w))];
   yield ['calendar-month', stageCase(w, inDays, w.calendar('month', { every: 3 }), sum(w))];
 
@@ -93,7 +97,9 @@ function* assignerCases(w) {
   }
   yield ['global', stageCase(w, ARRIVALS, w.globalWindow(), w.withTrigger(w.countTrigger(3)), sum(w))];
 
-  const own = { assignWindows: (_, time) => [{ start: time - (time % 7), end: time - (time % 7) + 9 }] };
+  const own = define(w, {
+    assignWindows: (_, time) => [{ start: time - (time % 7), end: time - (time % 7) + 9 }],
+  });
   yield ['own', stageCase(w, EVENTS, own, sum(w))];
   for (const name of ['tumbling', 'sliding', 'session', 'trailing']) {
     const assigner = name === 'trailing' ? trailingEvents(w) : timed[name]();
@@ -219,7 +225,7 @@ function* functionCases(w) {
     sliding: w.sliding(20, 10),
     session: w.session(6),
     trailing: w.trailing(10),
-    general: general(w.tumbling(20)),
+    general: general(w, w.tumbling(20)),
   };
   for (const [name, aggregator] of Object.entries(aggregators)) {
     yield [name, stageCase(w, EVENTS, windows.sliding, w.aggregateWindow(aggregator))];
@@ -278,7 +284,7 @@ function* metricsCases(w) {
     'sliding-lateness': [w.sliding(15, 5), w.allowedLateness(8)],
     session: [w.session(6)],
     trailing: [trailingEvents(w)],
-    general: [general(w.sliding(15, 5))],
+    general: [general(w, w.sliding(15, 5))],
     dropping: [w.tumbling(10), w.withTrigger(w.countTrigger(2))],
   };
   for (const [name, [assigner, ...settings]] of Object.entries(stages)) {
@@ -342,7 +348,7 @@ function* timeCases(w) {
   const stopped = 'x:1 +12 x:2 y:3 /+100 x:4 +30 |';
   const tumbling = w.tumbling(10, processing);
   yield ['clock-behind', stageCase(w, setBack, tumbling, sum(w))];
-  yield ['clock-behind-general', stageCase(w, setBack, general(tumbling), sum(w))];
+  yield ['clock-behind-general', stageCase(w, setBack, general(w, tumbling), sum(w))];
   yield ['clock-ahead', stageCase(w, stopped, tumbling, sum(w))];
   yield ['clock-ahead-session', stageCase(w, stopped, w.session(6, processing), sum(w))];
   yield ['clock-ahead-batch', stageCase(w, stopped, w.batch({ size: 5, wait: 20 }))];
@@ -417,7 +423,7 @@ function* dataCases(w) {
     sliding: w.sliding(20, 10),
     session: w.session(6),
     trailing: w.trailing(10),
-    general: general(w.tumbling(10)),
+    general: general(w, w.tumbling(10)),
   };
   for (const [name, assigner] of Object.entries(windows)) {
     yield [`columns-${name}`, stageCase(w, crowded, assigner, sum(w))];

@@ -1,10 +1,9 @@
-import { check, checkOneOf, checkOptions } from '../model/checks';
 import type { Evictor } from '../evictors/evictor';
-import type { Trigger } from '../triggers/trigger';
 import type { TimeKind, TimeWindow } from '../model/window';
+import type { Trigger } from '../triggers/trigger';
 
-/** Says which windows an element belongs to. */
-export interface Assigner<T = unknown> {
+/** Says which windows an element belongs to. `defineAssigner` makes it ready for use. */
+export interface AssignerDefinition<T = unknown> {
   /** `timestamp` is the element's event time, or the clock for processing-time windows. */
   assignWindows(value: T, timestamp: number): readonly TimeWindow[];
   /** What closes the windows. Default `'event'`; `'none'` is for windows that never end. */
@@ -18,23 +17,10 @@ export interface Assigner<T = unknown> {
   readonly name?: string;
 }
 
-/** Options of the assigners that work in either kind of time. */
-export interface AssignerOptions {
-  /** Default `'event'`. */
-  time?: TimeKind;
-}
-
-export function checkAssigner(assigner: Assigner<never>, name: string): void {
-  check(typeof assigner?.assignWindows === 'function', name, "a window such as tumbling('1m')", assigner);
-  checkOneOf(assigner.time ?? 'event', 'time', ['event', 'processing', 'none']);
-}
-
-/** Checks an assigner's options, of which it has `others` besides `time`, and gives its kind of time. */
-export function timeOf(options: AssignerOptions, ...others: string[]): TimeKind {
-  checkOptions(options, ['time', ...others]);
-  const { time = 'event' } = options;
-  checkOneOf(time, 'time', ['event', 'processing']);
-  return time;
+/** A kind of window, such as `tumbling('1m')`, or what `defineAssigner` gives. */
+export interface Assigner<T = unknown> extends AssignerDefinition<T> {
+  /** No value has this field. TypeScript quotes it for an object that has not been through `defineAssigner`. */
+  readonly 'Wrap your own assigner: defineAssigner({ assignWindows })': never;
 }
 
 /**
@@ -43,6 +29,6 @@ export function timeOf(options: AssignerOptions, ...others: string[]): TimeKind 
  */
 export const LOOK_BACK = Symbol.for('rxjs-windowing.lookBack');
 
-export function lookBackOf(assigner: Assigner): unknown {
+export function lookBackOf(assigner: AssignerDefinition): unknown {
   return (assigner as { [LOOK_BACK]?: unknown })[LOOK_BACK];
 }
