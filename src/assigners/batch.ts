@@ -1,14 +1,9 @@
 import { check, checkCount, checkFunction, checkOptions } from '../model/checks';
 import { toMillis, type Duration } from '../model/duration';
-import { anyOf } from '../triggers/any-of';
-import { countTrigger } from '../triggers/count';
-import { withHints } from '../triggers/hints';
-import { purging } from '../triggers/purging';
-import { timeoutTrigger } from '../triggers/timeout';
-import type { Trigger } from '../triggers/trigger';
 import type { Assigner } from '../window/assigner';
-import { takeOverBatches } from './batch-limits';
-import { globalWindow } from './global-window';
+import { onPlainPanes } from '../window/general-path';
+import { batchTrigger } from './batch-trigger';
+import { endlessWindow } from './global-window';
 
 /** Options of {@link batch}. At least one of `size`, `wait` and `maxBytes` is needed. */
 export interface BatchOptions<T> {
@@ -30,24 +25,32 @@ export interface BatchOptions<T> {
 export function batch<T = unknown>(options: BatchOptions<T>): Assigner<T> {
   checkOptions(options, ['size', 'wait', 'maxBytes', 'bytesOf']);
   const { size, wait, maxBytes, bytesOf } = options;
-  const limits: Trigger<T>[] = [];
-  if (size !== undefined) {
-    checkCount(size, 'size');
-    limits.push(countTrigger(size));
-  }
-  if (wait !== undefined) limits.push(timeoutTrigger(toMillis(wait, 'wait', 1)));
-  if (maxBytes !== undefined || bytesOf) {
-    checkCount(maxBytes!, 'maxBytes');
+  const hasBytes = maxBytes !== undefined || !!bytesOf;
+  if (size !== undefined) checkCount(size, 'size');
+  const millis = wait === undefined ? undefined : toMillis(wait, 'wait', 1);
+  if (hasBytes) checkCount(maxBytes!, 'maxBytes');
+  if (bytesOf) checkFunction(bytesOf, 'bytesOf');
+  check(
+    size || millis || hasBytes,
+    'The options of batch',
+    'at least one of size, wait and maxBytes',
+    options,
+  );
+
+  function measure(value: T): number {
     // In a JSON array each element brings a comma or the closing bracket, which leaves the opening one.
-    limits.push(
-      bytesOf
-        ? bytesTrigger(maxBytes!, bytesOf)
-        : bytesTrigger(maxBytes! - 1, (value) => jsonBytes(value) + 1),
-    );
+    const bytes = bytesOf ? bytesOf(value) : jsonBytes(value) + 1;
+    check(typeof bytes === 'number' && bytes >= 0, 'The result of bytesOf', 'a number, 0 or more', bytes);
+    return bytes;
   }
-  check(limits.length, 'The options of batch', 'at least one of size, wait and maxBytes', options);
-  const defaultTrigger = withHints(purging(anyOf(...limits)), { succeeds: takeOverBatches(limits) });
-  return { ...globalWindow(), defaultTrigger };
+
+  const trigger = batchTrigger({
+    size: size ?? Infinity,
+    wait: millis,
+    maxBytes: (maxBytes ?? Infinity) - (bytesOf ? 0 : 1),
+    bytesOf: hasBytes ? measure : undefined,
+  });
+  return onPlainPanes(endlessWindow(trigger));
 }
 
 /** What JSON cannot write, such as a cycle or a bigint, counts as too large, and so goes alone. */
@@ -70,34 +73,4 @@ function utf8Length(json: string): number {
     if (code >= 0x80) bytes += code < 0x800 || isSurrogate ? 1 : 2;
   }
   return bytes;
-}
-
-function bytesTrigger<T>(limit: number, bytesOf: (value: T) => number): Trigger<T, number> {
-  checkFunction(bytesOf, 'bytesOf');
-  /** Carries a size from `beforeElement` to `onElement`, since measuring may be costly. */
-  let measured: [value: T, bytes: number] | undefined;
-
-  function measure(value: T): number {
-    const bytes = bytesOf(value);
-    check(typeof bytes === 'number' && bytes >= 0, 'The result of bytesOf', 'a number, 0 or more', bytes);
-    return bytes;
-  }
-
-  return {
-    name: `bytesTrigger(${limit})`,
-    beforeElement(value, _timestamp, _window, context) {
-      measured = [value, measure(value)];
-      return (context.state ?? 0) + measured[1] > limit ? 'fire' : 'continue';
-    },
-    onElement(value, _timestamp, _window, context) {
-      context.state =
-        (context.state ?? 0) + (measured && measured[0] === value ? measured[1] : measure(value));
-      measured = undefined;
-      return context.state >= limit ? 'fire' : 'continue';
-    },
-    onFlush(keep, _window, context) {
-      if (!keep) context.state = undefined;
-      return 'fire';
-    },
-  };
 }

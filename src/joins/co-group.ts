@@ -3,12 +3,12 @@ import { keepElements, type ElementTree } from '../aggregators/elements';
 import { LOOK_BACK, lookBackOf, type AssignerDefinition } from '../window/assigner';
 import { engineOf, shapeOf } from '../window/shape';
 import type { Evictor } from '../evictors/evictor';
-import { stamped } from '../model/notifications';
+import { stamped, type Flush } from '../model/notifications';
 import { onInnerValue } from '../triggers/inner-value';
 import type { Context, Operator } from '../core/operator';
 import type { ExtendedStage } from '../window/extension';
-import { processExtension } from '../window/process';
 import { WindowOperator } from '../window/window-operator';
+import { LazyOutput } from './lazy-output';
 import { SIDES, type JoinSettings, type Sided } from './sides';
 
 export type BothSides = Record<Sided['side'], ElementTree>;
@@ -52,14 +52,35 @@ export function coGroup(
     aggregator: keepSides,
     onLate: onLate as ExtendedStage['onLate'],
     unwrapLate: ({ key, value, timestamp }) => ({ ...(value as Sided), key, timestamp }),
-    extensions: [processExtension(({ key, value }) => presentJoinable(key, value as BothSides))],
+    extensions: [],
   };
   engine.check?.(stage);
-  return (context) => new CoGroup(stage, context);
+  return (context) => new CoGroup(stage, context, presentJoinable);
 }
 
-/** Marks each value with the side that it came from. */
+/** Marks each value with the side that it came from. One window may have more pairs than memory holds, so they are made lazily. */
 class CoGroup extends WindowOperator {
+  private readonly lazyOutput: LazyOutput;
+
+  constructor(
+    stage: ExtendedStage,
+    context: Context,
+    present: (key: unknown, sides: BothSides) => Iterable<unknown>,
+  ) {
+    super(stage, context);
+    this.lazyOutput = new LazyOutput(context);
+    this.results.presenter = (_of, { key, value }, timestamp) =>
+      this.lazyOutput.elements(present(key, value as BothSides), timestamp);
+  }
+
+  protected override passWatermarkOn(time: number): void {
+    this.lazyOutput.inTurn(() => super.passWatermarkOn(time));
+  }
+
+  protected override passFlushOn(signal: Flush): void {
+    this.lazyOutput.inTurn(() => super.passFlushOn(signal));
+  }
+
   override element(port: number, value: unknown, timestamp: number): void {
     super.element(port, { side: SIDES[port], value }, timestamp);
   }

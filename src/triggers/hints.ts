@@ -13,8 +13,8 @@ export interface TriggerHints {
   readonly latePace?: Pace | 'never';
   /** It always fires at the end, and needs no state for that. */
   readonly firesAtEnd?: boolean;
-  /** Takes over the state of a trigger of another name, or gives `undefined` if it cannot. */
-  succeeds?(name: string): ((context: TriggerContext) => TriggerResult) | undefined;
+  /** Carries a restored window over from the trigger of this name, which may be its own. `undefined` if it cannot. */
+  takeOverFrom?(name: string): ((context: TriggerContext) => TriggerResult) | undefined;
 }
 
 const HINTS = Symbol.for('rxjs-windowing.hints');

@@ -1,8 +1,29 @@
 import type { KeyId } from '../model/keys';
+import { checkOpenWindows, checkWindowsPerElement } from '../model/limits';
 import type { TimeWindow } from '../model/window';
 import type { Firing } from './firing';
-import { mergeSessions } from './merging';
 import { EMPTY, Pane } from './pane';
+
+/** Adds an element to a pane for each of its windows. False if all have expired. */
+export function addToWindows(
+  firing: Firing,
+  id: KeyId,
+  key: unknown,
+  value: unknown,
+  timestamp: number,
+  time: number,
+): boolean {
+  const windows = firing.stage.assigner.assignWindows(value, time);
+  let taken = false;
+  if (windows.length > 1) {
+    checkWindowsPerElement(windows.length);
+    checkOpenWindows(firing.panes.count);
+  }
+  for (let i = 0; i < windows.length; i++) {
+    if (addToWindow(firing, windows[i], id, key, value, timestamp)) taken = true;
+  }
+  return taken;
+}
 
 /** Adds an element to the pane of one of its windows, and asks the trigger. False if the window has expired. */
 export function addToWindow(
@@ -13,7 +34,9 @@ export function addToWindow(
   value: unknown,
   timestamp: number,
 ): boolean {
-  let pane = firing.stage.assigner.merges ? mergeSessions(firing, id, window) : firing.panes.find(id, window);
+  let pane = firing.stage.assigner.merges
+    ? firing.features!.mergeSessions(firing, id, window)
+    : firing.panes.find(id, window);
   if (pane && firing.trigger.beforeElement) pane = askBeforeElement(firing, pane, value, timestamp);
   pane ??= openPane(firing, window, id, key);
   if (pane) addToPane(firing, pane, value, timestamp);

@@ -1,12 +1,14 @@
 import type { AnyAggregator } from '../aggregators/aggregator';
-import { sameWindow, type TimeKind } from '../model/window';
+import type { KeyId } from '../model/keys';
+import { sameWindow, type TimeKind, type TimeWindow } from '../model/window';
+import type { State } from '../state/state';
 import type { Timers } from '../core/timers';
 import type { Context } from '../core/operator';
 import { hintsOf, type TriggerHints } from '../triggers/hints';
 import type { Pace } from '../triggers/pace';
 import { checkResult, fires, purges, timerHook, type Trigger, type TriggerResult } from '../triggers/trigger';
 import { defaultTrigger } from '../triggers/window-end';
-import { evictedValueOf } from './eviction';
+import type { evictedValueOf } from './eviction';
 import { EMPTY, type Pane } from './pane';
 import { PaneContext } from './pane-context';
 import { Panes } from './panes';
@@ -15,6 +17,13 @@ import type { Stage } from './stage';
 import type { StageContext } from './stage-context';
 import type { Tally } from './tally';
 import type { WindowTime } from './window-time';
+
+/** What only some stages need of panes. It is handed in, so that a bundle with no such stage is spared it. */
+export interface PaneFeatures {
+  mergeSessions(firing: Firing, id: KeyId, window: TimeWindow): Pane | undefined;
+  readonly evictedValueOf: typeof evictedValueOf;
+  readRowsAsPanes(state: State, firing: Firing): () => void;
+}
 
 /** The life of a stage's panes: it asks the trigger, does as that says, and drops each pane when it expires. */
 export class Firing {
@@ -33,7 +42,10 @@ export class Firing {
   readonly earlyTimers: Timers | undefined;
   readonly paneContext: PaneContext;
 
-  constructor({ stage, context, time, tally, results, aggregator }: StageContext) {
+  constructor(
+    { stage, context, time, tally, results, aggregator }: StageContext,
+    readonly features?: PaneFeatures,
+  ) {
     this.stage = stage;
     this.context = context;
     this.time = time;
@@ -87,7 +99,7 @@ export class Firing {
     if (pane.contents === EMPTY || this.context.closed) return;
     const { stage, results } = this;
     const value = stage.evictor
-      ? evictedValueOf(pane, stage, results, this.paneContext.at(pane))
+      ? this.features!.evictedValueOf(pane, stage, results, this.paneContext.at(pane))
       : results.valueOf(pane.contents);
     pane.unshown = 0;
     if (value !== EMPTY) this.show(pane, value);
@@ -137,6 +149,7 @@ export class Firing {
     if (!pane.extras) return;
     pane.extras.shownAs = undefined;
     pane.extras.latest = undefined;
+    pane.extras.isInSlices = undefined;
   }
 
   /** False if the pane has been dropped. */

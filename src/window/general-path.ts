@@ -1,15 +1,17 @@
 import type { Timers } from '../core/timers';
 import type { KeyId } from '../model/keys';
-import { checkWindowsPerElement } from '../model/limits';
 import type { TimeWindow } from '../model/window';
-import { addToWindow } from './add-to-pane';
+import { addToWindows } from './add-to-pane';
 import type { Assigner, AssignerDefinition } from './assigner';
+import { evictedValueOf } from './eviction';
 import type { FastPath } from './fast-path';
-import { Firing } from './firing';
+import { Firing, type PaneFeatures } from './firing';
+import { mergeSessions } from './merging';
 import { EMPTY, Pane } from './pane';
 import type { KeyedWindow } from './results';
 import { declarePanes } from './saved-panes';
-import { ENGINE, shapeOf } from './shape';
+import { readRowsAsPanes } from './saved-rows-as-panes';
+import { ENGINE, refuseUnwrapped, shapeOf } from './shape';
 import type { Stage } from './stage';
 import type { StageContext } from './stage-context';
 import type { Engine, Strategy, Visit } from './strategy';
@@ -20,31 +22,31 @@ class GeneralPath implements Strategy {
   readonly neverFires: boolean;
   private readonly firing: Firing;
   private readonly fastPath: FastPath | undefined;
-  private readonly resumePanes: (() => void) | undefined;
+  /** What is left to do of a restore, once the stage starts. */
+  private readonly afterRestore: ((() => void) | undefined)[];
 
-  constructor(stageContext: StageContext) {
-    const firing = new Firing(stageContext);
+  constructor(stageContext: StageContext, features?: PaneFeatures) {
+    const firing = new Firing(stageContext, features);
     const { stage, context, hints } = firing;
     this.firing = firing;
     this.neverFires = stage.assigner.time === 'none' && hints.pace === 'never' && !hints.firesAtEnd;
-    this.resumePanes = context.state && declarePanes(context.state, firing, stageContext);
+    const { state } = context;
+    this.afterRestore = state
+      ? [declarePanes(state, firing, stageContext), features?.readRowsAsPanes(state, firing)]
+      : [];
     this.fastPath = shapeOf(stage.assigner)?.fastPathFor?.(firing);
   }
 
   start(): void {
     this.fastPath?.start?.();
-    this.resumePanes?.();
+    for (const finish of this.afterRestore) finish?.();
   }
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
-    if (this.fastPath) return this.fastPath.add(id, key, value, timestamp, time);
-    const windows = this.firing.stage.assigner.assignWindows(value, time);
-    let taken = false;
-    checkWindowsPerElement(windows.length);
-    for (let i = 0; i < windows.length; i++) {
-      if (addToWindow(this.firing, windows[i], id, key, value, timestamp)) taken = true;
-    }
-    return taken;
+    const { fastPath, firing } = this;
+    return fastPath
+      ? fastPath.add(id, key, value, timestamp, time)
+      : addToWindows(firing, id, key, value, timestamp, time);
   }
 
   prepareFor(time: number): void {
@@ -101,7 +103,7 @@ class GeneralPath implements Strategy {
   }
 
   takesOverFrom(trigger: string): boolean {
-    return !!this.firing.hints.succeeds?.(trigger);
+    return !!this.firing.hints.takeOverFrom?.(trigger);
   }
 }
 
@@ -120,8 +122,23 @@ function checkMerging({ assigner, trigger = assigner.defaultTrigger, evictor, ag
   }
 }
 
-export const generalPath: Engine = { create: (stage) => new GeneralPath(stage), check: checkMerging };
+export const generalPath: Engine = {
+  create: (stage) => new GeneralPath(stage, { mergeSessions, evictedValueOf, readRowsAsPanes }),
+  check: checkMerging,
+};
 
 export function onGeneralPath<T>(definition: AssignerDefinition<T>): Assigner<T> {
-  return { ...definition, [ENGINE]: generalPath } as AssignerDefinition<T> as Assigner<T>;
+  return withEngine(definition, generalPath);
+}
+
+/** The same with less code, for an assigner that neither merges nor evicts, and has no shape. */
+export function onPlainPanes<T>(definition: AssignerDefinition<T>): Assigner<T> {
+  return withEngine(definition, {
+    create: (stage) => new GeneralPath(stage),
+    check: ({ assigner, evictor }) => (assigner.merges || evictor) && refuseUnwrapped(),
+  });
+}
+
+function withEngine<T>(definition: AssignerDefinition<T>, engine: Engine): Assigner<T> {
+  return { ...definition, [ENGINE]: engine } as AssignerDefinition<T> as Assigner<T>;
 }

@@ -20,6 +20,8 @@ export interface PaneExtras {
   shownAs?: TimeWindow[];
   /** The latest timestamp in a window that never ends. */
   latest?: number;
+  /** Whether the key's slices hold all of its elements too, so that a checkpoint need not. */
+  isInSlices?: true;
   /** Whether an element has ended the session, so that it grows no more. */
   isSealed?: boolean;
 }

@@ -2,12 +2,9 @@ import { keyId } from '../model/keys';
 import { ownedBy } from '../model/owned';
 import type { TimeKind, TimeWindow } from '../model/window';
 import type { State } from '../state/state';
-import { nameOf } from '../model/name';
-import { ROWS_VERSION, type SavedRow } from './disjoint/saved-slices';
 import type { Firing } from './firing';
-import { readFormerTable } from './former-table';
+import { PANES_VERSION } from './former-table';
 import { EMPTY, Pane } from './pane';
-import { shapeOf } from './shape';
 import type { StageContext } from './stage-context';
 
 type SavedTimer = [kind: TimeKind, time: number, due: number];
@@ -21,6 +18,7 @@ export function declarePanes(state: State, firing: Firing, stage: StageContext):
   // Rows that follow each other mostly have the same window, and then share it, as they did before.
   let window: TimeWindow = { start: NaN, end: NaN };
   panes.table = state.table('panes', {
+    version: PANES_VERSION,
     aggregator: firing.aggregator,
     owned: { triggerState: ownedBy(firing.trigger), shownAs: 2, timers: 2 },
     size: () => panes.count,
@@ -32,7 +30,8 @@ export function declarePanes(state: State, firing: Firing, stage: StageContext):
       end: pane.window.end,
       order: pane.order,
       empty: pane.contents === EMPTY,
-      contents: pane.contents,
+      contents: pane.extras?.isInSlices ? firing.aggregator.createAccumulator() : pane.contents,
+      isInSlices: pane.extras?.isInSlices,
       unshown: pane.unshown,
       firing: pane.firing,
       endTimer: pane.endTimer,
@@ -48,7 +47,7 @@ export function declarePanes(state: State, firing: Firing, stage: StageContext):
         : undefined,
     }),
     restore(row) {
-      const { key, start, end, windowState, latest, shownAs, isSealed } = row;
+      const { key, start, end, windowState, latest, shownAs, isSealed, isInSlices } = row;
       if (window.start !== start || window.end !== end) window = { start, end };
       const pane = new Pane(
         keyId(key),
@@ -60,8 +59,8 @@ export function declarePanes(state: State, firing: Firing, stage: StageContext):
       );
       pane.firing = row.firing;
       pane.triggerState = row.triggerState;
-      if (windowState !== undefined || latest !== undefined || shownAs || isSealed)
-        pane.extras = { windowState, latest, shownAs, isSealed };
+      if (windowState !== undefined || latest !== undefined || shownAs || isSealed || isInSlices)
+        pane.extras = { windowState, latest, shownAs, isSealed, isInSlices };
       paneContext.at(panes.file(pane));
       if (row.endTimer) paneContext.setTimer(time.kind, end - 1);
       for (const [kind, name, due] of row.timers ?? []) {
@@ -72,41 +71,9 @@ export function declarePanes(state: State, firing: Firing, stage: StageContext):
     },
   });
 
-  const unshownLate = readSlices(state, firing);
-
   return () => {
-    for (const pane of unshownLate.splice(0)) firing.applyTriggerResult(pane, 'fire');
-    const before = stage.savedUnder?.trigger;
-    if (before === undefined || before === nameOf(firing.trigger)) return;
-    const takeOver = firing.hints.succeeds!(before)!;
+    const takeOver = stage.savedUnder && firing.hints.takeOverFrom?.(stage.savedUnder.trigger);
+    if (!takeOver) return;
     for (const pane of panes.nodes()) firing.applyTriggerResult(pane, takeOver(paneContext.at(pane)));
   };
-}
-
-/** Makes panes of windows that were saved as rows of slices. It lists those that owe a late result. */
-function readSlices(state: State, firing: Firing): Pane[] {
-  const { stage, time, tally, aggregator, pace } = firing;
-  const { createDisjoint, windowAfter } = shapeOf(stage.assigner) ?? {};
-  const unshownLate: Pane[] = [];
-
-  function restore({ key, end, empty, contents, order, due, showing }: SavedRow): void {
-    const window = windowAfter!(end - 1);
-    const unshown = showing?.isShown ? 0 : 1;
-    const pane = new Pane(
-      keyId(key),
-      key,
-      window,
-      order ?? ++tally.sequence,
-      empty ? EMPTY : contents,
-      unshown,
-    );
-    pane.firing = showing?.firing ?? 0;
-    pane.windowState = showing?.windowState;
-    if (!time.hasEnded(window)) return firing.adopt(pane, pace && due);
-    firing.panes.file(pane);
-    if (unshown) unshownLate.push(pane);
-  }
-
-  if (createDisjoint) readFormerTable(state, 'windows', { version: ROWS_VERSION, aggregator, restore });
-  return unshownLate;
 }

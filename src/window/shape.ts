@@ -39,7 +39,9 @@ export function engineOf(assigner: AssignerDefinition, name: string): Engine {
   check(typeof assigner?.assignWindows === 'function', name, "a window such as tumbling('1m')", assigner);
   const isPlain = !assigner.merges && !assigner.defaultTrigger && !assigner.defaultEvictor;
   const create = isPlain && shapeOf(assigner)?.createDisjoint;
-  const engine = ownEngineOf(assigner) ?? (create && { create });
-  if (!engine) throw new TypeError('Wrap your own assigner: defineAssigner({ assignWindows })');
-  return engine;
+  return ownEngineOf(assigner) ?? (create ? { create } : refuseUnwrapped());
+}
+
+export function refuseUnwrapped(): never {
+  throw new TypeError('Wrap your own assigner: defineAssigner({ assignWindows })');
 }

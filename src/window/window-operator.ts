@@ -77,7 +77,7 @@ export class WindowOperator extends StageContext implements Operator {
   flush(_port: number, signal: Flush): void {
     const tasks = new Timers(this.context);
     this.strategy.flush(signal.keep, tasks);
-    tasks.runAll(() => this.context.output.flush(signal));
+    tasks.runAll(() => this.passFlushOn(signal));
   }
 
   end(): void {
@@ -115,6 +115,14 @@ export class WindowOperator extends StageContext implements Operator {
     return time <= this.time.expiredThrough;
   }
 
+  protected passWatermarkOn(time: number): void {
+    this.context.output.watermark(time);
+  }
+
+  protected passFlushOn(signal: Flush): void {
+    this.context.output.flush(signal);
+  }
+
   protected reportEnd(): void {
     for (const extension of this.extensions) extension.onEnd?.();
   }
@@ -139,13 +147,13 @@ export class WindowOperator extends StageContext implements Operator {
 
   private advanceTo(watermark: number): void {
     this.time.watermark = watermark;
-    this.context.timers.event.advanceTo(watermark, this.passWatermarkOn);
+    this.context.timers.event.advanceTo(watermark, this.onAdvanced);
   }
 
   private readonly passInfinityOn = (): void => this.advanceTo(Infinity);
 
-  private readonly passWatermarkOn = (): void => {
-    this.context.output.watermark(this.time.watermark);
+  private readonly onAdvanced = (): void => {
+    this.passWatermarkOn(this.time.watermark);
     for (const extension of this.extensions) extension.onWatermark?.();
   };
 

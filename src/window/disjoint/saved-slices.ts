@@ -1,13 +1,10 @@
 import type { AnyAggregator } from '../../aggregators/aggregator';
 import type { State, Table, TableSource } from '../../state/state';
-import { readFormerTable } from '../former-table';
+import { PANES_VERSION, readFormerTable, ROWS_VERSION } from '../former-table';
 import type { RowAddress, Slice } from './slice';
 
 /** 2 ** 23: more than a stage's keys, so that a slice's serial and a row make one number. */
 const ROWS_PER_SLICE = 0x80_0000;
-
-/** Version 1 held no window that had ended or been emptied. Those were panes. */
-export const ROWS_VERSION = 2;
 
 export interface SavedRow {
   readonly key: unknown;
@@ -77,6 +74,10 @@ export function declareSlices(
       restore(row);
     },
   };
-  readFormerTable(state, 'panes', { aggregator, restore: (pane: SavedPane) => panes.push(pane) });
+  readFormerTable(state, 'panes', {
+    version: PANES_VERSION,
+    aggregator,
+    restore: (pane: SavedPane) => panes.push(pane),
+  });
   return { table: state.table('windows', source), finishRestore };
 }

@@ -8,19 +8,36 @@ import type { KeySlices } from './key-slices';
 import { isHolistic, needsSlices } from './ranges';
 
 /**
- * Lateness for a function that keeps every value. The panes of ended windows would each hold a copy of the values,
- * so they hold only their results, and the slices stay until those windows expire.
+ * Lateness for a function that keeps every value or element, of which the panes of ended windows would each hold or save
+ * a copy. The slices stay until those windows expire. The panes hold only their results, or the slices' own elements.
  */
 export class LateSlices {
   /** How long a slice stays after its last window has ended. */
   readonly keptFor: number;
+  private readonly sharesElements: boolean;
 
   constructor(
     private readonly firing: Firing,
     private readonly grid: OverlappingGrid,
     private readonly slicesOf: (id: KeyId) => KeySlices | undefined,
   ) {
-    this.keptFor = isHolistic(firing.aggregator) ? firing.time.lateness : 0;
+    const { aggregator, context, time } = firing;
+    this.sharesElements = !!aggregator.trees && !!context.state;
+    this.keptFor = this.sharesElements || isHolistic(aggregator) ? time.lateness : 0;
+  }
+
+  /** Takes a window that is ending, with the contents that its slices give. */
+  adopt(pane: Pane): void {
+    if (this.sharesElements && this.keptFor && pane.contents !== EMPTY)
+      (pane.extras ??= {}).isInSlices = true;
+    this.firing.adopt(pane);
+  }
+
+  /** Gives restored panes the elements that only the slices have saved. */
+  refill(): void {
+    for (const pane of this.sharesElements ? this.firing.panes.nodes() : []) {
+      if (pane.extras?.isInSlices) pane.contents = this.slicesOf(pane.id)!.aggregate(pane.window);
+    }
   }
 
   /** Whether the slice at this time is needed for ended windows, and for no others. */
@@ -58,8 +75,9 @@ export class LateSlices {
   }
 
   private giveValuesTo(pane: Pane): void {
-    if (!this.needsSlices(pane)) return;
-    pane.contents = this.slicesOf(pane.id)!.copyOf(pane.window);
+    if (pane.extras?.isInSlices) pane.extras.isInSlices = undefined;
+    else if (this.needsSlices(pane)) pane.contents = this.slicesOf(pane.id)!.copyOf(pane.window);
+    else return;
     this.firing.panes.noteChange(pane);
   }
 }

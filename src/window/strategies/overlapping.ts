@@ -1,7 +1,7 @@
 import { byOrder } from '../../collections/by-order';
 import { KeyMap } from '../../collections/key-map';
 import { keyId, type KeyId } from '../../model/keys';
-import { checkWindowsPerElement, MAX_WINDOWS_PER_ELEMENT } from '../../model/limits';
+import { checkOpenWindows, checkWindowsPerElement, MAX_WINDOWS_PER_ELEMENT } from '../../model/limits';
 import type { TimeWindow } from '../../model/window';
 import type { TimerTask, Timers } from '../../core/timers';
 import type { Pace } from '../../triggers/pace';
@@ -11,6 +11,7 @@ import { needsOrders, suitsFastPath, type FastPath } from '../fast-path';
 import type { Shape } from '../shape';
 import type { Visit } from '../strategy';
 import type { Census } from '../tally';
+import { CopyLimit } from './copy-limit';
 import type { OverlappingGrid } from './grid';
 import type { KeyLedger } from './key-ledger';
 import { KeySlices, type OpenPart } from './key-slices';
@@ -18,6 +19,7 @@ import { LateSlices } from './late-slices';
 import { Ledger } from './ledger';
 import { OpenSlices } from './open-slices';
 import { PartTable, type Part } from './part';
+import { keepsEveryValue } from './ranges';
 
 /** The most windows that one flush may turn into panes. */
 const MAX_HANDED_OVER = 1_000_000;
@@ -27,7 +29,8 @@ export function overlappingShape(grid: OverlappingGrid): Shape & OverlappingGrid
     const { pace, stage, aggregator } = firing;
     const sharesWork = aggregator.merge && aggregator.commutative && !stage.assigner.merges;
     const fits = suitsFastPath(firing) && (!pace || keepsPace(grid, pace));
-    return sharesWork && fits ? new Overlapping(firing, grid) : undefined;
+    if (sharesWork && fits) return new Overlapping(firing, grid);
+    return keepsEveryValue(aggregator) ? new CopyLimit(firing, grid.overlap) : undefined;
   }
   return { ...grid, fastPathFor };
 }
@@ -73,6 +76,8 @@ class Overlapping implements FastPath, TimerTask {
 
   start(): void {
     const { firing, ledger } = this;
+    this.late.refill();
+    for (const slices of [...this.keys.values()]) this.release(slices, firing.time.endedThrough);
     if (needsOrders(firing) || ledger.byKey.size || this.hasOpenPanes()) this.keepLedger();
   }
 
@@ -139,6 +144,7 @@ class Overlapping implements FastPath, TimerTask {
     const { firing, grid, openParts, ledger } = this;
     const window = this.next!;
     const following = grid.windowAfter(window.end);
+    checkOpenWindows(firing.panes.count);
     while (openParts.earliest < window.end) this.close(openParts.takeEarliest());
 
     for (const slices of this.live) {
@@ -151,7 +157,7 @@ class Overlapping implements FastPath, TimerTask {
       // By first arrival, as on the general path.
       this.live = byOrder(this.live, firing.tally.sequence);
       for (const { id, key, order, total } of this.live)
-        firing.adopt(new Pane(id, key, window, order, total, 1));
+        this.late.adopt(new Pane(id, key, window, order, total, 1));
     }
     const oldest = grid.windowAfter(window.end - 1 - this.late.keptFor);
     this.live = this.live.filter((slices) => this.staysLive(slices, oldest, following));
@@ -168,7 +174,7 @@ class Overlapping implements FastPath, TimerTask {
       const run = ledger.windows.find(window.end);
       if (run) panes.push(ledger.take(run, window, slices.total));
     }
-    for (const pane of panes.sort((a, b) => a.order - b.order)) this.firing.adopt(pane);
+    for (const pane of panes.sort((a, b) => a.order - b.order)) this.late.adopt(pane);
   }
 
   /** Drops what is behind `oldest`, the first window that may still be read. */
@@ -202,11 +208,8 @@ class Overlapping implements FastPath, TimerTask {
     const { aggregator } = this.firing;
     const { arrival } = this.firing.tally;
     const partial = aggregator.add(aggregator.createAccumulator(), value, timestamp, arrival);
-    this.keepEnded(this.slicesOf(id, key), this.grid.sliceStart(time), partial, arrival);
-  }
-
-  private keepEnded(slices: KeySlices, start: number, partial: unknown, order: number): void {
-    slices.addClosedPart(start, partial, order);
+    const slices = this.slicesOf(id, key);
+    slices.addClosedPart(this.grid.sliceStart(time), partial, arrival);
     this.release(slices, this.firing.time.endedThrough);
   }
 
@@ -234,6 +237,7 @@ class Overlapping implements FastPath, TimerTask {
     let window = grid.windowAfter(Math.max(time, firing.time.expiredThrough + 1));
     let taken = false;
     checkWindowsPerElement((lastEnd - window.end) / grid.step + 1);
+    checkOpenWindows(firing.panes.count);
     for (; window.end <= lastEnd; window = grid.windowAfter(window.end)) {
       taken = this.late.addToWindow(window, id, key, value, timestamp);
     }
@@ -306,10 +310,10 @@ class Overlapping implements FastPath, TimerTask {
   private restore({ key, time, partial, order }: Part): void {
     const { firing } = this;
     const hasEnded = this.grid.lastEnd(time) - 1 <= firing.time.endedThrough;
-    if (hasEnded && !this.late.keeps(time)) return;
     const id = keyId(key);
     const slices = this.keys.getRestored(id) ?? this.addKey(id, key, true);
-    if (hasEnded) return this.keepEnded(slices, time, partial, order);
+    // Under a shorter lateness than it was saved with, a slice goes once the panes have been filled from it.
+    if (hasEnded) return slices.addClosedPart(time, partial, order);
     const part = slices.openPartAt(time);
     // Of two parts for one slice the older was saved first, so its order stands.
     if (part) part.partial = firing.aggregator.merge!(part.partial, partial);

@@ -15,6 +15,15 @@ export function keepsEveryValue(aggregator: AnyAggregator): boolean {
   return partsOf(aggregator).some((part) => holisticOf(part)?.isExact);
 }
 
+/** How many values these contents, of a pane that is not empty, hold exactly. */
+export function countValues(aggregator: AnyAggregator, contents: unknown): number {
+  const accumulators = aggregator.fields ? (contents as unknown[]) : [contents];
+  return partsOf(aggregator).reduce((count, part, i) => {
+    const values = holisticOf(part)?.valuesIn(accumulators[i]) as Set<unknown> | unknown[] | undefined;
+    return count + (Array.isArray(values) ? values.length : (values?.size ?? 0));
+  }, 0);
+}
+
 /** Whether these contents, of a pane that is not empty, lack values that only the key's slices hold. */
 export function needsSlices(aggregator: AnyAggregator, contents: unknown): boolean {
   const accumulators = aggregator.fields ? (contents as unknown[]) : [contents];
