@@ -1,6 +1,7 @@
 import { check } from '../model/checks';
 import { nameOf } from '../model/name';
 import type { AnyAggregator } from './aggregator';
+import { packingOf, packTogether, withPacking } from './packing';
 
 function isAggregator(candidate: unknown): candidate is AnyAggregator {
   const { createAccumulator, add, getResult } = Object(candidate) as AnyAggregator;
@@ -16,12 +17,14 @@ export function toAggregator(given: unknown): AnyAggregator {
   const expected = 'an aggregator (createAccumulator, add, getResult) or a record of them';
   check(parts.length && parts.every(isAggregator), 'The argument of aggregateWindow', expected, given);
   const blank: Record<string, unknown> = Object.fromEntries(names.map((name) => [name, undefined]));
+  const add = addToEach(parts);
+  const packings = parts.map(packingOf);
   return {
     name: `{${parts.map((part, i) => `${names[i]}: ${nameOf(part)}`)}}`,
     fields: { ...(given as Record<string, AnyAggregator>) },
     commutative: parts.every((part) => part.commutative),
     createAccumulator: () => parts.map((part) => part.createAccumulator()),
-    add: addToEach(parts),
+    add: packings.every((packing) => !!packing) ? withPacking(add, packTogether(packings)) : add,
     merge: parts.every((part) => part.merge)
       ? (all: unknown[], other: unknown[]) => parts.map((part, i) => part.merge!(all[i], other[i]))
       : undefined,

@@ -1,6 +1,7 @@
 import { checkFunction } from '../model/checks';
 import type { Aggregator } from './aggregator';
 import { checkMissing, type MaybeNumber } from './numbers';
+import { withPacking } from './packing';
 
 type Sum = number | bigint;
 
@@ -18,7 +19,16 @@ export function sumOf<T>(select: (value: T) => MaybeNumber | bigint): Aggregator
     name: 'sumOf',
     commutative: true,
     createAccumulator: () => 0,
-    add: (sum, value) => plus(sum, select(value)),
+    add: withPacking((sum: Sum, value: T) => plus(sum, select(value)), {
+      width: 1,
+      add(cells, at, value) {
+        const term = select(value);
+        if (typeof term === 'number' && !cells.values) cells.numbers[at] += term;
+        else cells.set(at, plus(cells.get(at) as Sum, term));
+      },
+      read: (cells, at) => cells.get(at) as Sum,
+      write: (cells, at, sum) => cells.set(at, sum),
+    }),
     merge: plus,
     getResult: (sum) => sum,
   };

@@ -267,3 +267,89 @@ describe('withEmptyWindows', () => {
     expect(messages).toEqual([expect.stringMatching(/Only the latest/)]);
   });
 });
+
+describe('a stage whose windows outnumber its elements', () => {
+  const refusal = (stage, elements) => `const source = new Subject();
+    source.pipe(${stage}).subscribe({ error: ({ message }) => console.log(message.match(/^Over (\\d+)/)[1]) });
+    for (let i = 0; i < ${elements}; i++) source.next(w.stamped(i, 0));`;
+
+  it('is refused when it must keep too many one by one', () => {
+    const stage = "w.keyedWindow((key) => key, w.sliding('1d', '1s')), w.reduceWindow((a, b) => a + b)";
+    expect(underHeapOf(1000, refusal(stage, 300))).toBe(2_000_000);
+  });
+
+  it('is refused when each must keep a copy of too many values', () => {
+    const stage = `w.windowAll(w.sliding('1d', '1m')), w.withTrigger(w.eventTimeTrigger()),
+      w.aggregateWindow({ median: w.quantileOf((value) => value, 0.5) })`;
+    expect(underHeapOf(400, refusal(stage, 60_000))).toBe(10_000_000);
+  });
+
+  it('saves an element once, however many ended windows hold it', () => {
+    const input = Array.from({ length: 600 }, (_, time) => [w.stamped(`element ${time}`, time), w.watermark(time)]).flat();
+    const stage = (lateness) => pipe(w.windowAll(w.sliding(300, 10)), w.allowedLateness(lateness));
+    const store = w.memoryStore();
+    const { feed, log, subscription } = harness(() => w.checkpointed(stage(300), { store }));
+    input.forEach(feed);
+    subscription.unsubscribe();
+    const saved = store.load();
+    expect(saved.match(/element 310\b/g)).toHaveLength(1);
+
+    const late = w.stamped('late', 305);
+    for (const lateness of [300, 100]) {
+      const restored = w.memoryStore();
+      restored.save(saved);
+      const before = log.filter(w.isStamped).length;
+      const after = resultsOf([late], w.checkpointed(stage(lateness), { store: restored }));
+      expect(after.length).toBeGreaterThan(30);
+      expect(after).toEqual(resultsOf([...input, late], stage(lateness)).slice(before));
+    }
+  });
+});
+
+it('makes the pairs of a window join as they are taken', () => {
+  const program = `const side = Array.from({ length: 7000 }, (_, i) => w.stamped(i, 0)); let pairs = 0;
+    const join = w.windowJoin(side, { leftKey: () => 1, rightKey: () => 1, window: w.tumbling(10) });
+    for await (const pair of w.iterate(side, pipe(join, w.values()))) if (++pairs === 200_000) break;
+    console.log(pairs);`;
+  expect(underHeapOf(40, program)).toBe(200_000);
+});
+
+it("gives a join's pairs and signals in the same order to a reader that makes them wait", async () => {
+  const side = (time) => Array.from({ length: 150 }, (_, i) => w.stamped(i, time));
+  const right = [...side(0), ...side(10), ...side(20), w.watermark(99)];
+  const left = [...side(0), w.flush({ keep: true }), ...side(10), w.watermark(19), ...side(20)];
+  const key = (value) => value % 2;
+  const join = w.windowJoin(right, { leftKey: key, rightKey: key, window: w.tumbling(10) });
+  const pulled = [];
+  for await (const output of w.iterate(left, join)) pulled.push(output);
+  const signalsAt = pulled.flatMap((output, place) => (w.isStamped(output) ? [] : [place]));
+  const [flushAt, watermarkAt] = signalsAt;
+  expect([pulled.length - signalsAt.length, pulled[flushAt].kind]).toEqual([4 * 11_250, 'flush']);
+  expect([flushAt, watermarkAt]).toEqual([11_250, 3 * 11_250 + 1]);
+});
+
+it("keeps a window of the key '1000' as small as any other", () => {
+  const program = `const source = new Subject(); let results = 0;
+    source.pipe(w.keyedWindow((key) => key, w.tumbling(1)), w.aggregateWindow(w.countOf()), w.values()).subscribe(() => results++);
+    for (let time = 0; time < 20_000; time++) source.next(w.stamped('1000', time));
+    source.complete(); console.log(results);`;
+  expect(underHeapOf(60, program)).toBe(20_000);
+});
+
+it('deletes few entries of a map for a key that comes and goes among idle ones', () => {
+  const idle = Array.from({ length: 20_000 }, (_, key) => ({ key }));
+  const { feed, log } = harness(() => byKey(w.countWindow(2)));
+  idle.forEach(feed);
+  const { delete: remove } = Map.prototype;
+  let deletions = 0;
+  Map.prototype.delete = function (key) {
+    if (this.size >= idle.length) deletions++;
+    return remove.call(this, key);
+  };
+  try {
+    for (let i = 0; i < 2000; i++) feed({ key: 'busy' });
+  } finally {
+    Map.prototype.delete = remove;
+  }
+  expect([log.length, deletions]).toEqual([1000, 0]);
+});

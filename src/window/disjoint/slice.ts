@@ -1,4 +1,5 @@
 import type { AnyAggregator } from '../../aggregators/aggregator';
+import { Cells, packingOf, type Packing } from '../../aggregators/packing';
 import { KeyIndex } from '../../collections/key-index';
 import type { KeyId } from '../../model/keys';
 import type { TimeWindow } from '../../model/window';
@@ -24,6 +25,9 @@ export class Slice {
   readonly progress: (number | undefined)[] = [];
   /** Whether any element may bring a result nearer. Until then only a row's first does. */
   isWatched = false;
+  /** The rows' contents are in `cells` if the aggregator has a packing, and else in `accumulators`. */
+  private readonly packing: Packing<unknown, unknown> | undefined;
+  private readonly cells: Cells;
   private readonly accumulators: unknown[] = [];
   /** For each row, the table's generation in which it last changed. */
   private readonly changedIn: number[] = [];
@@ -33,19 +37,23 @@ export class Slice {
     readonly serial: number,
     private readonly aggregator: AnyAggregator,
     private readonly table: Table<RowAddress> | undefined,
-  ) {}
+  ) {
+    this.packing = packingOf(aggregator);
+    this.cells = new Cells();
+  }
 
   get size(): number {
     return this.keys.ids.length;
   }
 
   open(id: KeyId, key: unknown, contents: unknown, isRestored: boolean): number {
-    this.accumulators.push(contents);
+    this.put(this.size, contents);
     return this.keys.add(id, key, isRestored);
   }
 
   contentsOf(row: number): unknown {
-    return this.accumulators[row];
+    const { packing } = this;
+    return packing ? packing.read(this.cells, row * packing.width) : this.accumulators[row];
   }
 
   fillOf(row: number): Fill {
@@ -53,8 +61,9 @@ export class Slice {
   }
 
   add(row: number, value: unknown, timestamp: number, arrival: number): void {
-    const { accumulators } = this;
-    accumulators[row] = this.aggregator.add(accumulators[row], value, timestamp, arrival);
+    const { packing, accumulators } = this;
+    if (packing) packing.add(this.cells, row * packing.width, value, timestamp, arrival);
+    else accumulators[row] = this.aggregator.add(accumulators[row], value, timestamp, arrival);
     if (this.table?.generation) this.touch(row);
   }
 
@@ -71,13 +80,23 @@ export class Slice {
 
   /** For a row that has just been shown. */
   empty(row: number): void {
-    this.accumulators[row] = this.aggregator.createAccumulator();
+    this.put(row, this.aggregator.createAccumulator());
     this.shown[row]!.fill = 'empty';
   }
 
   discard(): void {
     for (let row = 0; row < this.size && this.table?.generation; row++)
       this.table.removed({ slice: this, row });
+  }
+
+  private put(row: number, contents: unknown): void {
+    const { packing, cells } = this;
+    if (packing) {
+      cells.reserve((row + 1) * packing.width);
+      packing.write(cells, row * packing.width, contents);
+    } else {
+      this.accumulators[row] = contents;
+    }
   }
 
   private touch(row: number): void {
