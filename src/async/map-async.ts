@@ -17,15 +17,15 @@ export interface MapAsyncSettings<T, R> {
 }
 
 /** An input as it is saved. A flush has its `keep` as its value. */
-interface SavedInput {
+interface InputRow {
   readonly order: number;
   readonly kind: 'element' | 'plain' | 'watermark' | 'flush';
   readonly value: unknown;
   readonly time: number;
 }
 
-interface Input<T, R> {
-  readonly row: SavedInput;
+interface QueuedInput<T, R> {
+  readonly row: InputRow;
   readonly origin: unknown;
   call: Call<T, R> | undefined;
 }
@@ -33,7 +33,7 @@ interface Input<T, R> {
 /** Signals take no call, so behind a slow one they could pile up without end. */
 const MAX_WAITING_SIGNALS = 1024;
 
-const isValue = ({ kind }: SavedInput) => kind === 'element' || kind === 'plain';
+const isValue = ({ kind }: InputRow) => kind === 'element' || kind === 'plain';
 
 /**
  * Calls a function for several values at once. All input stands in one queue, and leaves from its head, so nothing
@@ -42,8 +42,8 @@ const isValue = ({ kind }: SavedInput) => kind === 'element' || kind === 'plain'
 export class MapAsync<T, R> implements Operator {
   readonly layout = { traits: { operator: 'mapValuesAsync' } };
   /** The queue, by order, which counts on with no gaps. */
-  private readonly inputs: ItemMap<Input<T, R>>;
-  private head: Input<T, R> | undefined = undefined;
+  private readonly inputs: ItemMap<QueuedInput<T, R>>;
+  private head: QueuedInput<T, R> | undefined = undefined;
   /** The order of the first input that has not had its turn to be called. */
   private uncalled = 1;
   /** The inputs in the queue that have been called, and how many of those have not settled. */
@@ -56,7 +56,7 @@ export class MapAsync<T, R> implements Operator {
   private elements = 0;
   private results = 0;
   private resumeInput: (() => void) | undefined = undefined;
-  private readonly restored: SavedInput[] = [];
+  private readonly restored: InputRow[] = [];
   private readonly origin: Observers['origin'];
 
   constructor(
@@ -64,7 +64,7 @@ export class MapAsync<T, R> implements Operator {
     private readonly context: Context,
   ) {
     this.origin = context.observers.origin;
-    const plain = new Map<number, Input<T, R>>();
+    const plain = new Map<number, QueuedInput<T, R>>();
     this.inputs =
       context.state?.map('inputs', plain, {
         idOf: ({ row }) => row.order,
@@ -109,14 +109,14 @@ export class MapAsync<T, R> implements Operator {
     return { elements: this.elements, results: this.results, inFlight: this.inFlight };
   }
 
-  private take(kind: SavedInput['kind'], value: unknown, time: number): void {
+  private take(kind: InputRow['kind'], value: unknown, time: number): void {
     this.enqueue(kind, value, time);
     this.advance();
   }
 
-  private enqueue(kind: SavedInput['kind'], value: unknown, time: number): void {
+  private enqueue(kind: InputRow['kind'], value: unknown, time: number): void {
     const row = { order: ++this.serial, kind, value, time };
-    const input: Input<T, R> = { row, origin: this.origin?.get(), call: undefined };
+    const input: QueuedInput<T, R> = { row, origin: this.origin?.get(), call: undefined };
     this.inputs.set(row.order, input);
     this.head ??= input;
     if (isValue(row)) this.elements++;
@@ -173,7 +173,7 @@ export class MapAsync<T, R> implements Operator {
     return true;
   }
 
-  private emit({ kind, value, time }: SavedInput, outcome: Outcome<R> | undefined): void {
+  private emit({ kind, value, time }: InputRow, outcome: Outcome<R> | undefined): void {
     const { output } = this.context;
     if (!outcome)
       return kind === 'watermark' ? output.watermark(time) : output.flush(flush({ keep: !!value }));

@@ -41,11 +41,11 @@ const A_NUMBER = Symbol();
 /** A value of plain data for each key, saved with the operator, and freed at its deadline. */
 export class ExpiringState<Value> {
   readonly rows = new KeyRows();
-  private readonly values = this.rows.column<Value | typeof A_NUMBER>();
+  private readonly values = this.rows.objectColumn<Value | typeof A_NUMBER>();
   private readonly numbers = this.rows.numberColumn();
   /** 0 while no value is kept. */
   private readonly serials = this.rows.numberColumn();
-  private readonly expiries = this.rows.column<Expiry>();
+  private readonly expiries = this.rows.objectColumn<Expiry>();
   private readonly table: Table<KeyId> | undefined;
   private size = 0;
   private serial = 0;

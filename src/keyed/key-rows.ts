@@ -6,7 +6,7 @@ export interface NumberColumn {
   at: Float64Array;
 }
 
-export interface Column<Value> {
+export interface ObjectColumn<Value> {
   at: (Value | undefined)[];
 }
 
@@ -23,9 +23,9 @@ const MAX_SPARES = 100_000;
  */
 export class KeyRows {
   private readonly numberColumns: NumberColumn[] = [];
-  private readonly columns: Column<unknown>[] = [];
-  readonly ids = this.column<KeyId>();
-  readonly keys = this.column<unknown>();
+  private readonly objectColumns: ObjectColumn<unknown>[] = [];
+  readonly ids = this.objectColumn<KeyId>();
+  readonly keys = this.objectColumn<unknown>();
   /** Hears that the rows have moved. `newRows` has -1 for those that have gone. */
   onMove: ((newRows: Int32Array) => void) | undefined = undefined;
   private byId = new Map<KeyId, number>();
@@ -41,9 +41,9 @@ export class KeyRows {
   }
 
   /** Columns are declared before the first row. */
-  column<Value>(): Column<Value> {
+  objectColumn<Value>(): ObjectColumn<Value> {
     const column = { at: [] };
-    this.columns.push(column);
+    this.objectColumns.push(column);
     return column;
   }
 
@@ -91,7 +91,7 @@ export class KeyRows {
   private add(id: KeyId, key: unknown): number {
     const row = this.count;
     if (row === this.room) this.resize(Math.ceil(1.5 * row) + 16);
-    for (const column of this.columns) column.at.push(undefined);
+    for (const column of this.objectColumns) column.at.push(undefined);
     this.ids.at[row] = id;
     this.keys.at[row] = key;
     this.byId.set(id, row);
@@ -112,7 +112,7 @@ export class KeyRows {
     const newRows = new Int32Array(this.count).fill(-1);
     for (let row = 0; row < this.count; row++) if (this.holdings.at[row]) newRows[row] = kept.push(row) - 1;
     for (const { at } of this.numberColumns) kept.forEach((old, row) => (at[row] = at[old]));
-    for (const column of this.columns) column.at = kept.map((old) => column.at[old]);
+    for (const column of this.objectColumns) column.at = kept.map((old) => column.at[old]);
     this.resize(kept.length + MIN_SPARES);
     this.byId = new Map();
     this.frequent = Object.create(null);

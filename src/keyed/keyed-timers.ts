@@ -1,7 +1,7 @@
 import { insert, remove, seek } from '../collections/splay-tree';
 import type { Context } from '../core/operator';
 import type { TimeKind } from '../model/window';
-import type { Column, KeyRows } from './key-rows';
+import type { ObjectColumn, KeyRows } from './key-rows';
 import { MainTimers } from './main-timers';
 import { rankOf, Timer } from './timer';
 
@@ -12,7 +12,7 @@ import { rankOf, Timer } from './timer';
 export class KeyedTimers {
   private readonly main: MainTimers;
   /** For each key, the root of the tree of its other timers. */
-  private readonly trees: Column<Timer>;
+  private readonly trees: ObjectColumn<Timer>;
   /** Those, in a checkpoint. */
   private readonly saved: Set<Timer> | undefined;
   private order = 0;
@@ -26,7 +26,7 @@ export class KeyedTimers {
       this.order = Math.max(this.order, order);
       this.add(rows.rowOf(key), kind, time, order, due);
     };
-    this.trees = rows.column();
+    this.trees = rows.objectColumn();
     this.main = new MainTimers(
       context,
       rows,

@@ -15,16 +15,16 @@ export class EventTime<T> implements Operator, Yardsticks {
   readonly makesWatermarks = true;
   private readonly frontier: Frontier;
   /** With `partitionOf`, each partition's takes its place. */
-  private readonly stride = newStride();
+  private stride = newStride();
   private readonly hasChannels: boolean;
   /** Whether the options have nothing to say about a timestamp that is plain milliseconds. */
   private readonly takesMillis: boolean;
   private latest = -Infinity;
   private hasBegun = false;
   /** Whether the program has sent watermarks of its own through it. */
-  private hasOwnWatermarks: true | undefined = undefined;
-  /** The partitions that were listed when the state was saved. Format 1 does not say. */
-  private listedBefore: unknown[] | undefined = [];
+  private hasOwnWatermarks = false;
+  /** The options that the restored state was saved under. Format 1 does not say which partitions were listed. */
+  private before: { listed?: unknown[]; partitioned?: boolean } = { listed: [] };
 
   constructor(
     private readonly settings: EventTimeSettings<T>,
@@ -41,19 +41,14 @@ export class EventTime<T> implements Operator, Yardsticks {
     this.hasChannels = !!partitionOf || idleAfter < Infinity;
     this.takesMillis = settings.perSecond === 1000 && settings.maxAhead === Infinity;
     context.state?.cell(
-      'stride',
-      () => this.stride,
-      (saved) => Object.assign(this.stride, saved),
-    );
-    context.state?.cell(
-      'own watermarks',
-      () => this.hasOwnWatermarks,
-      (saved) => (this.hasOwnWatermarks = saved),
+      'stream',
+      () => ({ stride: this.stride, hasOwnWatermarks: this.hasOwnWatermarks }),
+      (saved) => Object.assign(this, saved),
     );
     context.state?.cell(
       'partitions',
-      () => ({ listed: partitions as unknown[] | undefined, partitioned: !!partitionOf }),
-      ({ listed, partitioned }) => this.dropStaleChannels(listed, partitioned),
+      () => ({ listed: partitions, partitioned: !!partitionOf }),
+      (saved) => (this.before = saved),
     );
   }
 
@@ -62,13 +57,8 @@ export class EventTime<T> implements Operator, Yardsticks {
   }
 
   start(): void {
-    const { frontier, settings, listedBefore = settings.partitions } = this;
-    const known = new Set(listedBefore.map(keyId));
-    for (const partition of settings.partitions) {
-      const id = keyId(partition);
-      // One that was listed before, and is missing now, has been let go for its silence.
-      if (!frontier.listening || !known.has(id)) frontier.open(id, partition);
-    }
+    const { frontier } = this;
+    this.alignChannels();
     this.hasBegun = frontier.emitted > -Infinity || this.stride.latest > -Infinity;
     frontier.start();
   }
@@ -124,16 +114,21 @@ export class EventTime<T> implements Operator, Yardsticks {
     return this.frontier.emitted + (outOfOrder < Infinity ? outOfOrder : 0);
   }
 
-  /** Saved channels that today's options would never hear from again would hold the watermark back for ever. */
-  private dropStaleChannels(listed: unknown[] | undefined, partitioned: boolean): void {
+  /** Waits for the listed partitions, and for no saved channel that today's options would never hear from again. */
+  private alignChannels(): void {
     const { frontier, settings } = this;
+    const { listed, partitioned } = this.before;
     const listedNow = new Set(settings.partitions.map(keyId));
-    const listedThen = new Set(listed?.map(keyId));
-    this.listedBefore = listed;
+    const listedThen = listed && new Set(listed.map(keyId));
+    const changedKind = partitioned !== !!settings.partitionOf;
     for (const { id, watermark } of frontier.channels.values()) {
-      const wasListed = listed ? listedThen.has(id) : partitioned && watermark === -Infinity;
-      const changedKind = partitioned !== !!settings.partitionOf;
+      const wasListed = listedThen?.has(id) ?? (partitioned && watermark === -Infinity);
       if (changedKind || !this.hasChannels || (wasListed && !listedNow.has(id))) frontier.forget(id);
+    }
+    for (const partition of settings.partitions) {
+      const id = keyId(partition);
+      // One that was listed before, and is missing now, has been let go for its silence.
+      if (!frontier.listening || listedThen?.has(id) === false) frontier.open(id, partition);
     }
   }
 

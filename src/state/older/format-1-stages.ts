@@ -3,7 +3,7 @@ import { toWindowStage } from './format-1-windows';
 
 // What each operator saved in format 1, as today's cells and tables. The old side of this file can never change.
 
-interface Frontier {
+interface SavedFrontier {
   emitted: number;
   sources: [id: unknown, watermark: number, idleIn: number][];
 }
@@ -47,7 +47,7 @@ function convert(description: string, saved: never): Converted {
 }
 
 function toEventTime(saved: {
-  frontier: Frontier;
+  frontier: SavedFrontier;
   highest: number;
   silentFor: number;
   sinceTick: number;
@@ -64,7 +64,7 @@ function toEventTime(saved: {
 
 function toMerge(
   description: string,
-  { marks, frontier }: { marks: number[]; frontier: Frontier },
+  { marks, frontier }: { marks: number[]; frontier: SavedFrontier },
 ): Converted {
   const times = { heardAt: 0, tickedAt: 0, listened: 0 };
   return {
@@ -74,7 +74,7 @@ function toMerge(
   };
 }
 
-function sourcesTable({ sources }: Frontier): Converted['tables'] {
+function sourcesTable({ sources }: SavedFrontier): Converted['tables'] {
   return new Map([
     ['sources', toTable(sources.map(([id, watermark, idleAt]) => ({ id, watermark, idleAt })))],
   ]);
