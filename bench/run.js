@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 const usual = [
   'speed',
   'scaling',
+  'growth',
   'memory',
   'features',
   'state',
@@ -13,12 +14,12 @@ const usual = [
   'job',
   'keyed',
 ];
-const sections = [...usual, 'kafka'];
+const sections = [...usual, 'headline', 'kafka'];
 
 const USAGE = `Usage: npm run bench -- [--rounds N] [--scale X] [SECTION...]
   --rounds  how often measurements that are compared take turns (default 1); more give steadier ratios
   --scale   multiplies every size (default 1)
-  sections  ${sections.join(', ')} (default: all but kafka)`;
+  sections  ${sections.join(', ')} (default: all but kafka, and headline, which repeats a few rows)`;
 
 function readArguments() {
   const options = { rounds: { type: 'string' }, scale: { type: 'string' } };

@@ -56,6 +56,16 @@ function earlyRows(name, windows, { events, keys }) {
   };
 }
 
+/** The candles alone, and as the job that people ship, in windows of `size`. */
+function jobRows(suffix, sizes) {
+  const candles = { windows: w.tumbling(sizes.size), fn: candle };
+  const shipped = { ...candles, idleAfter: '1m', settings: [early, w.allowedLateness('10s'), metrics] };
+  return {
+    [`candles${suffix}`]: { ...sizes, pipeline: () => stage(candles) },
+    [`job${suffix}`]: { ...sizes, pipeline: ({ store }) => everySecond(stage(shipped), store) },
+  };
+}
+
 /** A row's `pipeline` is given a `store`, and with the live source the `scheduler` whose clock that keeps. */
 export const rows = {
   bare: { ...usual, pipeline: () => stage({}) },
@@ -73,15 +83,8 @@ export const rows = {
     pipeline: () => stage({ windows: w.tumbling('1h'), settings: [earlyBy(w.timeoutTrigger('20ms'))] }),
   },
 
-  candles: { ...usual, pipeline: () => stage({ fn: candle }) },
-  job: {
-    ...usual,
-    pipeline: ({ store }) =>
-      everySecond(
-        stage({ fn: candle, idleAfter: '1m', settings: [early, w.allowedLateness('10s'), metrics] }),
-        store,
-      ),
-  },
+  ...jobRows('', { ...usual, size: 60_000 }),
+  ...jobRows('-other', { ...usual, events: scaled(5_000_000), keys: 3000, size: 30_000 }),
 
   ...earlyRows('tumbling', w.tumbling('1m'), { ...workloads.tumbling, events: scaled(1_000_000) }),
   ...earlyRows('sliding', w.sliding('1m', '1s'), workloads.sliding),

@@ -91,13 +91,19 @@ function reportAdditions() {
   );
 }
 
-function reportJob() {
+/** At two sets of sizes. */
+export function reportJobs() {
   const flink = flinkTimer('RealJob');
+  for (const suffix of ['', '-other']) reportJob(flink, `candles${suffix}`, `job${suffix}`);
+}
+
+function reportJob(flink, candlesRow, jobRow) {
+  const { events, keys, size } = rows[jobRow];
   const [bare, job, peer, mixed] = fastestInTurns([
-    measurement('candles'),
-    measurement('job'),
-    () => flink('RealJob', rows.job.events, rows.job.keys, 60_000),
-    measurement('job', { mixed: true }),
+    measurement(candlesRow),
+    measurement(jobRow),
+    () => flink('RealJob', events, keys, size),
+    measurement(jobRow, { mixed: true }),
   ]);
   assertSameResults('job', job, bare);
   assertSameResults('job in a mixed process', mixed, bare);
@@ -110,7 +116,8 @@ function reportJob() {
     saves,
   ];
   printTable(
-    'Candles with early results, lateness, idleness, metrics and checkpoints (all give the same on-time results)',
+    `Candles for ${keys} keys and ${size / 1000} s, with early results, lateness, idleness, metrics and checkpoints ` +
+      '(all give the same on-time results)',
     ['job', 'events/s', "to Flink's", 'early results', 'saves'],
     [
       line('in a process of its own', job),
@@ -167,7 +174,7 @@ function reportEarlyResults() {
 
 export function report() {
   reportAdditions();
-  reportJob();
+  reportJobs();
   reportLongWindows();
   reportEarlyResults();
 }

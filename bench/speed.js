@@ -6,9 +6,11 @@ import { eventsOf, workloads } from './workloads.js';
 
 const rows = {
   'tumbling, 1,000 keys': workloads.tumbling,
+  'tumbling, 3,000 keys, 30 s': workloads.tumblingOther,
   'tumbling, 1,000,000 keys': workloads.manyKeys,
   'sliding, 60 windows an element': workloads.sliding,
-  sessions: workloads.sessions,
+  'sessions, 10,000 keys': workloads.sessions,
+  'sessions, 2,000 keys, 5 s': workloads.sessionsOther,
   "tumbling, a user's trigger": { ...workloads.tumbling, ownTrigger: true },
 };
 
@@ -58,6 +60,29 @@ function besideSql(flink, workload) {
   ]);
   assertSameResults('Flink SQL', ours, [sql]);
   return [ours.eventsPerSecond, sql?.eventsPerSecond];
+}
+
+/** Only the rows that have two sets of sizes, and only beside Flink. */
+export function reportBesideFlink() {
+  const flink = flinkTimer('Bench');
+  const chosen = ['tumbling', 'tumblingOther', 'sessions', 'sessionsOther'].map((name) => workloads[name]);
+  const table = Object.entries(rows)
+    .filter(([, workload]) => chosen.includes(workload))
+    .map(([name, workload]) => {
+      const { type, events, keys, size } = workload;
+      const [ours, peer] = fastestInTurns([
+        () => isolated('speed.js', 'time', ['package', workload]),
+        () => flink('Bench', type, events, keys, size, size),
+      ]);
+      assertSameResults(name, ours, [peer]);
+      const speeds = [ours.eventsPerSecond, peer?.eventsPerSecond];
+      return [name, ...speeds.map(millions), ratio(...speeds)];
+    });
+  printTable(
+    'Bare windows (both give the same results)',
+    ['workload', 'events/s', 'Flink', 'to Flink'],
+    table,
+  );
 }
 
 export function report() {

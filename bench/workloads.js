@@ -9,6 +9,9 @@ export const workloads = {
   manyKeys: { type: 'tumbling', events: scaled(3_000_000), keys: 1_000_000, size: 3_600_000 },
   sliding: { type: 'sliding', events: scaled(500_000), keys: 100, size: 60_000, slide: 1000 },
   sessions: { type: 'session', events: scaled(3_000_000), keys: 10_000, size: 10_000 },
+  // A second set of sizes, so that no figure rests on one set.
+  tumblingOther: { type: 'tumbling', events: scaled(3_000_000), keys: 3000, size: 30_000 },
+  sessionsOther: { type: 'session', events: scaled(2_000_000), keys: 2000, size: 5000 },
 };
 
 /** Gives a function that calls its argument with each event. The keys' names are made now, before any timing. */

@@ -1,7 +1,7 @@
 import { TimeQueue, type Queued } from '../collections/time-queue';
 import { keyId, type KeyId } from '../model/keys';
 import type { TimeWindow } from '../model/window';
-import type { State, Table } from '../state/state';
+import type { State } from '../state/state';
 import { RowTable } from './row-table';
 
 export interface ClosedRow extends Queued {
@@ -13,20 +13,18 @@ export interface ClosedRow extends Queued {
 
 /** The last results of the windows that have ended, for as long as a view shows them. */
 export class ClosedRows {
-  readonly byEnd = new TimeQueue<ClosedRow>();
+  readonly byEnd: TimeQueue<ClosedRow>;
   private readonly rows: RowTable<ClosedRow>;
-  private readonly table: Table<ClosedRow> | undefined;
   private serial = 0;
 
   constructor(state: State | undefined, placeOf: (window: TimeWindow) => number | string) {
     this.rows = new RowTable(placeOf);
-    this.table = state?.table('ended rows of liveView', {
-      size: () => this.byEnd.size,
-      items: () => this.byEnd.items,
+    const saved = state?.queue('ended rows of liveView', {
       idOf: ({ order }) => order,
       toRow: ({ key, window, value }: ClosedRow) => ({ key, start: window.start, end: window.end, value }),
       restore: ({ key, start, end, value }) => this.set(keyId(key), key, { start, end }, value),
     });
+    this.byEnd = saved ?? new TimeQueue();
   }
 
   set(id: KeyId, key: unknown, window: TimeWindow, value: unknown): void {
@@ -34,7 +32,6 @@ export class ClosedRows {
     this.delete(id, window);
     this.rows.set(id, window, row);
     this.byEnd.set(row, window.end);
-    this.table?.changed(row);
   }
 
   delete(id: KeyId, window: TimeWindow): void {
@@ -42,7 +39,6 @@ export class ClosedRows {
     if (!row) return;
     this.rows.delete(id, window);
     this.byEnd.delete(row);
-    this.table?.removed(row);
   }
 
   /** Drops the rows that end at or before `time`. */

@@ -6,7 +6,7 @@ import type { TimerTask } from '../core/timers';
 import type { Extension } from './extension';
 import type { StageContext } from './stage-context';
 import type { Strategy } from './strategy';
-import { Sightings } from './sightings';
+import { SeenKeys } from './seen-keys';
 import { shapeOf } from './shape';
 
 const MAX_PER_JUMP = 1_000_000;
@@ -28,7 +28,7 @@ export class EmptyWindows implements Extension, TimerTask {
   readonly traits: Record<string, string>;
   slot = -1;
   readonly order = Infinity;
-  private readonly sightings: Sightings;
+  private readonly seenKeys: SeenKeys;
   private next: TimeWindow | undefined = undefined;
   /** The end of the first window that has been covered, and the time of the latest element. */
   private firstEnd = Infinity;
@@ -42,7 +42,7 @@ export class EmptyWindows implements Extension, TimerTask {
   ) {
     const { windowAfter, listed, keepFor } = settings;
     this.traits = { 'empty windows': `withEmptyWindows(${keepFor})` };
-    this.sightings = new Sightings(stage, (time) => windowAfter(time).end, listed);
+    this.seenKeys = new SeenKeys(stage, (time) => windowAfter(time).end, listed);
     stage.context.state?.cell(
       'empty windows',
       () => ({ latest: this.latest, firstEnd: this.firstEnd, nextEnd: this.next?.end }),
@@ -66,7 +66,7 @@ export class EmptyWindows implements Extension, TimerTask {
 
   onRestart(now: number): void {
     const window = this.settings.windowAfter(now);
-    this.sightings.moveBackTo(window.start - 1);
+    this.seenKeys.moveBackTo(window.start - 1);
     this.latest = Math.min(this.latest, now);
     this.checkedUpTo = -Infinity;
     if (this.firstEnd < Infinity) this.expect(window);
@@ -77,11 +77,11 @@ export class EmptyWindows implements Extension, TimerTask {
     if (time <= endedThrough) this.fillHoles(id, key, time);
     this.latest = Math.max(this.latest, time);
     this.expect(this.settings.windowAfter(Math.max(time, endedThrough + 1)));
-    this.sightings.add(id, key, time);
+    this.seenKeys.add(id, key, time);
   }
 
   run(): void {
-    const { sightings, settings } = this;
+    const { seenKeys, settings } = this;
     const window = this.next!;
     const limit = this.limit();
     this.next = undefined;
@@ -92,13 +92,13 @@ export class EmptyWindows implements Extension, TimerTask {
     }
 
     const following = settings.windowAfter(window.end);
-    sightings.coverUpTo(window.end);
-    for (const sighting of sightings.covered.values()) {
-      if (this.isMissedBy(window, sighting.time)) this.show(sighting.id, sighting.key, window);
-      if (this.isForgottenBy(following, sighting.time)) sightings.forget(sighting);
+    seenKeys.coverUpTo(window.end);
+    for (const seenKey of seenKeys.covered.values()) {
+      if (this.isMissedBy(window, seenKey.time)) this.show(seenKey.id, seenKey.key, window);
+      if (this.isForgottenBy(following, seenKey.time)) seenKeys.forget(seenKey);
     }
-    if (sightings.covered.size) this.expect(following);
-    else if (sightings.inboxes.size) this.expect(settings.windowAfter(sightings.inboxesByEnd.earliest - 1));
+    if (seenKeys.covered.size) this.expect(following);
+    else if (seenKeys.inboxes.size) this.expect(settings.windowAfter(seenKeys.inboxesByEnd.earliest - 1));
   }
 
   private beginAt(time: number): void {
@@ -128,7 +128,7 @@ export class EmptyWindows implements Extension, TimerTask {
   private fillHoles(id: KeyId, key: unknown, seen: number): void {
     const { windowAfter, listed } = this.settings;
     const { time } = this.stage;
-    const keys = listed ? [...this.sightings.covered.values()] : [{ id, key }];
+    const keys = listed ? [...this.seenKeys.covered.values()] : [{ id, key }];
     const first = windowAfter(Math.max(seen, time.expiredThrough + 1));
     const lastEnd = Math.min(time.endedThrough + 1, listed ? this.firstEnd - 1 : Infinity);
     this.firstEnd = Math.min(this.firstEnd, first.end);
@@ -155,7 +155,7 @@ export class EmptyWindows implements Extension, TimerTask {
   /** Counts a long jump's empty windows in a dry run, before any is emitted. */
   private floods(first: TimeWindow, limit: number): boolean {
     const { windowAfter } = this.settings;
-    const { covered, inboxes, waiting } = this.sightings;
+    const { covered, inboxes, waiting } = this.seenKeys;
     const second = windowAfter(first.end);
     // Doubled, as calendar windows differ in length.
     const windows = 2 * ((limit - first.end) / (second.end - first.end) + 1);
@@ -165,7 +165,7 @@ export class EmptyWindows implements Extension, TimerTask {
     const ends = [...inboxes.keys()].filter((end) => end - 1 <= limit).sort((a, b) => b - a);
     let count = 0;
     for (let window = first; window.end - 1 <= limit && count <= MAX_PER_JUMP;) {
-      const arrivals = ends.at(-1) === window.end ? inboxes.get(ends.pop()!)!.sightings.values() : [];
+      const arrivals = ends.at(-1) === window.end ? inboxes.get(ends.pop()!)!.seenKeys.values() : [];
       for (const { id, time } of arrivals) seen.set(id, Math.max(time, seen.get(id) ?? time));
       const following = windowAfter(window.end);
       for (const [id, time] of seen) {
@@ -186,7 +186,7 @@ export class EmptyWindows implements Extension, TimerTask {
     if (!followsClock) throw jumpError(first.end - 1, limit);
     warnOnce(`The clock jumped over more than ${MAX_PER_JUMP} empty windows. Only the latest were emitted`);
     const step = windowAfter(first.end).end - first.end;
-    const kept = Math.ceil(KEPT_AFTER_SLEEP / (this.sightings.covered.size + this.sightings.waiting));
+    const kept = Math.ceil(KEPT_AFTER_SLEEP / (this.seenKeys.covered.size + this.seenKeys.waiting));
     this.expect(windowAfter(Math.max(limit + 1 - kept * step, first.end)));
   }
 

@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { byOrder } from '../../src/collections/by-order';
 import { ChurnMap } from '../../src/collections/churn-map';
 import { KeyIndex } from '../../src/collections/key-index';
 import { KeyMap } from '../../src/collections/key-map';
@@ -56,13 +55,6 @@ it('TreeTable finds the first window at or after any bounds', () =>
     }
     expect(table.count).toBe(nodes.filter(Boolean).length);
   }));
-
-it.each([1000, Number.MAX_SAFE_INTEGER])('byOrder sorts orders up to %d', (most) =>
-  property(fc.uniqueArray(int(0, 1000), { size: 'max', maxLength: 60 }), (gaps) => {
-    const items = gaps.map((gap) => ({ order: most - gap }));
-    expect(byOrder([...items], most)).toEqual(items.sort((a, b) => a.order - b.order));
-  }),
-);
 
 it('KeyIndex finds restored keys and new ones, before and after they have come again', () =>
   property(

@@ -121,7 +121,7 @@ describe('exact functions on overlapping windows', () => {
         if (store.text?.length > 200 * ${count}) throw new Error('A save of ' + store.text.length);
         subscription?.unsubscribe();
         source = new Subject();
-        subscription = source.pipe(w.checkpointed(stage, { store, on, scheduler }))
+        subscription = source.pipe(w.checkpointed(stage, { store, on, every: '10d', scheduler }))
           .subscribe(({ value }) => (greatest = Math.max(greatest, ${read})));
       }
       const send = (n) => source.next(w.stamped(n, n * ${apart}));

@@ -111,7 +111,7 @@ class Disjoint implements Strategy {
   /** With `isLast` the slice is about to go, and need remember nothing. */
   private fire(slice: Slice, row: number, isLast = false): void {
     const { results, time } = this.stage;
-    const shown = slice.shown.at(row) ?? this.firstShowingOf(slice, row);
+    const shown = slice.shown.at(row) ?? this.unshownRow(slice, row);
     if (shown.fill === 'empty') return;
     results.show(shown, results.valueOf(slice.contentsOf(row)));
     // On finishing, a window fires at most once.
@@ -119,7 +119,7 @@ class Disjoint implements Strategy {
     if (!isLast) slice.setShown(row, shown);
   }
 
-  private firstShowingOf({ keys, window }: Slice, row: number): ShownRow {
+  private unshownRow({ keys, window }: Slice, row: number): ShownRow {
     return {
       id: keys.ids[row],
       key: keys.keyAt(row),
@@ -193,6 +193,6 @@ class Disjoint implements Strategy {
     if (!showing) return;
     const { firing, windowState, isShown } = showing;
     const fill = empty ? 'empty' : isShown ? 'shown' : 'unshown';
-    slice.setShown(row, { ...this.firstShowingOf(slice, row), firing, windowState, fill });
+    slice.setShown(row, { ...this.unshownRow(slice, row), firing, windowState, fill });
   }
 }

@@ -2,7 +2,6 @@ import { TimeQueue } from '../../collections/time-queue';
 import { keyId, type KeyId } from '../../model/keys';
 import { sameWindow } from '../../model/window';
 import type { TimerTask, Timers } from '../../core/timers';
-import type { Table } from '../../state/state';
 import { fires } from '../../triggers/trigger';
 import type { Firing } from '../firing';
 import { addToPane } from '../add-to-pane';
@@ -21,8 +20,7 @@ import { SessionDrafts, type Draft } from './session-drafts';
 export class BoundedSessions implements FastPath, TimerTask {
   slot = -1;
   readonly order = -1;
-  private readonly waiting = new TimeQueue<Waiting>();
-  private readonly table: Table<Waiting> | undefined;
+  private readonly waiting: TimeQueue<Waiting>;
   /** Kept from the first view or flush on. */
   private drafts: SessionDrafts | undefined = undefined;
 
@@ -30,16 +28,15 @@ export class BoundedSessions implements FastPath, TimerTask {
     private readonly firing: Firing,
     private readonly maxDuration: number,
   ) {
-    this.table = firing.context.state?.table('elements', {
+    const saved = firing.context.state?.queue('elements', {
       version: 2,
-      size: () => this.waiting.size,
-      items: () => this.waiting.items,
       idOf: ({ order }) => order,
       toRow: ({ key, value, timestamp, own, order, shown, isEmptied, legacy }: Waiting) => {
         return { key, value, timestamp, own, order, shown, isEmptied, legacy };
       },
       restore: (row) => this.wait({ slot: -1, id: keyId(row.key), ...row }),
     });
+    this.waiting = saved ?? new TimeQueue();
   }
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
@@ -86,7 +83,6 @@ export class BoundedSessions implements FastPath, TimerTask {
     while (waiting.size && waiting.earliest <= time) {
       const element = waiting.first;
       waiting.delete(element);
-      this.table?.removed(element);
       this.join(element);
       this.drafts?.onJoin(element, true);
     }
@@ -114,7 +110,6 @@ export class BoundedSessions implements FastPath, TimerTask {
     const due = element.own.start - 1;
     if (due < this.waiting.earliest) this.firing.time.timers.set(this, due);
     this.waiting.set(element, due);
-    this.table?.changed(element);
     this.drafts?.add(element);
   }
 
@@ -183,7 +178,7 @@ export class BoundedSessions implements FastPath, TimerTask {
       element.shown = shown;
       element.legacy = element === heir ? legacy : undefined;
       if (!keep) element.isEmptied = true;
-      this.table?.changed(element);
+      if (element.slot >= 0) this.waiting.set(element, element.own.start - 1);
     }
     this.drafts!.dissolve(draft);
   }

@@ -4,7 +4,7 @@ import { keyId, type KeyId } from '../../model/keys';
 import { checkRoomForKey } from '../../model/limits';
 import type { TimerTask } from '../../core/timers';
 import type { Firing } from '../firing';
-import { PartTable, type Part } from './part';
+import { PartTable, rowsOfParts, type Part } from './part';
 import { SliceQueue } from './slice-queue';
 
 interface History extends Queued {
@@ -28,20 +28,14 @@ export class Histories implements TimerTask {
     private readonly size: number,
   ) {
     const { state } = firing.context;
-    this.table =
-      state &&
-      new PartTable(state, 'histories', {
-        aggregator,
-        isCounted: true,
-        items: () => this.byExpiry.items.flatMap(({ queue }) => queue.parts()),
-        restore: (part) => this.restore(part),
-      });
+    const rows = rowsOfParts(aggregator, true, (part) => this.restore(part));
+    const parts = () => this.byExpiry.items.flatMap(({ queue }) => queue.parts());
+    this.table = state && new PartTable(state, 'histories', rows, parts);
   }
 
   remember(id: KeyId, part: Part): SliceQueue {
     const queue = this.queueOf(id, part);
-    this.table?.added(part);
-    queue.insert(part);
+    queue.add(part);
     return queue;
   }
 

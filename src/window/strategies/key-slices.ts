@@ -9,7 +9,7 @@ import { SliceQueue } from './slice-queue';
 /** A part that elements still go to, as no window that needs it has been read since it was made. */
 export interface OpenPart extends Part, Queued {
   readonly owner: KeySlices;
-  /** The owner's `showings` when this part last marked its windows as unshown. */
+  /** The owner's `timesShown` when this part last marked its windows as unshown. */
   markedAt: number;
   /** Another key's part of the same slice. */
   sibling: OpenPart | undefined;
@@ -34,7 +34,7 @@ export class KeySlices {
   /** Drops slices that are kept for lateness alone. */
   expiry: TimerTask | undefined = undefined;
   /** Rises whenever some of the key's windows are shown early. */
-  showings = 0;
+  timesShown = 0;
   /** Of the window that is being handed over. */
   total: unknown = undefined;
   order = 0;
@@ -70,6 +70,11 @@ export class KeySlices {
     this.newest = part;
     this.table?.added(part);
     return part;
+  }
+
+  addTo(part: OpenPart, value: unknown, timestamp: number, arrival: number): void {
+    part.partial = this.aggregator.add(part.partial, value, timestamp, arrival);
+    this.table?.changed(part);
   }
 
   close(part: OpenPart): void {
@@ -115,9 +120,7 @@ export class KeySlices {
 
   /** For a slice whose windows have all ended. */
   addClosedPart(time: number, partial: unknown, order: number): void {
-    const part = { key: this.key, time, partial, order };
-    this.table?.added(part);
-    this.closeAll().insert(part);
+    this.closeAll().add({ key: this.key, time, partial, order });
   }
 
   /** The time of the first part at or after `time`, or `Infinity`. */

@@ -1,4 +1,3 @@
-import { byOrder } from '../../collections/by-order';
 import { KeyMap } from '../../collections/key-map';
 import { keyId, type KeyId } from '../../model/keys';
 import { checkOpenWindows, checkWindowsPerElement, MAX_WINDOWS_PER_ELEMENT } from '../../model/limits';
@@ -13,12 +12,12 @@ import type { Visit } from '../strategy';
 import type { Census } from '../tally';
 import { CopyLimit } from './copy-limit';
 import type { OverlappingGrid } from './grid';
-import type { KeyLedger } from './key-ledger';
+import type { KeyWindows } from './key-windows';
 import { KeySlices, type OpenPart } from './key-slices';
 import { LateSlices } from './late-slices';
-import { Ledger } from './ledger';
+import { WindowIndex } from './window-index';
 import { OpenSlices } from './open-slices';
-import { PartTable, type Part } from './part';
+import { PartTable, rowsOfParts, type Part } from './part';
 import { keepsEveryValue } from './ranges';
 
 /** The most windows that one flush may turn into panes. */
@@ -55,7 +54,7 @@ class Overlapping implements FastPath, TimerTask {
   /** The first window that has elements here. */
   private next: TimeWindow | undefined = undefined;
   private readonly table: PartTable | undefined;
-  private readonly ledger: Ledger;
+  private readonly index: WindowIndex;
   private readonly late: LateSlices;
 
   constructor(
@@ -63,22 +62,17 @@ class Overlapping implements FastPath, TimerTask {
     private readonly grid: OverlappingGrid,
   ) {
     const { state } = firing.context;
-    this.table =
-      state &&
-      new PartTable(state, 'slices', {
-        aggregator: firing.aggregator,
-        items: () => this.parts(),
-        restore: (part) => this.restore(part),
-      });
+    const rows = rowsOfParts(firing.aggregator, false, (part) => this.restore(part));
+    this.table = state && new PartTable(state, 'slices', rows, () => this.parts());
     this.late = new LateSlices(firing, grid, (id) => this.keys.get(id));
-    this.ledger = new Ledger(firing, grid, (key) => this.slicesOf(keyId(key), key));
+    this.index = new WindowIndex(firing, grid, (key) => this.slicesOf(keyId(key), key));
   }
 
   start(): void {
-    const { firing, ledger } = this;
+    const { firing, index } = this;
     this.late.refill();
     for (const slices of [...this.keys.values()]) this.release(slices, firing.time.endedThrough);
-    if (needsOrders(firing) || ledger.byKey.size || this.hasOpenPanes()) this.keepLedger();
+    if (needsOrders(firing) || index.byKey.size || this.hasOpenPanes()) this.keepIndex();
   }
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
@@ -94,18 +88,17 @@ class Overlapping implements FastPath, TimerTask {
     const start = this.grid.sliceStart(time);
     const part =
       slices.openPartAt(start) ?? this.open(slices, start, aggregator.createAccumulator(), arrival);
-    part.partial = aggregator.add(part.partial, value, timestamp, arrival);
-    this.table?.changed(part);
+    slices.addTo(part, value, timestamp, arrival);
     if (hasPanes) this.addToPanes(id, key, value, timestamp, time, panesThrough);
-    if (this.ledger.isKept) this.mark(part, panesThrough, timestamp);
+    if (this.index.isKept) this.mark(part, panesThrough, timestamp);
     return true;
   }
 
   flush(keep: boolean, tasks: Timers): void {
-    this.keepLedger();
-    const unshown = this.ledger.takeUnshown();
+    this.keepIndex();
+    const unshown = this.index.takeUnshown();
     // A slice cannot be empty for one window and full for the next, so such a key goes to the general path.
-    const isMixed = ({ windows }: KeyLedger) => !keep && windows.all().some(({ fill }) => fill === 'shown');
+    const isMixed = ({ windows }: KeyWindows) => !keep && windows.all().some(({ fill }) => fill === 'shown');
     const mixed = unshown.filter(isMixed);
     if (mixed.reduce((count, { windows }) => count + windows.size, 0) > MAX_HANDED_OVER) {
       throw new RangeError(
@@ -113,15 +106,15 @@ class Overlapping implements FastPath, TimerTask {
           'use a longer slide, or flush always with keep',
       );
     }
-    for (const ledger of mixed) this.handOver(ledger);
-    for (const ledger of unshown) ledger.planFlush(keep, tasks);
+    for (const ofKey of mixed) this.handOver(ofKey);
+    for (const ofKey of unshown) ofKey.planFlush(keep, tasks);
     const purge = () => unshown.forEach(({ slices }) => this.late.purge(slices));
     if (!keep) tasks.set({ slot: -1, order: Infinity, run: purge }, Infinity);
   }
 
   countWindows(census: Census): void {
-    for (const { slices, windows } of this.ledger.byKey.values()) census.add(slices.id, windows.size);
-    this.keepLedger();
+    for (const { slices, windows } of this.index.byKey.values()) census.add(slices.id, windows.size);
+    this.keepIndex();
   }
 
   peek(now: number, visit: Visit, after = -Infinity): void {
@@ -141,7 +134,7 @@ class Overlapping implements FastPath, TimerTask {
 
   /** Hands the next window over, for each of its keys. */
   run(): void {
-    const { firing, grid, openParts, ledger } = this;
+    const { firing, grid, openParts, index } = this;
     const window = this.next!;
     const following = grid.windowAfter(window.end);
     checkOpenWindows(firing.panes.count);
@@ -151,11 +144,11 @@ class Overlapping implements FastPath, TimerTask {
       slices.total = slices.queue!.slideTo(window);
       slices.order = slices.queue!.order;
     }
-    if (ledger.isKept) {
-      this.handOverByLedger(window);
+    if (index.isKept) {
+      this.handOverByIndex(window);
     } else {
       // By first arrival, as on the general path.
-      this.live = byOrder(this.live, firing.tally.sequence);
+      this.live.sort((a, b) => a.order - b.order);
       for (const { id, key, order, total } of this.live)
         this.late.adopt(new Pane(id, key, window, order, total, 1));
     }
@@ -167,12 +160,12 @@ class Overlapping implements FastPath, TimerTask {
     else if (openParts.earliest < Infinity) this.expect(grid.windowAfter(openParts.earliest));
   }
 
-  private handOverByLedger(window: TimeWindow): void {
+  private handOverByIndex(window: TimeWindow): void {
     const panes: Pane[] = [];
     for (const slices of this.live) {
-      const ledger = this.ledger.of(slices);
-      const run = ledger.windows.find(window.end);
-      if (run) panes.push(ledger.take(run, window, slices.total));
+      const ofKey = this.index.of(slices);
+      const run = ofKey.windows.find(window.end);
+      if (run) panes.push(ofKey.take(run, window, slices.total));
     }
     for (const pane of panes.sort((a, b) => a.order - b.order)) this.late.adopt(pane);
   }
@@ -200,7 +193,7 @@ class Overlapping implements FastPath, TimerTask {
     slices.queue = undefined;
     if (slices.isUnused) {
       this.keys.delete(slices.id);
-      this.ledger.forget(slices);
+      this.index.forget(slices);
     }
   }
 
@@ -244,34 +237,34 @@ class Overlapping implements FastPath, TimerTask {
     return taken;
   }
 
-  /** Tells the ledger of an element. Unless elements are counted, one for each slice and showing is enough. */
+  /** Tells the index of an element. Unless elements are counted, one for each slice between two results is enough. */
   private mark(part: OpenPart, panesThrough: number, timestamp: number): void {
     const { firing, grid } = this;
-    if (part.markedAt === part.owner.showings && firing.pace?.by !== 'count') return;
-    const ledger = this.ledger.of(part.owner);
+    if (part.markedAt === part.owner.timesShown && firing.pace?.by !== 'count') return;
+    const ofKey = this.index.of(part.owner);
     const first = grid.windowAfter(Math.max(part.time, panesThrough + 1)).end;
-    part.markedAt = part.owner.showings;
-    if (panesThrough > firing.time.endedThrough) ledger.isNeeded = true;
-    ledger.cover(first, grid.lastEnd(part.time), ++firing.tally.sequence, timestamp);
+    part.markedAt = part.owner.timesShown;
+    if (panesThrough > firing.time.endedThrough) ofKey.isNeeded = true;
+    ofKey.cover(first, grid.lastEnd(part.time), ++firing.tally.sequence, timestamp);
   }
 
-  private keepLedger(): void {
-    const { ledger } = this;
-    if (ledger.isKept) return;
-    ledger.isKept = true;
+  private keepIndex(): void {
+    const { index } = this;
+    if (index.isKept) return;
+    index.isKept = true;
     for (const slices of this.keys.values()) {
-      if (ledger.byKey.has(slices)) continue;
-      const derived = ledger.derive(slices);
+      if (index.byKey.has(slices)) continue;
+      const derived = index.derive(slices);
       // Only format 1 kept some of a window's elements in a pane, and the others in slices.
       if (this.panesThrough(slices.id) > this.firing.time.endedThrough) this.handOver(derived);
     }
   }
 
-  private handOver(ledger: KeyLedger): void {
-    ledger.isNeeded = true;
-    ledger.handOverAll();
-    this.late.purge(ledger.slices);
-    ledger.slices.showings++;
+  private handOver(ofKey: KeyWindows): void {
+    ofKey.isNeeded = true;
+    ofKey.handOverAll();
+    this.late.purge(ofKey.slices);
+    ofKey.slices.timesShown++;
   }
 
   private slicesOf(id: KeyId, key: unknown): KeySlices {

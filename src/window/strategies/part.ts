@@ -12,35 +12,31 @@ export interface Part {
   readonly count?: number;
 }
 
-interface PartSource {
-  readonly aggregator: AnyAggregator;
-  /** Whether the parts' counts are saved. */
-  readonly isCounted?: boolean;
-  items(): Iterable<Part>;
-  restore(part: Part): void;
+/** The way from parts to a checkpoint's rows, and back. With `isCounted` their counts are saved too. */
+export function rowsOfParts(aggregator: AnyAggregator, isCounted: boolean, restore: (part: Part) => void) {
+  const toRow = ({ key, time, partial, order, count }: Part) => ({
+    key,
+    time,
+    contents: partial,
+    order,
+    ...(isCounted && { count }),
+  });
+  return {
+    aggregator,
+    idOf: ({ order }: Part) => order,
+    toRow,
+    restore: ({ key, time, contents, order, count }: ReturnType<typeof toRow>) =>
+      restore({ key, time, partial: contents, order, count }),
+  };
 }
 
-/** A table of parts, which keeps count of them wherever they are held. */
+/** The change log of parts that lie in many keys' queues. */
 export class PartTable {
   private readonly table: Table<Part>;
   private size = 0;
 
-  constructor(state: State, name: string, { aggregator, isCounted, items, restore }: PartSource) {
-    this.table = state.table(name, {
-      aggregator,
-      items,
-      size: () => this.size,
-      idOf: ({ order }) => order,
-      toRow: ({ key, time, partial, order, count }: Part) => ({
-        key,
-        time,
-        contents: partial,
-        order,
-        ...(isCounted && { count }),
-      }),
-      restore: ({ key, time, contents, order, count }) =>
-        restore({ key, time, partial: contents, order, count }),
-    });
+  constructor(state: State, name: string, rows: ReturnType<typeof rowsOfParts>, items: () => Iterable<Part>) {
+    this.table = state.table(name, { ...rows, items, size: () => this.size });
   }
 
   added(part: Part): void {

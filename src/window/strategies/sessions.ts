@@ -3,14 +3,13 @@ import { TimeQueue, type Queued } from '../../collections/time-queue';
 import { keyId, type KeyId } from '../../model/keys';
 import { MAX_KEYS } from '../../model/limits';
 import type { TimerTask } from '../../core/timers';
-import type { Table } from '../../state/state';
 import type { Firing } from '../firing';
 import { addToWindow } from '../add-to-pane';
 import { EMPTY, Pane } from '../pane';
 import { suitsFastPath, type FastPath } from '../fast-path';
 import type { Shape } from '../shape';
 import type { Visit } from '../strategy';
-import { EarlyResults, type Showing } from './early-results';
+import { EarlyResults, type EarlyState } from './early-results';
 
 /** A key with more open sessions than this goes to the general path, which keeps them in a tree. */
 const MAX_LIST = 8;
@@ -18,19 +17,20 @@ const MAX_LIST = 8;
 /** Keys without a session stay in the index until they outnumber the others by this many. */
 const SPARE_KEYS = 4096;
 
-const MAX_SPARES = 1024;
-
 class Session implements Queued {
   slot = -1;
-  start = NaN;
-  end = NaN;
-  partial: unknown = undefined;
-  order = 0;
-  keyIndex = 0;
+  partial: unknown = EMPTY;
   /** Only under an early trigger. */
-  showing: Showing<Session> | undefined = undefined;
+  earlyState: EarlyState<Session> | undefined = undefined;
   /** The key's next session in time. */
   later: Session | undefined = undefined;
+
+  constructor(
+    public keyIndex: number,
+    public start: number,
+    public end: number,
+    readonly order: number,
+  ) {}
 }
 
 export function sessionShape(gapOf: (value: never) => number): Shape {
@@ -46,15 +46,12 @@ export function sessionShape(gapOf: (value: never) => number): Shape {
 class Sessions implements FastPath, TimerTask {
   slot = -1;
   readonly order = -1;
-  private readonly byEnd = new TimeQueue<Session>();
-  private readonly table: Table<Session> | undefined;
+  private readonly byEnd: TimeQueue<Session>;
   private readonly early: EarlyResults<Session> | undefined;
   private keys = new KeyIndex();
   /** Each key's earliest session. */
   private firsts: (Session | undefined)[] = [];
   private liveKeys = 0;
-  /** Closed sessions, for reuse: new ones live just long enough to keep the garbage collector copying. */
-  private readonly spares: Session[] = [];
 
   constructor(
     private readonly firing: Firing,
@@ -64,31 +61,30 @@ class Sessions implements FastPath, TimerTask {
       firing.pace &&
       new EarlyResults<Session>(firing, firing.pace, {
         paneAt: (session) => this.paneOf(session),
-        onShown: (session) => this.table?.changed(session),
+        onShown: (session) => this.file(session),
         handOver: ({ keyIndex }) => this.handOverKey(keyIndex),
       });
-    this.table = firing.context.state?.table('sessions', {
+    const saved = firing.context.state?.queue('sessions', {
       aggregator: firing.aggregator,
-      size: () => this.byEnd.size,
-      items: () => this.byEnd.items,
       idOf: ({ order }) => order,
-      toRow: ({ keyIndex, start, end, order, partial, showing }: Session) => ({
+      toRow: ({ keyIndex, start, end, order, partial, earlyState }: Session) => ({
         key: this.keys.keyAt(keyIndex),
         start,
         end,
         order,
         contents: partial,
-        due: showing?.progress,
-        showing: showing?.save(),
+        due: earlyState?.progress,
+        showing: earlyState?.save(),
       }),
       restore: ({ key, start, end, order, contents, due, showing }) => {
         const id = keyId(key);
         const index = this.keys.findRestored(id) ?? this.addKey(id, key, true);
         const session = this.cover(index, start, end, order)!;
         session.partial = contents;
-        this.early?.restore(session.showing!, due, showing);
+        this.early?.restore(session.earlyState!, due, showing);
       },
     });
+    this.byEnd = saved ?? new TimeQueue();
   }
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, start: number): boolean {
@@ -106,8 +102,7 @@ class Sessions implements FastPath, TimerTask {
     const { aggregator } = firing;
     const partial = session.partial === EMPTY ? aggregator.createAccumulator() : session.partial;
     session.partial = aggregator.add(partial, value, timestamp, tally.arrival);
-    this.table?.changed(session);
-    this.early?.onElement(session.showing!, timestamp, session.end);
+    this.early?.onElement(session.earlyState!, timestamp, session.end);
     return true;
   }
 
@@ -145,12 +140,10 @@ class Sessions implements FastPath, TimerTask {
     }
 
     if (session && session.start <= end) {
-      if (start >= session.start && end <= session.end) return session;
       // With other bounds it is another window, whose results are counted anew.
-      if (session.showing) session.showing.firing = 0;
+      if (session.earlyState && (start < session.start || end > session.end)) session.earlyState.firing = 0;
       if (start < session.start) session.start = start;
-      if (end <= session.end) return session;
-      this.extend(session, end);
+      if (end > session.end) this.extend(session, end);
     } else {
       for (let rest = session; rest; rest = rest.later) count++;
       if (count >= MAX_LIST || end - 1 <= this.firing.time.endedThrough) return;
@@ -161,20 +154,19 @@ class Sessions implements FastPath, TimerTask {
       if (before) before.later = session;
       else this.firsts[index] = session;
     }
-    const { earliest } = this.byEnd;
-    this.byEnd.set(session, session.end - 1);
-    if (this.byEnd.earliest !== earliest) this.schedule();
+    this.file(session);
     return session;
   }
 
+  private file(session: Session): void {
+    const { earliest } = this.byEnd;
+    this.byEnd.set(session, session.end - 1);
+    if (this.byEnd.earliest !== earliest) this.schedule();
+  }
+
   private open(index: number, start: number, end: number, order: number): Session {
-    const session = this.spares.pop() ?? new Session();
-    session.start = start;
-    session.end = end;
-    session.partial = EMPTY;
-    session.showing = session.showing?.reset(order) ?? this.early?.open(session, order);
-    session.order = order;
-    session.keyIndex = index;
+    const session = new Session(index, start, end, order);
+    session.earlyState = this.early?.open(session, order);
     this.firing.tally.census?.add(this.keys.ids[index], 1);
     return session;
   }
@@ -186,19 +178,15 @@ class Sessions implements FastPath, TimerTask {
       session.partial = this.firing.aggregator.merge!(session.partial, next.partial);
       session.end = Math.max(end, next.end);
       session.later = next.later;
-      this.early?.merge(session.showing!, next.showing!);
+      this.early?.merge(session.earlyState!, next.earlyState!);
       this.close(next);
     }
   }
 
   private close(session: Session): void {
     this.byEnd.delete(session);
-    this.table?.removed(session);
     this.firing.tally.census?.add(this.keys.ids[session.keyIndex], -1);
-    this.early?.close(session.showing!);
-    session.partial = undefined;
-    session.later = undefined;
-    if (this.spares.length < MAX_SPARES) this.spares.push(session);
+    this.early?.close(session.earlyState!);
   }
 
   private addKey(id: KeyId, key: unknown, isRestored: boolean): number {
@@ -217,12 +205,12 @@ class Sessions implements FastPath, TimerTask {
 
   private handOverFirst(index: number): void {
     const session = this.firsts[index]!;
-    const { later, showing } = session;
+    const { later, earlyState } = session;
     const pane = this.paneOf(session);
     this.firsts[index] = later;
     if (!later) this.liveKeys--;
     this.close(session);
-    if (showing) this.early!.handOver(showing, pane);
+    if (earlyState) this.early!.handOver(earlyState, pane);
     else this.firing.adopt(pane);
   }
 

@@ -86,6 +86,12 @@ export class SliceQueue {
     return this.elementsBefore(this.indexOf(end)) - this.elementsBefore(this.indexOf(start));
   }
 
+  /** `insert`, for a part that the table does not know yet. */
+  add(part: Part): void {
+    this.table?.added(part);
+    this.insert(part);
+  }
+
   /** The queue may keep the part's partial, and change it. */
   insert(part: Part): void {
     const { time, partial, order, count = 1 } = part;

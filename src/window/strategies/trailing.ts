@@ -12,7 +12,7 @@ import type { FastPath } from '../fast-path';
 import type { Visit } from '../strategy';
 import type { Census } from '../tally';
 import { Histories } from './histories';
-import { PartTable, type Part } from './part';
+import { rowsOfParts, type Part } from './part';
 import { isHolistic } from './ranges';
 import type { SliceQueue } from './slice-queue';
 
@@ -37,10 +37,9 @@ export class Trailing implements FastPath, TimerTask {
   /** Whether panes may hold only a result, which must then be read from the history. */
   private readonly isHolistic: boolean;
   private readonly histories: Histories;
-  private readonly waiting = new TimeQueue<Waiting>();
+  private readonly waiting: TimeQueue<Waiting>;
   /** From the first look ahead on, the waiting elements that are not in a history yet. */
   private unremembered: Set<Waiting> | undefined = undefined;
-  private readonly table: PartTable | undefined;
   /** For a census: each key's times whose windows are still to be made. */
   private unmade: Map<KeyId, Set<number>> | undefined = undefined;
 
@@ -55,14 +54,10 @@ export class Trailing implements FastPath, TimerTask {
     this.partials = aggregator.merge && aggregator.commutative ? aggregator : keepElements;
     this.isHolistic = isHolistic(this.partials);
     this.histories = new Histories(firing, this.partials, size);
-    this.table =
-      state &&
-      new PartTable(state, 'waiting', {
-        aggregator: this.partials,
-        isCounted: true,
-        items: () => this.waiting.items,
-        restore: (part) => this.wait({ slot: -1, id: keyId(part.key), ...part }),
-      });
+    const rows = rowsOfParts(this.partials, true, (part) =>
+      this.wait({ slot: -1, id: keyId(part.key), ...part }),
+    );
+    this.waiting = state?.queue<Waiting, ReturnType<typeof rows.toRow>>('waiting', rows) ?? new TimeQueue();
   }
 
   add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
@@ -114,7 +109,6 @@ export class Trailing implements FastPath, TimerTask {
     const due: Waiting[] = [];
     while (waiting.earliest <= time) {
       due.push(waiting.first);
-      this.table?.removed(waiting.first);
       this.unremembered?.delete(waiting.first);
       waiting.delete(waiting.first);
     }
@@ -174,7 +168,6 @@ export class Trailing implements FastPath, TimerTask {
     if (part.time < this.waiting.earliest) this.firing.time.timers.set(this, part.time);
     this.waiting.set(part, part.time);
     this.unremembered?.add(part);
-    this.table?.added(part);
     if (this.unmade) this.count(part);
   }
 
@@ -187,7 +180,7 @@ export class Trailing implements FastPath, TimerTask {
       this.histories.remember(part.id, { ...part });
       part.partial = this.partials.createAccumulator();
       part.count = 0;
-      this.table?.changed(part);
+      this.waiting.set(part, part.time);
     }
   }
 

@@ -23,7 +23,7 @@ export type SavedRun = [
  * What is known of one key's overlapping windows besides their contents: which are open, and what has been shown of
  * them. With it a flush or an early result leaves the slices in place.
  */
-export class KeyLedger implements RunHooks {
+export class KeyWindows implements RunHooks {
   readonly step: number;
   readonly overlap: number;
   readonly windows = new WindowRuns(this);
@@ -40,7 +40,7 @@ export class KeyLedger implements RunHooks {
     private readonly grid: OverlappingGrid,
     readonly slices: KeySlices,
     readonly serial: number,
-    private readonly onChange: (ledger: KeyLedger) => void,
+    private readonly onChange: (ofKey: KeyWindows) => void,
   ) {
     this.isNeeded = needsOrders(firing);
     this.step = grid.step;
@@ -188,7 +188,7 @@ export class KeyLedger implements RunHooks {
   private markShown(run: Run, fill: Fill): void {
     run.firing++;
     this.windows.setFill(run, fill);
-    this.slices.showings++;
+    this.slices.timesShown++;
     this.isNeeded = true;
     this.onChange(this);
   }
