@@ -27,5 +27,6 @@ export function cumulating(size: Duration, step: Duration, options: PeriodicOpti
     lastEnd: (time) => floorTo(time, length, offset) + length,
     sliceStart: (time) => floorTo(time, growth, offset),
   });
-  return onGeneralPath(gridAssigner(`cumulating(${length}, ${growth}, ${offset})`, shape, kind));
+  const grid = { kind: 'cumulating', size: length, step: growth, offset } as const;
+  return onGeneralPath(gridAssigner(`cumulating(${length}, ${growth}, ${offset})`, { ...shape, grid }, kind));
 }

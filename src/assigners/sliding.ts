@@ -31,5 +31,7 @@ export function sliding(size: Duration, slide: Duration, options: PeriodicOption
       return time < start + overhang ? start : start + overhang;
     },
   });
-  return onGeneralPath(gridAssigner(name, shape, kind));
+  return onGeneralPath(
+    gridAssigner(name, { ...shape, grid: { kind: 'sliding', size: length, step, offset } }, kind),
+  );
 }

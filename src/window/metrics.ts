@@ -27,13 +27,14 @@ export interface WindowMetrics {
 }
 
 class WindowCensus implements Census {
-  readonly byKey = new ChurnMap<KeyId, number>();
+  readonly byKey = new ChurnMap<KeyId, { windows: number }>();
   windows = 0;
 
   add(id: KeyId, windows: number): void {
-    const count = (this.byKey.get(id) ?? 0) + windows;
-    if (count) this.byKey.set(id, count);
-    else this.byKey.delete(id);
+    const ofKey = this.byKey.get(id);
+    if (ofKey) ofKey.windows += windows;
+    else if (windows) this.byKey.set(id, { windows });
+    if (ofKey?.windows === 0) this.byKey.delete(id);
     this.windows += windows;
   }
 }

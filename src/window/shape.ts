@@ -1,5 +1,6 @@
 import { check } from '../model/checks';
 import type { TimeWindow } from '../model/window';
+import type { GridDescriptor } from '../state/saved';
 import { lookBackOf, type AssignerDefinition } from './assigner';
 import type { CreatePacer } from './disjoint/pacer';
 import type { FastPath } from './fast-path';
@@ -20,6 +21,8 @@ export interface Shape {
   /** For overlapping windows: the distance between their ends, and the end of the last that holds `time`. */
   readonly step?: number;
   readonly lastEnd?: (time: number) => number;
+  /** The same for whoever reads a checkpoint without the pipeline. */
+  readonly grid?: GridDescriptor;
 }
 
 /** It sits on the function, so that a copy of an assigner with another `assignWindows` loses it. */

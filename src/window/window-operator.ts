@@ -40,6 +40,7 @@ export class WindowOperator extends StageContext implements Operator {
     this.layout = {
       traits: Object.assign(traits, ...this.extensions.map((extension) => extension.traits)),
       aggregator,
+      grid: shapeOf(assigner)?.grid,
       accepts: (trait, saved) => trait === 'trigger' && !!this.strategy.takesOverFrom?.(saved),
     };
   }

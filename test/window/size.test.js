@@ -2,9 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { pipe } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { describe, expect, it } from 'vitest';
-import { byKey, collect, general, harness, plays, resultsOf, valueOf } from '../support.js';
+import { byKey, collect, general, harness, plays, resultsOf, valueOf, warnings } from '../support.js';
 import { make } from '../stages.js';
-import { warnings } from '../state/support.js';
 
 const count = w.aggregateWindow(w.countOf());
 
@@ -285,7 +284,10 @@ describe('a stage whose windows outnumber its elements', () => {
   });
 
   it('saves an element once, however many ended windows hold it', () => {
-    const input = Array.from({ length: 600 }, (_, time) => [w.stamped(`element ${time}`, time), w.watermark(time)]).flat();
+    const input = Array.from({ length: 600 }, (_, time) => [
+      w.stamped(`element ${time}`, time),
+      w.watermark(time),
+    ]).flat();
     const stage = (lateness) => pipe(w.windowAll(w.sliding(300, 10)), w.allowedLateness(lateness));
     const store = w.memoryStore();
     const { feed, log, subscription } = harness(() => w.checkpointed(stage(300), { store }));
