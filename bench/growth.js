@@ -75,14 +75,17 @@ function runOnce(name, keyCount) {
   return { seconds: seconds + cpuSeconds(), bytes };
 }
 
-/** The first run is for the JIT. */
-export function measure(name) {
-  return [USUAL_KEYS, USUAL_KEYS, 10 * USUAL_KEYS].map((keyCount) => runOnce(name, keyCount)).slice(1);
+/** The first run starts from a clean heap, and the second with a warm JIT. */
+export function measure(name, keyCount) {
+  const { bytes } = runOnce(name, keyCount);
+  return { bytes, seconds: runOnce(name, keyCount).seconds };
 }
 
 export function report() {
   const table = Object.keys(operators).map((name) => {
-    const [usual, tenfold] = isolated('growth.js', 'measure', [name]);
+    const [usual, tenfold] = [1, 10].map((times) =>
+      isolated('growth.js', 'measure', [name, times * USUAL_KEYS]),
+    );
     return [
       name,
       `${(usual.seconds * 1000).toFixed(0)} ms`,

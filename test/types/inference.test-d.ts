@@ -104,6 +104,11 @@ test('each window function gives its own value type', () => {
   expectTypeOf(emitted(processed$)).toEqualTypeOf<number>();
 });
 
+test("a user's own assigner must be wrapped", () => {
+  // @ts-expect-error It has not been through defineAssigner.
+  w.windowAll({ assignWindows: () => [] });
+});
+
 test("a user's own parts are inferred as plain objects", () => {
   const result$ = timed$.pipe(
     w.windowAll(
