@@ -101,8 +101,9 @@ export class CheckpointedRun implements SectionHost {
       if (sources.has(input.name)) input.restore(sources.get(input.name)!);
     }
     for (const input of runner.inputs) if (input.isFinal) await checkStillEnded(input);
+    if (marks) await runner.sinks.commit(marks);
     if (saved?.finished && !discarded) runner.close();
-    if (runner.lifecycle.phase === 'closing') return;
+    if (!runner.isOpen) return;
     await runner.open(marks, { discarded, wasStopped });
 
     // A later run must know what to undo, so a mark that has changed is saved before anything is written after it.
@@ -140,15 +141,15 @@ export class CheckpointedRun implements SectionHost {
   async commit(writeCheckpoint: () => unknown): Promise<void> {
     const { runner, marks } = this;
     const failureBefore = runner.failure;
-    await runner.sinks.tell('prepare', marks);
+    await runner.sinks.prepare(marks);
     // A sink that was full may have room again.
     runner.wake();
     if (runner.failure !== failureBefore) throw runner.failure!.error;
     await writeCheckpoint();
-    await runner.sinks.tell('commit', marks);
+    await runner.sinks.commit(marks);
 
     const at = this.settings.scheduler.now();
-    this.lastSave = { at, took: at - this.savingSince! };
+    if (this.settings.store) this.lastSave = { at, took: at - this.savingSince! };
     this.savingSince = undefined;
     this.afterSave?.();
     this.afterSave = undefined;

@@ -114,6 +114,10 @@ export class Runner {
     complete: () => this.close(),
   };
 
+  get isOpen(): boolean {
+    return this.lifecycle.phase !== 'closing' && this.lifecycle.phase !== 'closed';
+  }
+
   /** Where the element under way is from. */
   get origin(): Origin | undefined {
     return this.earlier ?? this.pushing?.origin;

@@ -9,7 +9,7 @@ import { SaveSchedule } from './save-schedule';
 import { StoreLease } from './store-lease';
 
 export interface CheckpointerSettings {
-  /** Without one, nothing is loaded or saved. */
+  /** Without one, nothing is loaded and no snapshot is taken. The subject's own commits go on. */
   readonly store: Store | undefined;
   readonly scheduler: TimeSource;
   readonly every: number;
@@ -27,6 +27,8 @@ export interface SaveSubject {
   fail(error: unknown): void;
 }
 
+const NO_STORE: Store = { read: () => undefined, replace() {} };
+
 /** Knows whether a save is wanted, and makes it when the section says that the state is whole. */
 export class Checkpointer {
   readonly schedule: SaveSchedule;
@@ -37,7 +39,7 @@ export class Checkpointer {
   readonly closed: Promise<void>;
   private resolveClosed!: () => void;
   private onReleased: (() => void) | undefined = undefined;
-  private readonly writer: Writer | undefined;
+  private readonly writer: Writer;
   private snapshots: Snapshots | undefined = undefined;
 
   constructor(
@@ -47,26 +49,24 @@ export class Checkpointer {
     const { store, scheduler, every } = settings;
     this.lease = new StoreLease(store);
     this.closed = new Promise((resolve) => (this.resolveClosed = resolve));
-    this.schedule = new SaveSchedule(store ? every : Infinity, scheduler, () => {
+    this.schedule = new SaveSchedule(every, scheduler, () => {
       this.wanted ??= 'due';
       subject.wake();
     });
-    this.writer =
-      store &&
-      new Writer(store, scheduler, {
-        commit: subject.commit,
-        onFailure: (error, snapshot, othersLost) => this.onFailure(error, snapshot, othersLost),
-        onSlow: (error) => (settings.onError ? this.report(error) : warnOnce(error.message)),
-        onIdle: () => (this.onReleased ? this.closeIfDone() : subject.wake()),
-      });
+    this.writer = new Writer(store ?? NO_STORE, scheduler, {
+      commit: subject.commit,
+      onFailure: (error, snapshot, othersLost) => this.onFailure(error, snapshot, othersLost),
+      onSlow: (error) => (settings.onError ? this.report(error) : warnOnce(error.message)),
+      onIdle: () => (this.onReleased ? this.closeIfDone() : subject.wake()),
+    });
   }
 
   get isWriting(): boolean {
-    return !!this.writer?.isBusy;
+    return this.writer.isBusy;
   }
 
   get hasChangesWaiting(): boolean {
-    return !!this.writer?.hasChangesWaiting;
+    return this.writer.hasChangesWaiting;
   }
 
   /** Whether the save that is wanted may start now, as far as the store goes. */
@@ -79,15 +79,15 @@ export class Checkpointer {
     const { store } = this.settings;
     this.wanted = undefined;
     this.schedule.reset();
-    if (!store) return;
-    this.snapshots ??= new Snapshots(this.subject.stages(), !!store.append);
+    if (store) this.snapshots ??= new Snapshots(this.subject.stages(), !!store.append);
     let snapshot: Snapshot;
     try {
-      snapshot = this.snapshots.take(this.subject.sectionState());
+      const state = this.subject.sectionState();
+      snapshot = this.snapshots?.take(state) ?? { pieces: [], isWhole: true };
     } catch (error) {
       return this.report(error);
     }
-    this.writer!.write(snapshot);
+    this.writer.write(snapshot);
   }
 
   /** Saves no more. `then` is called as `closed` settles, and synchronously if the store is. */
@@ -112,7 +112,7 @@ export class Checkpointer {
   private onFailure(error: unknown, snapshot: Snapshot, othersLost: boolean): void {
     // A program may clear the store at any time, and a whole save puts that right.
     const wasCleared = !snapshot.isWhole && Object(error).code === 'ENOENT';
-    this.snapshots!.startOver();
+    this.snapshots?.startOver();
     if (wasCleared || othersLost) this.wanted = 'asked';
     if (!wasCleared) this.report(error);
   }

@@ -31,6 +31,10 @@ export class Delivery {
     this.writeQueued();
   }
 
+  commit(mark: unknown): unknown {
+    return 'open' in this.sink && this.sink.commit?.(mark);
+  }
+
   put(result: unknown): void {
     if (this.isHalted) return;
     this.queue.push(result);

@@ -21,14 +21,12 @@ export class SaveSchedule {
   noteChange(): void {
     if (this.hasChanges) return;
     this.hasChanges = true;
-    if (this.every === Infinity) return;
     this.dueAt = this.scheduler.now() + this.every;
     this.alarm = this.scheduler.schedule(() => this.onDue(), Math.min(this.every, MAX_DELAY));
   }
 
   /** A synchronous source starves the alarm, so the inputs ask. The faster they come, the less often. */
   isOverdue(): boolean {
-    if (this.every === Infinity) this.stride = MAX_STRIDE;
     if (this.dueAt === Infinity) return false;
     const now = this.scheduler.now();
     this.stride =

@@ -1,7 +1,9 @@
 /** A sink that takes part in checkpoints, so that it holds each result exactly once. */
 export interface TwoPhaseSink<T, Mark = unknown> {
-  /** Brings the output to what `history.mark` says: all before the mark is committed, and all after it is undone. */
+  /** Undoes all that was written after `history.mark`. */
   open(history: SinkHistory<Mark>): SinkWriter<T, Mark> | PromiseLike<SinkWriter<T, Mark>>;
+  /** The checkpoint with this mark is durable. It is called again at the next start, in case it was cut short. */
+  commit?(mark: Mark): unknown;
 }
 
 /** What a sink is told of the job's earlier runs. */
@@ -14,7 +16,7 @@ export interface SinkHistory<Mark = unknown> {
   wasStopped: boolean;
 }
 
-/** An open {@link TwoPhaseSink}. A save calls `mark` and `prepare`, writes the checkpoint, and calls `commit`. */
+/** An open {@link TwoPhaseSink}. A save calls `mark` and `prepare`, writes the checkpoint, and calls the sink's `commit`. */
 export interface SinkWriter<T, Mark = unknown> {
   /** If it gives a promise, nothing more is written until that has resolved. */
   write(result: T): unknown;
@@ -22,8 +24,6 @@ export interface SinkWriter<T, Mark = unknown> {
   mark?(): Mark;
   /** Makes all up to the mark last through a crash. Later results may be written while its promise is pending. */
   prepare?(mark: Mark): unknown;
-  /** The checkpoint with this mark is durable. */
-  commit?(mark: Mark): unknown;
   close?(): unknown;
   /** While this is true, the job reads nothing, and saves as soon as it can. */
   readonly isFull?: boolean;

@@ -44,8 +44,15 @@ export class Sinks {
     return Object.fromEntries(this.all.map(({ name, writer }) => [name, writer!.mark?.()]));
   }
 
-  async tell(phase: 'prepare' | 'commit', marks: SinkMarks): Promise<void> {
-    await Promise.all(this.all.map(({ name, writer }) => writer![phase]?.(marks[name])));
+  async prepare(marks: SinkMarks): Promise<void> {
+    await Promise.all(this.all.map(({ name, writer }) => writer!.prepare?.(marks[name])));
+  }
+
+  /** Only of the sinks that have a place in `marks`. */
+  async commit(marks: SinkMarks): Promise<void> {
+    await Promise.all(
+      this.all.map((delivery) => delivery.name in marks && delivery.commit(marks[delivery.name])),
+    );
   }
 
   waits(now: number): { what: string; for: number }[] {

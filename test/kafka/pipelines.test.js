@@ -275,7 +275,7 @@ describe('inputs', () => {
       'same number of partitions',
     );
     await expect(start({ ...topics, pipeline: ({ orders }) => orders }).done).rejects.toThrow(
-      /does not use.* payments/,
+      /does not subscribe to the source payments/,
     );
     await expect(start({ ...topics, input }).done).rejects.toThrow(/input.* inputs/);
   });

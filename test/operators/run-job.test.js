@@ -23,6 +23,7 @@ import * as w from 'rxjs-windowing';
 import { fileLines, fileSink, fileStore, runJob } from 'rxjs-windowing/node';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { itself, temporaryFolder, valueOf } from '../support.js';
+import { inFakeTime, wait } from './runner/fake-time.js';
 
 const range = (length, step = 1, from = 0) => Array.from({ length }, (_, i) => from + i * step);
 const timed = w.eventTime(itself, { outOfOrder: 0 });
@@ -208,10 +209,12 @@ describe('reading', () => {
     const idling = w.eventTime(itself, { idleAfter: 200 });
     const lateSink = vi.fn();
     async function* a() {
-      for (const time of range(60)) yield sleep(10, time);
+      for (const time of range(60)) yield wait(10, time);
     }
     const pipeline = ({ a, b }) => w.mergeTimed([a.pipe(timed), b.pipe(idling)]).pipe(byTens, asText);
-    const results = await resultsOf({ sources: { a: a(), b: range(30, 1, 100) }, pipeline, lateSink });
+    const results = await inFakeTime(() =>
+      resultsOf({ sources: { a: a(), b: range(30, 1, 100) }, pipeline, lateSink }),
+    );
     expect([results.slice(6), lateSink.mock.calls]).toEqual([['100:10', '110:10', '120:10'], []]);
   });
 
@@ -228,11 +231,13 @@ describe('reading', () => {
 
   it('does not let a merge take a source that it leaves unread for a silent one', async () => {
     async function* a() {
-      for (const time of [...range(60), 1000]) yield sleep(10, time);
+      for (const time of [...range(60), 1000]) yield wait(10, time);
     }
     const pipeline = ({ a, b }) =>
       w.mergeTimed([a.pipe(timed), b.pipe(timed)], { idleAfter: 400 }).pipe(byTens, asText);
-    const results = await resultsOf({ sources: { a: a(), b: range(20, 1, 100) }, pipeline });
+    const results = await inFakeTime(() =>
+      resultsOf({ sources: { a: a(), b: range(20, 1, 100) }, pipeline }),
+    );
     expect(results.slice(6)).toEqual(['100:10', '110:10', '1000:1']);
   });
 

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { config, groupBy, map, mergeMap, pipe, retry, share, Subject, take, tap } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { inFakeTime, wait } from '../operators/runner/fake-time.js';
 import { anySteps, byKey, collect, harness, int, itself, property, resultsIn, valueOf } from '../support.js';
 import { checkpointRun, runAndSave } from './support.js';
 
@@ -212,7 +213,9 @@ describe('what belongs to a section', () => {
       ),
     );
     let total = 0;
-    for await (const { value } of w.iterate(Array(100).keys(), perDevice)) total += await sleep(80, value);
+    await inFakeTime(async () => {
+      for await (const { value } of w.iterate(Array(100).keys(), perDevice)) total += await wait(80, value);
+    });
     expect([total, late]).toEqual([100, []]);
   });
 

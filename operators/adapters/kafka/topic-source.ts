@@ -33,6 +33,7 @@ export class TopicSource
   private bytes = 0;
   /** The position after all that has been read. */
   private given: TopicPosition;
+  /** Set while a read waits, and nothing has come for it. */
   private onNews: (() => void) | undefined = undefined;
   private awaitedSince = performance.now();
   private fetchedAtLastLook = -1;
@@ -57,7 +58,7 @@ export class TopicSource
 
   get hasMore(): boolean {
     const isOnItsWay = this.highOffset > this.fetched && performance.now() - this.awaitedSince < PATIENCE;
-    return this.messages.length > 0 || isOnItsWay || !this.isPolled;
+    return !this.onNews || isOnItsWay || !this.isPolled;
   }
 
   open(): this {
@@ -100,7 +101,9 @@ export class TopicSource
   noteEnd(highOffset: number): void {
     if (this.messages.length || this.highOffset <= this.fetched) this.awaitedSince = performance.now();
     this.highOffset = Math.max(this.highOffset, highOffset);
-    if (this.fetched !== this.given.next) this.onNews?.();
+    if (this.fetched === this.given.next) return;
+    this.onNews?.();
+    this.onNews = undefined;
   }
 
   /** Whether nothing has been fetched since this was last asked, though it is wanted. */

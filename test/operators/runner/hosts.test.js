@@ -11,6 +11,7 @@ import { play } from 'rxjs-windowing/marbles';
 import { fileSink, fileStore, toTransform } from 'rxjs-windowing/node';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { itself, resultsOf, temporaryFolder, valueOf } from '../../support.js';
+import { inFakeTime, wait } from './fake-time.js';
 
 const range = (length, from = 0) => Array.from({ length }, (_, i) => from + i);
 const pairs = () => rx.pipe(w.windowAll(w.countWindow(2)), w.values(), rx.map(valueOf));
@@ -235,42 +236,34 @@ describe('a job’s sources', () => {
   });
 
   describe('are not silent while they connect', () => {
-    const wait = (millis) => new Promise((resolve) => setTimeout(resolve, millis));
     const backlog = (after = -1) => range(300).filter((time) => time > after);
     const idling = () => rx.pipe(w.eventTime(itself, { idleAfter: '1s' }), byTens());
     async function* slowly(after) {
       await wait(3000);
       yield* backlog(after);
     }
-    async function inFakeTime(running) {
-      await vi.advanceTimersByTimeAsync(100_000);
-      return running;
-    }
 
     it.each([
       ['by a promise', (after) => wait(60_000).then(() => backlog(after))],
       ['in a generator', slowly],
     ])('%s, after a restore', async (_, read) => {
-      vi.useFakeTimers();
-      onTestFinished(() => vi.useRealTimers());
       const store = w.memoryStore();
-      await inFakeTime(
+      await inFakeTime(() =>
         inJob({ read: () => range(5), positionOf: itself }, idling(), { store, onEnd: 'pause' }),
       );
-      expect(await inFakeTime(inJob({ read, positionOf: itself }, idling(), { store }))).toEqual(
+      expect(await inFakeTime(() => inJob({ read, positionOf: itself }, idling(), { store }))).toEqual(
         Array(30).fill(10),
       );
     });
 
     it('beside another that has begun', async () => {
-      vi.useFakeTimers();
-      onTestFinished(() => vi.useRealTimers());
       const results = [];
       const pipeline = ({ a, b }) =>
         w.mergeTimed([a, b].map(w.eventTime(itself)), { idleAfter: '1s' }).pipe(byTens());
       await inFakeTime(
-        w.runJob({ sources: { a: slowly(), b: backlog() }, pipeline, sink: (n) => void results.push(n) })
-          .done,
+        () =>
+          w.runJob({ sources: { a: slowly(), b: backlog() }, pipeline, sink: (n) => void results.push(n) })
+            .done,
       );
       expect(results).toEqual(Array(30).fill(20));
     });
@@ -288,7 +281,7 @@ describe('a job’s sources', () => {
       });
       await vi.advanceTimersByTimeAsync(12_000);
       expect(results).toHaveLength(29);
-      await inFakeTime(job.stop());
+      await job.stop();
     });
   });
 

@@ -9,6 +9,7 @@ import * as w from 'rxjs-windowing';
 import { fileStore, toTransform } from 'rxjs-windowing/node';
 import { describe, expect, it, vi } from 'vitest';
 import { itself, temporaryFolder, valueOf } from '../../support.js';
+import { inFakeTime, wait } from './fake-time.js';
 
 const counts = pipe(
   w.eventTime(itself),
@@ -134,7 +135,7 @@ describe.each(Object.entries(adapters))('%s', (_, run) => {
       w.aggregateWindow(w.countOf()),
       w.values(),
     );
-    await run(numbers(60), idling, (result) => (results.push(result.value), sleep(80)));
+    await inFakeTime(() => run(numbers(60), idling, (result) => (results.push(result.value), wait(80))));
     expect(results).toEqual([10, 10, 10, 10, 10, 10]);
   });
 
