@@ -5,7 +5,9 @@ export const wait = (millis, value) => new Promise((resolve) => setTimeout(resol
 
 /** Runs `work` on fake timers, so that no load on the machine can turn a short wait into a silence. */
 export async function inFakeTime(work) {
-  vi.useFakeTimers({ toNotFake: ['setImmediate', 'nextTick', 'queueMicrotask'] });
+  vi.useFakeTimers({
+    toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'Date', 'performance'],
+  });
   onTestFinished(() => vi.useRealTimers());
   let isOver = false;
   const outcome = work().finally(() => (isOver = true));
