@@ -89,7 +89,7 @@ export { windowJoin } from './window-join';
 export { savedPosition } from '../src/state/load';
 export type { RestoreReport } from '../src/state/matching';
 export { memoryStore, type CheckpointStore, type Store } from '../src/state/store';
-export { CheckpointError } from '../src/state/checkpoint-error';
+export { CheckpointError } from '../src/state/format/checkpoint-error';
 export { checkpointed } from './checkpointed';
 export { inspectCheckpoint, type CheckpointSummary } from '../src/inspect/inspect-checkpoint';
 export { iterate } from './iterate';

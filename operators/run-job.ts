@@ -7,7 +7,7 @@ import type { LateElement } from '../src/model/window';
 import { errorIn } from '../src/runner/errors';
 import type { JobSink } from '../src/runner/sink';
 import type { JobStatus } from '../src/runner/status';
-import { CheckpointError } from '../src/state/checkpoint-error';
+import { CheckpointError } from '../src/state/format/checkpoint-error';
 import type { MismatchPolicy, RestoreReport } from '../src/state/matching';
 import type { AnyStore } from '../src/state/store';
 import { checkStore, toStore } from '../src/state/text-store';

@@ -1,5 +1,5 @@
 import { restoreStages, type Difference, type MismatchPolicy } from '../../src/state/matching';
-import type { SavedCheckpoint } from '../../src/state/saved';
+import type { SavedCheckpoint } from '../../src/state/format/saved';
 import { describeStage, type StageState } from '../../src/state/stage-state';
 import { Driver } from '../bridge/driver';
 import type { Member } from '../bridge/scope';

@@ -1,7 +1,7 @@
 import { Deque } from '../../src/collections/deque';
 import { flush, kindOf, stamped, watermark, type Timed } from '../../src/model/notifications';
 import type { Backpressure } from '../../src/runner/backpressure';
-import { CheckpointError } from '../../src/state/checkpoint-error';
+import { CheckpointError } from '../../src/state/format/checkpoint-error';
 
 /** A section's outputs go before any operator goes on, and its saves come after all of them. */
 const DELIVER_FIRST = -1;

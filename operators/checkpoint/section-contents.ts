@@ -1,5 +1,5 @@
 import type { Difference, MismatchPolicy, RestoreReport } from '../../src/state/matching';
-import type { SavedCheckpoint, SectionState } from '../../src/state/saved';
+import type { SavedCheckpoint, SectionState } from '../../src/state/format/saved';
 import type { Members } from './members';
 import type { Outbox } from './outbox';
 import type { SectionInputs } from './section-inputs';

@@ -1,5 +1,5 @@
 import type { Cursor } from '../../src/state/cursor';
-import type { SectionState } from '../../src/state/saved';
+import type { SectionState } from '../../src/state/format/saved';
 import type { SourcePosition } from '../../src/state/store';
 import type { SectionInput } from './section-input';
 

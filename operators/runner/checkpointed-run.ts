@@ -5,7 +5,7 @@ import type { Input, SavedInput } from '../../src/runner/input';
 import type { SinkMarks } from '../../src/runner/sinks';
 import type { JobStatus, SaveStatus } from '../../src/runner/status';
 import type { Difference } from '../../src/state/matching';
-import type { SavedCheckpoint } from '../../src/state/saved';
+import type { SavedCheckpoint } from '../../src/state/format/saved';
 import { Section, type SectionSettings } from '../checkpoint/section';
 import type { SectionHost } from '../checkpoint/section-contents';
 import type { SectionInput } from '../checkpoint/section-input';

@@ -1,10 +1,10 @@
 import type { Observer } from 'rxjs';
-import type { TimeSource } from '../../src/core/clock';
+import type { TimeSource } from '../../src/model/time-source';
 import type { Observers } from '../../src/core/operator';
 import { Backpressure } from '../../src/runner/backpressure';
 import { Input, type Origin } from '../../src/runner/input';
 import { Lifecycle } from '../../src/runner/lifecycle';
-import { Pacer } from '../../src/runner/pacer';
+import { LoopTurns } from '../../src/runner/loop-turns';
 import type { JobSink } from '../../src/runner/sink';
 import { Sinks, type SinkMarks } from '../../src/runner/sinks';
 import type { Source } from '../../src/runner/source';
@@ -63,7 +63,7 @@ export class Runner {
   /** Since when nothing could be read, because an operator has paused the input or all of it has ended. */
   pausedSince: number | undefined = undefined;
 
-  private readonly pacer: Pacer;
+  private readonly loopTurns: LoopTurns;
   private pipeline!: Pipeline;
   private opening: Promise<unknown> | undefined = undefined;
   private onClosing!: (closing: Promise<void>) => void;
@@ -87,7 +87,7 @@ export class Runner {
       ([name, source]) => new Input(name, source, scheduler, events),
     );
     this.sinks = new Sinks(settings.sinks, { now, caughtUp: flow, failed: (error) => this.fail(error) });
-    this.pacer = new Pacer(scheduler, () => this.onTurn());
+    this.loopTurns = new LoopTurns(scheduler, () => this.onTurn());
     this.backpressure = new Backpressure({
       now,
       waiting: () => this.sinks.waiting,
@@ -221,7 +221,7 @@ export class Runner {
     } else if (input.waitingSince === undefined) {
       input.fetch();
     } else {
-      if (!input.isQuiet && this.lanes.haveChoice) this.pacer.awaitTurn();
+      if (!input.isQuiet && this.lanes.haveChoice) this.loopTurns.awaitTurn();
       return false;
     }
     return true;
@@ -232,7 +232,7 @@ export class Runner {
     const isPaused = this.backpressure.isPaused || this.lanes.areAllClosed;
     this.pausedSince = isPaused ? (this.pausedSince ?? this.settings.scheduler.now()) : undefined;
     if (this.sinks.someAreFull) this.pipeline.requestSave?.();
-    return !isPaused && !this.sinks.someAreFull && !this.pacer.mustPause();
+    return !isPaused && !this.sinks.someAreFull && !this.loopTurns.mustPause();
   }
 
   private push(lane: Lane): void {
@@ -263,7 +263,7 @@ export class Runner {
   }
 
   private async release(): Promise<void> {
-    this.pacer.stop();
+    this.loopTurns.stop();
     const closed = this.pipeline.close();
     this.backpressure.close();
     const released = Promise.all(this.inputs.map((input) => input.close()));

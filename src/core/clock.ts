@@ -1,12 +1,4 @@
-export interface Cancellable {
-  unsubscribe(): void;
-}
-
-/** Where time comes from. Its waits are true, but what it reads may jump either way. */
-export interface TimeSource {
-  now(): number;
-  schedule(work: () => void, delay: number): Cancellable;
-}
+import type { Cancellable, TimeSource } from '../model/time-source';
 
 /** `setTimeout` takes a longer wait as 1 ms. */
 export const MAX_DELAY = 2 ** 31 - 1;

@@ -2,7 +2,7 @@ import { cumulating } from '../assigners/cumulating';
 import { sliding } from '../assigners/sliding';
 import { keyId, type KeyId } from '../model/keys';
 import { gridByName } from '../state/older/grid-names';
-import type { Row, SavedStage } from '../state/saved';
+import type { Row, SavedStage } from '../state/format/saved';
 import { shapeOf } from '../window/shape';
 
 /** The tables in which each row is one window. */

@@ -1,5 +1,5 @@
-import { readCheckpoint } from '../state/format/read';
-import type { SavedStage } from '../state/saved';
+import { readCheckpoint } from '../state/read';
+import type { SavedStage } from '../state/format/saved';
 import { describeStage } from '../state/stage-state';
 import { countSaved } from './count-saved';
 

@@ -5,6 +5,9 @@
  */
 export type Owned = number | readonly Owned[];
 
+/** The same for each field of a row. */
+export type OwnedFields = Readonly<Record<string, Owned>>;
+
 const OWNED = Symbol.for('rxjs-windowing.owned');
 
 /** Says so of an aggregator's accumulators, or a trigger's states. A copy with other methods does not inherit it. */

@@ -1,6 +1,6 @@
-import type { TimeSource } from '../core/clock';
+import type { TimeSource } from '../model/time-source';
 import { warnOnce } from '../model/warn';
-import type { SectionState } from '../state/saved';
+import type { SectionState } from '../state/format/saved';
 import { Snapshots, type Snapshot } from '../state/snapshots';
 import type { StageState } from '../state/stage-state';
 import type { Store } from '../state/store';

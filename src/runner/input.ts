@@ -1,4 +1,4 @@
-import type { TimeSource } from '../core/clock';
+import type { TimeSource } from '../model/time-source';
 import { isPromiseLike, show } from '../model/checks';
 import type { Source, SourceBatch, SourceReader } from './source';
 import type { SourceStatus } from './status';

@@ -1,4 +1,5 @@
-import { MAX_DELAY, type Cancellable, type TimeSource } from '../core/clock';
+import { MAX_DELAY } from '../core/clock';
+import type { Cancellable, TimeSource } from '../model/time-source';
 
 /** At most this many steps go by without a look at the clock. */
 const MAX_STRIDE = 128;

@@ -1,7 +1,7 @@
 import { isPromiseLike } from '../model/checks';
-import { andThen } from '../state/format/read';
+import { andThen } from '../state/read';
 import { loadCheckpoint } from '../state/load';
-import type { SavedCheckpoint } from '../state/saved';
+import type { SavedCheckpoint } from '../state/format/saved';
 import type { Store } from '../state/store';
 import { afterSaves, holdLoads } from '../state/turns';
 

@@ -1,6 +1,6 @@
-import type { CheckpointError } from './checkpoint-error';
-import { andThen, readPieces } from './format/read';
-import type { SavedCheckpoint } from './saved';
+import type { CheckpointError } from './format/checkpoint-error';
+import { andThen, readPieces } from './read';
+import type { SavedCheckpoint } from './format/saved';
 import type { AnyStore, SourcePosition, Store } from './store';
 import { toStore } from './text-store';
 import { afterSaves } from './turns';

@@ -1,5 +1,5 @@
-import { unusable, type CheckpointError } from './checkpoint-error';
-import type { SavedStage, StageOutline } from './saved';
+import { unusable, type CheckpointError } from './format/checkpoint-error';
+import type { SavedStage, StageOutline } from './format/saved';
 import { describeStage, nameStage, type StageState } from './stage-state';
 
 /** What to do with a checkpoint that does not fit: refuse it, restore what still fits, or start afresh. */

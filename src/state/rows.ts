@@ -4,8 +4,8 @@ import { show } from '../model/checks';
 import { isPortable, keyId, type KeyId } from '../model/keys';
 import { ownedBy, type Owned } from '../model/owned';
 import { nameOf } from '../model/name';
-import { CheckpointError } from './checkpoint-error';
-import type { Row, StageOutline } from './saved';
+import { CheckpointError } from './format/checkpoint-error';
+import type { Row, StageOutline } from './format/saved';
 
 type FlatTree = [values: unknown[], timestamps: number[], arrivals: number[]];
 

@@ -1,5 +1,5 @@
 import { checksumAfter, FORMAT, MAGIC, writeOutline, type TableOutline } from './format/lines';
-import type { SectionState } from './saved';
+import type { SectionState } from './format/saved';
 import type { StageState } from './stage-state';
 import { lengthOf, type TrackedTable } from './tracked-table';
 

@@ -1,8 +1,8 @@
 import type { Queued, TimeQueue } from '../collections/time-queue';
 import { nameOf } from '../model/name';
-import { unusable } from './checkpoint-error';
+import { unusable } from './format/checkpoint-error';
 import { contentsReader } from './rows';
-import type { SavedStage, StageOutline } from './saved';
+import type { SavedStage, StageOutline } from './format/saved';
 import type { ItemMap, Layout, Rows, State, Table, TableSource } from './state';
 import { TrackedMap, TrackedQueue, TrackedSet } from './tracked-collections';
 import { TrackedTable } from './tracked-table';

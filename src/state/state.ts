@@ -1,8 +1,8 @@
 import type { AnyAggregator } from '../aggregators/aggregator';
 import type { Queued, TimeQueue } from '../collections/time-queue';
 import type { KeyId } from '../model/keys';
-import type { Owned } from '../model/owned';
-import type { GridDescriptor } from './saved';
+import type { OwnedFields } from '../model/owned';
+import type { GridDescriptor } from './format/saved';
 
 /**
  * Where an operator declares its state, in its constructor. Cells and tables are restored in that order, before `start`.
@@ -30,8 +30,6 @@ export interface ItemMap<Item> {
   delete(id: KeyId): unknown;
   values(): Iterable<Item>;
 }
-
-export type OwnedFields = Readonly<Record<string, Owned>>;
 
 /** The way from an operator's items to rows of plain data, and back. */
 export interface Rows<Item, Saved> {

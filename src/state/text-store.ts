@@ -1,7 +1,7 @@
 import { check } from '../model/checks';
-import { CheckpointError } from './checkpoint-error';
+import { CheckpointError } from './format/checkpoint-error';
 import { isTooLong } from './format/lines';
-import { andThen } from './format/read';
+import { andThen } from './read';
 import type { AnyStore, CheckpointStore, Store } from './store';
 
 // Registered, so that a store from the CJS build is as fast in the ESM build.

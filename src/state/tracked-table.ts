@@ -1,8 +1,9 @@
-import { CheckpointError } from './checkpoint-error';
+import { CheckpointError } from './format/checkpoint-error';
 import { isTooLong, writeChunk } from './format/lines';
 import { ownedInContents, prepareRow } from './rows';
-import type { Row } from './saved';
-import type { OwnedFields, Table, TableSource } from './state';
+import type { Row } from './format/saved';
+import type { OwnedFields } from '../model/owned';
+import type { Table, TableSource } from './state';
 import { Weights } from './weights';
 
 // A chunk's objects are gone through several times, so they should be few enough to stay in the processor's cache.

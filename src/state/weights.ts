@@ -1,4 +1,4 @@
-import type { Row } from './saved';
+import type { Row } from './format/saved';
 
 /** Rows up to this weight are counted at their mean. Heavier ones are known one by one. */
 const LIGHT = 100;

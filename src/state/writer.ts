@@ -1,5 +1,5 @@
 import { isPromiseLike } from '../model/checks';
-import type { TimeSource } from '../core/clock';
+import type { TimeSource } from '../model/time-source';
 import type { Snapshot } from './snapshots';
 import type { Store } from './store';
 import { holdLoads } from './turns';

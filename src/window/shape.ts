@@ -1,6 +1,6 @@
 import { check } from '../model/checks';
 import type { TimeWindow } from '../model/window';
-import type { GridDescriptor } from '../state/saved';
+import type { GridDescriptor } from '../state/format/saved';
 import { lookBackOf, type AssignerDefinition } from './assigner';
 import type { CreatePacer } from './disjoint/pacer';
 import type { FastPath } from './fast-path';

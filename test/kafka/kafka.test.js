@@ -71,7 +71,9 @@ it('sends late and undecodable messages to their topics', async () => {
 it('stops at what it cannot decode, encode or write, and commits nothing past it', async () => {
   const topics = await createTopics(kafka, 1);
   await write(kafka, topics.input, [event(1), event(10)]);
-  await expect(start({ ...topics, encode: () => JSON.parse('{') }).done).rejects.toThrow(SyntaxError);
+  await expect(start({ ...topics, encode: () => JSON.parse('{') }).done).rejects.toMatchObject({
+    cause: expect.any(SyntaxError),
+  });
   await expect(start({ ...topics, encode: () => ({ value: 'x'.repeat(2e6) }) }).done).rejects.toThrow(
     /too large/i,
   );

@@ -1,4 +1,4 @@
-import { damaged } from '../../../src/state/checkpoint-error';
+import { damaged } from '../../../src/state/format/checkpoint-error';
 import { randomId } from './random-id';
 
 /**

@@ -1,5 +1,5 @@
 import { check } from '../../../src/model/checks';
-import { CheckpointError } from '../../../src/state/checkpoint-error';
+import { CheckpointError } from '../../../src/state/format/checkpoint-error';
 import type { ClearableStore, Store } from '../../../src/state/store';
 import { backedBy } from '../../../src/state/text-store';
 import { wholePieces, wholeText } from './checkpoint-rows';

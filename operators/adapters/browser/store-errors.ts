@@ -1,4 +1,4 @@
-import { CheckpointError } from '../../../src/state/checkpoint-error';
+import { CheckpointError } from '../../../src/state/format/checkpoint-error';
 
 export function conflict(name: string): CheckpointError {
   const message =

@@ -1,6 +1,6 @@
 import { reworded } from '../../../src/runner/errors';
 import type { Origin } from '../../../src/runner/input';
-import { CheckpointError } from '../../../src/state/checkpoint-error';
+import { CheckpointError } from '../../../src/state/format/checkpoint-error';
 import type { KafkaRecord, RawMessage } from './client';
 import type { InputTopic, Job } from './job';
 import { invalidRecord, placeOf, toJson, toMessage } from './records';

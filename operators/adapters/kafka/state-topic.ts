@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import { CheckpointError } from '../../../src/state/checkpoint-error';
+import { CheckpointError } from '../../../src/state/format/checkpoint-error';
 import { called, hangUp, type Consumer, type KafkaRecord, type RawConsumer, type RawMessage } from './client';
 import { connect, RetriableError, talk } from './errors';
 

@@ -4,7 +4,7 @@ import { open, stat } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CheckpointError } from '../../../src/state/checkpoint-error';
+import { CheckpointError } from '../../../src/state/format/checkpoint-error';
 import { codeOf } from './files';
 
 /** A claim on a file against other processes. Claims within one process share one lock. */

@@ -1,6 +1,6 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { CheckpointError } from '../../../src/state/checkpoint-error';
+import { CheckpointError } from '../../../src/state/format/checkpoint-error';
 import type { ClearableStore, Store } from '../../../src/state/store';
 import { backedBy } from '../../../src/state/text-store';
 import { lockFile, type FileLock } from './file-lock';

@@ -2,7 +2,7 @@ import { constants as buffers } from 'node:buffer';
 import { constants, createReadStream, type Stats } from 'node:fs';
 import { open, rename, stat, unlink, type FileHandle } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CheckpointError } from '../../../src/state/checkpoint-error';
+import { CheckpointError } from '../../../src/state/format/checkpoint-error';
 import { codeOf, syncFolderOf, unlessMissing, withFile } from './files';
 
 /** About how much is read or written at a time. */

@@ -1,6 +1,6 @@
 import { hashText } from '../../model/hash';
-import type { Row, SectionState, StageOutline } from '../saved';
-import type { OwnedFields } from '../state';
+import type { Row, SectionState, StageOutline } from './saved';
+import type { OwnedFields } from '../../model/owned';
 import type { Column } from './column';
 import { addUp, ColumnReader, readNumbers } from './read-column';
 import { cannotBeSaved } from './others';

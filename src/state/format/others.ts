@@ -1,6 +1,6 @@
 import { parse } from 'devalue';
 import { tagOf } from '../../model/keys';
-import { CheckpointError } from '../checkpoint-error';
+import { CheckpointError } from './checkpoint-error';
 import type { Column } from './column';
 
 /** What only some runtimes have. */

@@ -1,4 +1,4 @@
-import type { Row } from '../saved';
+import type { Row } from './saved';
 import type { Column, Containers } from './column';
 import { readOthers } from './others';
 

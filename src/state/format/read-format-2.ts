@@ -1,5 +1,5 @@
-import { damaged } from '../checkpoint-error';
-import type { Row, SavedCheckpoint, SavedTable } from '../saved';
+import { damaged } from './checkpoint-error';
+import type { Row, SavedCheckpoint, SavedTable } from './saved';
 import { CHECKSUM_LENGTH, checksumAfter, FORMAT, readChunk, readOutline, type Outline } from './lines';
 
 /** One save: its outline, and the lines of each table of each stage. */

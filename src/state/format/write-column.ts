@@ -1,7 +1,6 @@
 import { isPlainObject, tagOf } from '../../model/keys';
-import { ownedInside, type Owned } from '../../model/owned';
-import type { Row } from '../saved';
-import type { OwnedFields } from '../state';
+import { ownedInside, type Owned, type OwnedFields } from '../../model/owned';
+import type { Row } from './saved';
 import type { Column } from './column';
 import { cannotBeSaved, isBuiltIn, writeOthers } from './others';
 import { areEqual, asList, isJson, isOnePrimitive, writeSizes } from './write-primitives';

@@ -1,6 +1,6 @@
 import { keyId } from '../../model/keys';
 import type { TimeKind } from '../../model/window';
-import type { Row, SavedStage, SavedTable } from '../saved';
+import type { Row, SavedStage, SavedTable } from '../format/saved';
 
 /** Version 0.1 saved each id of `dedupe` as a timer, at the last time that a copy could have, and `within` in its name. */
 export function upgradeDedupe(stage: SavedStage): SavedStage {

@@ -1,4 +1,4 @@
-import type { SavedStage, SavedTable } from '../saved';
+import type { SavedStage, SavedTable } from '../format/saved';
 
 const OLD_NAME = 'distinctCountOf(exact)';
 

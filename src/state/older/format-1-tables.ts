@@ -1,4 +1,4 @@
-import type { Row, SavedStage, SavedTable } from '../saved';
+import type { Row, SavedStage, SavedTable } from '../format/saved';
 
 export type Converted = Pick<SavedStage, 'traits' | 'fields' | 'cells' | 'tables'>;
 

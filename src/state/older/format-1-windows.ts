@@ -1,4 +1,4 @@
-import type { Row, SavedTable } from '../saved';
+import type { Row, SavedTable } from '../format/saved';
 import { toTable, zip, type Converted } from './format-1-tables';
 
 // What a window stage saved in format 1, as today's cells and tables. The old side of this file can never change.

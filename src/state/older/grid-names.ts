@@ -1,4 +1,4 @@
-import type { GridDescriptor, StageOutline } from '../saved';
+import type { GridDescriptor, StageOutline } from '../format/saved';
 
 /** Version 0.1 told the shape of overlapping windows only in their name. */
 export function gridByName({ traits }: StageOutline): GridDescriptor | undefined {

@@ -1,7 +1,7 @@
 import { parse } from 'devalue';
 import { hashText } from '../../model/hash';
-import { damaged } from '../checkpoint-error';
-import type { SavedCheckpoint, SavedStage } from '../saved';
+import { damaged } from '../format/checkpoint-error';
+import type { SavedCheckpoint, SavedStage } from '../format/saved';
 import { fuse, toStage } from './format-1-stages';
 import { upgradeStage } from './upgrade';
 

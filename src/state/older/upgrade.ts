@@ -1,4 +1,4 @@
-import type { SavedStage } from '../saved';
+import type { SavedStage } from '../format/saved';
 import { upgradeDedupe } from './dedupe-timers';
 import { upgradeExactCounts } from './exact-counts';
 

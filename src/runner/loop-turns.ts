@@ -1,4 +1,4 @@
-import type { Cancellable, TimeSource } from '../core/clock';
+import type { Cancellable, TimeSource } from '../model/time-source';
 
 /** A source that is always ready would starve timers and I/O, so reading pauses after this many milliseconds. */
 const LONGEST_RUN = 50;
@@ -6,7 +6,7 @@ const LONGEST_RUN = 50;
 const STEPS_BETWEEN_LOOKS = 64;
 
 /** Keeps the event loop turning while a job reads. Where it turns by itself, as for a file, that costs no pause. */
-export class Pacer {
+export class LoopTurns {
   private timer: Cancellable | undefined = undefined;
   private since = 0;
   private countdown = STEPS_BETWEEN_LOOKS;

@@ -1,11 +1,11 @@
-import { isPromiseLike } from '../../model/checks';
-import { damaged, unusable } from '../checkpoint-error';
-import { upgradeStage } from '../older/upgrade';
-import type { SavedCheckpoint } from '../saved';
-import type { TextPieces } from '../store';
-import { FORMAT, MAGIC } from './lines';
-import { readFormat1 } from '../older/read-format-1';
-import { readFormat2 } from './read-format-2';
+import { isPromiseLike } from '../model/checks';
+import { damaged, unusable } from './format/checkpoint-error';
+import { upgradeStage } from './older/upgrade';
+import type { SavedCheckpoint } from './format/saved';
+import type { TextPieces } from './store';
+import { FORMAT, MAGIC } from './format/lines';
+import { readFormat1 } from './older/read-format-1';
+import { readFormat2 } from './format/read-format-2';
 
 /** Checks a checkpoint's text, in any format, and reads it. */
 export function readCheckpoint(text: unknown): SavedCheckpoint {
