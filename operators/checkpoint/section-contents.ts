@@ -1,7 +1,7 @@
 import type { Difference, MismatchPolicy, RestoreReport } from '../../src/state/matching';
 import type { SavedCheckpoint, SectionState } from '../../src/state/format/saved';
 import type { Members } from './members';
-import type { Outbox } from './outbox';
+import type { ResultBuffer } from './result-buffer';
 import type { SectionInputs } from './section-inputs';
 
 export interface RestoreSettings {
@@ -27,20 +27,24 @@ export interface SectionHost {
 export interface SectionContents {
   readonly members: Members;
   readonly inputs: SectionInputs;
-  readonly outbox: Pick<Outbox<unknown>, 'size' | 'save' | 'restore'>;
+  readonly results: Pick<ResultBuffer<unknown>, 'size' | 'save' | 'restore'>;
 }
 
 /** What belongs to no stage. */
 export function saveContents(
-  { inputs, outbox }: SectionContents,
+  { inputs, results }: SectionContents,
   host: SectionHost | undefined,
   isLast: boolean,
 ): SectionState {
-  return { ...inputs.save(), ...(outbox.size > 0 && { undelivered: outbox.save() }), ...host?.save(isLast) };
+  return {
+    ...inputs.save(),
+    ...(results.size > 0 && { undelivered: results.save() }),
+    ...host?.save(isLast),
+  };
 }
 
 export function restoreContents(
-  { members, inputs, outbox }: SectionContents,
+  { members, inputs, results }: SectionContents,
   { host, onMismatch, onRestore }: RestoreSettings,
   loaded: SavedCheckpoint | undefined,
 ): void | Promise<void> {
@@ -52,6 +56,6 @@ export function restoreContents(
   const saved = discarded ? undefined : loaded;
   inputs.restore(saved);
   onRestore?.(report);
-  outbox.restore(saved?.undelivered ?? []);
+  results.restore(saved?.undelivered ?? []);
   return host?.resume(loaded, discarded);
 }

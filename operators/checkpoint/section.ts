@@ -6,7 +6,7 @@ import type { PositionOf } from '../../src/state/cursor';
 import { refuseTwins } from '../../src/state/matching';
 import { Listener } from '../bridge/listener';
 import type { Scope } from '../bridge/scope';
-import { Outbox, tooManyUndelivered } from './outbox';
+import { ResultBuffer, tooManyUndelivered } from './result-buffer';
 import { unsafePipeline } from './safety';
 import { restoreContents, saveContents, type RestoreSettings } from './section-contents';
 import { SectionGate, type GateOwner } from './section-gate';
@@ -36,7 +36,7 @@ export class Section<R> implements GateOwner, InputOwner {
   readonly gate: SectionGate = new SectionGate(this);
   readonly members = this.gate.members;
   readonly inputs = new SectionInputs();
-  readonly outbox: Outbox<R>;
+  readonly results: ResultBuffer<R>;
   isTaking = true;
   credit = 0;
 
@@ -61,7 +61,7 @@ export class Section<R> implements GateOwner, InputOwner {
     const wake = () => this.wake();
     const fail = (error: unknown) => this.fail(error);
     this.gate.task.hold();
-    this.outbox = new Outbox(outer.backpressure, (result) => output.next(result), wake);
+    this.results = new ResultBuffer(outer.backpressure, (result) => output.next(result), wake);
     this.checkpointer = new Checkpointer(settings, {
       stages: () => this.members.stages,
       sectionState: () => saveContents(this, settings.host, this.lifecycle.phase !== 'running'),
@@ -128,7 +128,7 @@ export class Section<R> implements GateOwner, InputOwner {
     const { checkpointer } = this;
     if (this.isStopped) return;
     const mustSave = this.owesSave();
-    this.outbox.close();
+    this.results.close();
     // Changes that wait behind another save are lost if that fails, and must then be saved anew.
     if (!(mustSave || checkpointer.hasChangesWaiting) || !this.lifecycle.moveTo('leaving'))
       return this.stop();
@@ -173,7 +173,7 @@ export class Section<R> implements GateOwner, InputOwner {
 
   fail(error: unknown): void {
     const isHeard = !this.output.closed;
-    if (isHeard) this.outbox.deliverAll();
+    if (isHeard) this.results.deliverAll();
     // An error may end the process, so it waits for the save that it has caused.
     if (isHeard && this.inputHasFailed && !this.isStopped) return this.stop(() => this.output.error(error));
     this.stop();
@@ -202,8 +202,8 @@ export class Section<R> implements GateOwner, InputOwner {
     this.gate.noteArrival(undefined, true);
     if (this.isStopped) return;
     this.noteChange();
-    this.outbox.put(result);
-    if (this.outbox.isOverfull) this.fail(tooManyUndelivered());
+    this.results.put(result);
+    if (this.results.isOverfull) this.fail(tooManyUndelivered());
   }
 
   private onPipelineComplete(): void {
@@ -232,7 +232,7 @@ export class Section<R> implements GateOwner, InputOwner {
     if (!this.maySaveAgain) return false;
     if (this.checkpointer.wanted === 'asked') return true;
     // Results that a failed reader had buffered come again only from a replay that begins before them.
-    if (this.outer.backpressure?.hasFailed && this.outbox.hasDelivered && this.inputs.havePositions)
+    if (this.outer.backpressure?.hasFailed && this.results.hasDelivered && this.inputs.havePositions)
       return false;
     return !!this.settings.saveOnUnsubscribe && this.mayHaveChanged;
   }
@@ -243,7 +243,7 @@ export class Section<R> implements GateOwner, InputOwner {
 
   private get mayHaveChanged(): boolean {
     const hasInputWaiting = this.inputs.all.some(({ waiting }) => waiting);
-    return this.checkpointer.schedule.hasChanges || !this.outbox.isSettled || hasInputWaiting;
+    return this.checkpointer.schedule.hasChanges || !this.results.isSettled || hasInputWaiting;
   }
 
   /** False once the last snapshot has been taken, or the pipeline has ended in a state that is not whole. */
@@ -284,7 +284,7 @@ export class Section<R> implements GateOwner, InputOwner {
 
   /** Saves if that is wanted and the state is whole, and ends the section if it is on its way there. */
   private settle(): void {
-    const { checkpointer, members, outbox, lifecycle } = this;
+    const { checkpointer, members, results, lifecycle } = this;
     if (members.areSuspended || this.awaited) return;
     if (lifecycle.phase === 'draining' && !members.areWorking) lifecycle.moveTo('ending');
     const { phase } = lifecycle;
@@ -294,7 +294,7 @@ export class Section<R> implements GateOwner, InputOwner {
       return this.fail(unsafePipeline.either());
     if (phase === 'draining' || !(isLast || checkpointer.wanted)) return;
     // A snapshot counts the results before it as delivered, so it must not be taken while a crash could still lose them.
-    if (phase !== 'leaving' && !outbox.isSettled) return outbox.waitForReader();
+    if (phase !== 'leaving' && !results.isSettled) return results.waitForReader();
     if (checkpointer.maySave(isLast)) this.save(isLast);
     if (isLast && !checkpointer.wanted && !checkpointer.isWriting)
       this.stop(phase === 'ending' ? () => this.output.complete() : undefined);
@@ -314,7 +314,7 @@ export class Section<R> implements GateOwner, InputOwner {
     const { checkpointer } = this;
     if (!this.lifecycle.moveTo('stopped')) return;
     this.isTaking = false;
-    this.outbox.close();
+    this.results.close();
     this.pipeline.unsubscribe();
     this.gate.lift();
     if (checkpointer.lease.phase !== 'loading') this.outer.backpressure?.outlive(checkpointer.closed);

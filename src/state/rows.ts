@@ -29,7 +29,7 @@ export function prepareRow(row: Row, aggregator: AnyAggregator | undefined): Row
   if (!canBeSaved(row.partition))
     throw new CheckpointError(
       'unsavable',
-      'A partition cannot be saved: it is compared by identity. Use a string',
+      `The partition key ${show(row.partition)} cannot be saved: ${BY_IDENTITY}`,
     );
   const trees = aggregator?.trees;
   if (row.empty) row.contents = undefined;

@@ -16,7 +16,7 @@ export interface Head {
 }
 
 /** It has no `name`, which keeps it out of the index of heads. Each whole save begins a new series. */
-interface Part {
+interface StoredPart {
   readonly revision: [name: string, series: string, index: number];
   readonly text: string;
 }
@@ -24,14 +24,14 @@ interface Part {
 /** The rows of one save. */
 export interface Change {
   readonly head: Head;
-  readonly parts: readonly Part[];
+  readonly parts: readonly StoredPart[];
   readonly replacesParts: boolean;
 }
 
 /** What one transaction found. */
 export interface Found {
   head?: Head;
-  parts: Part[];
+  parts: StoredPart[];
 }
 
 /** Small pieces are joined up to this length, as each row has a cost. */
@@ -52,7 +52,7 @@ export function wholePieces(name: string, [first = '', ...rest]: readonly string
 
 export function appended(head: Head, pieces: readonly string[]): Change {
   const { series, count } = head.parts ?? { series: head.revision, count: 0 };
-  const parts = joinSmall(pieces).map((text, i): Part => ({
+  const parts = joinSmall(pieces).map((text, i): StoredPart => ({
     revision: [head.name, series, count + i],
     text,
   }));

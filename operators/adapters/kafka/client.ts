@@ -72,7 +72,7 @@ export interface Admin extends Connection {
 
 export type Done<T> = (error: unknown, result: T) => void;
 
-/** The librdkafka consumer inside a `Consumer`. The wrapper only logs its errors, and cannot read outside a group. */
+/** The librdkafka consumer inside a `WrappedConsumer`. The wrapper only logs its errors, and cannot read outside a group. */
 export interface RawConsumer {
   globalConfig: ClientConfig;
   subscribe(topics: string[]): void;
@@ -90,7 +90,7 @@ export interface RawConsumer {
   queryWatermarkOffsets(topic: string, partition: number, timeout: number, done: Done<Watermarks>): void;
 }
 
-export interface Consumer extends Connection {
+export interface WrappedConsumer extends Connection {
   _getInternalClient(): RawConsumer;
 }
 
@@ -116,12 +116,12 @@ export interface Producer extends Connection {
 
 export interface Client {
   admin(): Admin;
-  consumer(config: ClientConfig): Consumer;
+  consumer(config: ClientConfig): WrappedConsumer;
   producer(config: ClientConfig): Producer;
 }
 
 /** Refuses another library's consumer or producer. */
-export function checked<T extends Consumer | Producer>(connection: T): T {
+export function checked<T extends WrappedConsumer | Producer>(connection: T): T {
   if (typeof connection._getInternalClient === 'function') return connection;
   throw new TypeError(
     'kafka must be a KafkaJS.Kafka of @confluentinc/kafka-javascript 1.9 or later, ' +

@@ -1,7 +1,7 @@
 import { warnOnce } from '../../../src/model/warn';
 import type { GroupOffset, Watermarks } from './client';
 import type { Job } from './job';
-import type { InputProgress } from './state-topic';
+import type { TopicProgress } from './state-topic';
 
 /** Marks the offsets that the job commits, which tells them from those that someone has set. */
 export const OWN_OFFSET = 'rxjs-windowing';
@@ -13,7 +13,7 @@ export interface ResumeOffsets extends Watermarks {
   topicId: string | undefined;
   hasState: boolean;
   /** What the checkpoint says of this input. */
-  saved: InputProgress | undefined;
+  saved: TopicProgress | undefined;
   /** The consumer group's offset. It is committed with the checkpoint, so it differs only if it has been moved. */
   committed: GroupOffset | undefined;
 }

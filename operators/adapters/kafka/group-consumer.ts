@@ -2,7 +2,7 @@ import {
   called,
   hangUp,
   type ClientConfig,
-  type Consumer,
+  type WrappedConsumer,
   type GroupOffset,
   type RawConsumer,
   type RawMessage,
@@ -39,7 +39,7 @@ export interface Rebalance {
  * others with it, so they stay together whichever way the group assigns them.
  */
 export class GroupConsumer {
-  readonly consumer: Consumer;
+  readonly consumer: WrappedConsumer;
   /** Those that have come during a poll, and are not yet settled. */
   readonly rebalances: Rebalance[] = [];
   /** The partitions that the group has given to this member, settled or not. */

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Consumer, RawMessage } from './client';
+import type { WrappedConsumer, RawMessage } from './client';
 import { GroupConsumer, type Rebalance } from './group-consumer';
 import type { TopicSource } from './topic-source';
 import type { Job } from './job';
@@ -17,7 +17,7 @@ const WAIT_BEFORE_PAUSING = 500;
 export class Membership implements GroupMember {
   readonly topics: Topics;
   readonly group: GroupConsumer;
-  readonly consumer: Consumer;
+  readonly consumer: WrappedConsumer;
   /** Whether the group has told this member its partitions, and it has taken them over. */
   established = false;
   readonly runs = new Map<number, OwnedPartition>();

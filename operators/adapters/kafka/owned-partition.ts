@@ -8,7 +8,7 @@ import { firstOffset } from './first-offset';
 import type { GroupConsumer } from './group-consumer';
 import type { InputTopic, Job } from './job';
 import { toJson } from './records';
-import { textOf, type InputProgress, type StateChange, type StoredState } from './state-topic';
+import { textOf, type TopicProgress, type StateChange, type StoredState } from './state-topic';
 import type { KafkaPartitionStatus } from './status';
 import { TopicSink } from './topic-sink';
 import { TopicSource, type TopicPosition } from './topic-source';
@@ -175,12 +175,12 @@ export class OwnedPartition {
   }
 
   /** The first state topics had one input, and kept its last offset only as the checkpoint's position. */
-  private async progressInCheckpoint(): Promise<InputProgress[]> {
+  private async progressInCheckpoint(): Promise<TopicProgress[]> {
     const last = await savedPosition(this.store);
     return last === undefined ? [] : [{ topic: this.job.inputTopics[0], next: last + 1 }];
   }
 
-  private async openSource(input: InputTopic, index: number, progress: InputProgress[] | undefined) {
+  private async openSource(input: InputTopic, index: number, progress: TopicProgress[] | undefined) {
     const { partition } = this;
     const { topic } = input;
     const { group, topics } = this.member;

@@ -1,6 +1,13 @@
 import { StringDecoder } from 'node:string_decoder';
 import { CheckpointError } from '../../../src/state/format/checkpoint-error';
-import { called, hangUp, type Consumer, type KafkaRecord, type RawConsumer, type RawMessage } from './client';
+import {
+  called,
+  hangUp,
+  type WrappedConsumer,
+  type KafkaRecord,
+  type RawConsumer,
+  type RawMessage,
+} from './client';
 import { connect, RetriableError, talk } from './errors';
 
 /*
@@ -15,7 +22,7 @@ const PIECE_BYTES = 512 * 1024;
 const PATIENCE = 30_000;
 
 /** How far one input had been read. */
-export interface InputProgress {
+export interface TopicProgress {
   topic: string;
   topicId?: string;
   /** The offset to go on from. */
@@ -25,14 +32,14 @@ export interface InputProgress {
 /** What a partition of the state topic holds. */
 export interface StoredState {
   pieces: Buffer[];
-  progress: InputProgress[] | undefined;
+  progress: TopicProgress[] | undefined;
 }
 
 /** Text to put in place of what is stored, or after it. */
 export interface StateChange {
   kind: 'replace' | 'append';
   bytes: Buffer;
-  progress: InputProgress[];
+  progress: TopicProgress[];
 }
 
 export function claimRecord(partition: number): KafkaRecord {
@@ -62,7 +69,7 @@ export function* textOf(pieces: Buffer[]): Generator<string> {
 
 /** What was committed before the claim. It looks ever further back, so uncompacted history costs little. */
 export async function readState(
-  reader: Consumer,
+  reader: WrappedConsumer,
   topic: string,
   partition: number,
   claimOffset: number,

@@ -3,7 +3,7 @@ import {
   called,
   checked,
   hangUp,
-  type Consumer,
+  type WrappedConsumer,
   type Done,
   type KafkaRecord,
   type Producer,
@@ -24,7 +24,7 @@ export interface Cluster {
   readonly job: Job;
   readonly settings: Settings;
   readonly topics: Topics;
-  readonly consumer: Consumer;
+  readonly consumer: WrappedConsumer;
 }
 
 /** Well below the 100,000 records and 1 GB that the client's queue holds. */

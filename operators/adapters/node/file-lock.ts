@@ -16,7 +16,7 @@ export interface FileLock {
 
 type Unlock = () => Promise<void>;
 
-interface Held {
+interface HeldLock {
   readonly unlock: Promise<Unlock>;
   readonly shared: FileLock['shared'];
   claims: number;
@@ -34,8 +34,8 @@ const HELD = Symbol.for('rxjs-windowing.fileLocks');
  */
 export async function lockFile(file: string): Promise<FileLock> {
   const name = await lockName(file);
-  const locks = ((globalThis as { [HELD]?: Map<string, Held> })[HELD] ??= new Map());
-  const held: Held = locks.get(name) ?? { unlock: acquire(name, file), shared: {}, claims: 0 };
+  const locks = ((globalThis as { [HELD]?: Map<string, HeldLock> })[HELD] ??= new Map());
+  const held: HeldLock = locks.get(name) ?? { unlock: acquire(name, file), shared: {}, claims: 0 };
   locks.set(name, held);
   held.claims++;
   try {

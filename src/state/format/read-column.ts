@@ -3,7 +3,7 @@ import type { Column, Containers } from './column';
 import { readOthers } from './others';
 
 /** Values that exist but may still be empty, and the way to fill them. All are made first, for the sake of cycles. */
-interface Draft {
+interface Unfilled {
   readonly values: unknown[];
   /** Whether they are new objects, which get numbers. */
   readonly areNew?: boolean;
@@ -62,7 +62,7 @@ export class ColumnReader {
     return list;
   }
 
-  private draft(column: Column, count: number): Draft {
+  private draft(column: Column, count: number): Unfilled {
     if (Array.isArray(column)) return { values: column };
     if ('numbers' in column) return { values: column.numbers.map(Number) };
     if ('bigints' in column) return { values: column.bigints.map(BigInt) };
@@ -78,7 +78,7 @@ export class ColumnReader {
     numbers.forEach((number, i) => (numbers[i] = objects[number as number]));
   }
 
-  private draftObjects(column: Containers, count: number): Draft {
+  private draftObjects(column: Containers, count: number): Unfilled {
     if ('devalue' in column) return { values: readOthers(column.devalue) };
     if ('flat' in column) return { values: [column.flat] };
     if ('fields' in column) {

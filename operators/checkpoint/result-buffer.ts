@@ -19,7 +19,7 @@ export function tooManyUndelivered(): CheckpointError {
  * A section's outputs, until they are known to be handled. Under a pulling reader it hands over one at a time, so
  * that a save at an unsubscribe knows which are left.
  */
-export class Outbox<R> {
+export class ResultBuffer<R> {
   private readonly kept = new Deque<R>();
   private last: [R] | undefined = undefined;
   private isClosed = false;
