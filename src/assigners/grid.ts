@@ -17,9 +17,12 @@ export function gridAssigner(
   shape: Shape & Required<Pick<Shape, 'windowAfter'>>,
   time: TimeKind,
 ): Assigner {
-  const { windowAfter } = shape;
+  const { windowAfter, step: overlaps } = shape;
+  let windows: TimeWindow[] = [];
   function assignWindows(_: unknown, timestamp: number): readonly TimeWindow[] {
-    const windows: TimeWindow[] = [];
+    // Most elements fall where the last one did, and then cost no new window.
+    if (!overlaps && windows[0]?.start <= timestamp && timestamp < windows[0].end) return windows;
+    windows = [];
     for (let window = windowAfter(timestamp); window.start <= timestamp; window = windowAfter(window.end)) {
       checkWindowsPerElement(windows.push(window));
     }

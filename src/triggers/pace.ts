@@ -36,6 +36,11 @@ export function countOneMore({ count }: CountPace, seen = 0): number {
   return seen + 1 < count ? seen + 1 : 0;
 }
 
+/** Whether a window that a flush shows keeps its progress. */
+export function outlastsFlush(pace: Pace | undefined, keep: boolean): boolean {
+  return pace?.by === 'count' ? keep : !!pace?.dueAfterFiring;
+}
+
 export function mergeProgress(pace: Pace, one: number | undefined, other: number): number {
   if (one === undefined) return other;
   return pace.by === 'count' ? one + other : Math.min(one, other);

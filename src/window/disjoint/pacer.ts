@@ -1,4 +1,4 @@
-import { countOneMore, type Pace, type TimerPace } from '../../triggers/pace';
+import { countOneMore, outlastsFlush, type Pace, type TimerPace } from '../../triggers/pace';
 import { firstProgress, nextDue } from '../progress';
 import type { StageContext } from '../stage-context';
 import type { Slice } from './slice';
@@ -44,8 +44,7 @@ export class Pacer {
   }
 
   onFlush(slice: Slice, row: number, keep: boolean): void {
-    const pace = this.paceOf(slice);
-    if (!(pace?.by === 'count' ? keep : pace?.dueAfterFiring)) this.setProgress(slice, row, undefined);
+    if (!outlastsFlush(this.paceOf(slice), keep)) this.setProgress(slice, row, undefined);
   }
 
   /** The window has ended or expired, and no progress counts any more. */

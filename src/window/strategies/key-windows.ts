@@ -1,6 +1,6 @@
 import type { TimeWindow } from '../../model/window';
 import type { Timers } from '../../core/timers';
-import { countOneMore, type CountPace, type TimerPace } from '../../triggers/pace';
+import { countOneMore, outlastsFlush, type CountPace, type TimerPace } from '../../triggers/pace';
 import type { Firing } from '../firing';
 import { EMPTY, Pane } from '../pane';
 import { needsOrders } from '../fast-path';
@@ -179,9 +179,7 @@ export class KeyWindows implements RunHooks {
   }
 
   private markFlushed(run: Run, keep: boolean): void {
-    const { pace } = this.firing;
-    const keepsProgress = pace?.by === 'count' ? keep : pace?.dueAfterFiring;
-    if (!keepsProgress) this.setProgress(run, undefined);
+    if (!outlastsFlush(this.firing.pace, keep)) this.setProgress(run, undefined);
     this.markShown(run, keep ? 'shown' : 'empty');
   }
 
