@@ -72,6 +72,8 @@ export class Runner {
   private earlier: Origin | undefined = undefined;
   private isFlowing = false;
   private isWoken = false;
+  /** Whether nothing has happened that may keep the next value from following the last. */
+  private isUndisturbed = false;
 
   constructor(private readonly settings: RunnerSettings) {
     const { scheduler } = settings;
@@ -145,6 +147,7 @@ export class Runner {
 
   write(sink: string, result: unknown): void {
     const delivery = this.sinks.byName[sink];
+    this.isUndisturbed = false;
     delivery.put(result);
     if (delivery.waiting) this.wake();
   }
@@ -157,6 +160,7 @@ export class Runner {
 
   /** Reads no more, lets the sinks finish, and saves. */
   stop(): void {
+    this.isUndisturbed = false;
     if (this.lifecycle.moveTo('stopping')) this.pipeline.stop!();
   }
 
@@ -173,11 +177,13 @@ export class Runner {
 
   /** Ends the run with no save of its own. */
   close(): void {
+    this.isUndisturbed = false;
     if (this.lifecycle.moveTo('closing')) this.onClosing(this.release());
   }
 
   /** For what happens within a step, where no value may be pushed. */
   wake(): void {
+    this.isUndisturbed = false;
     if (this.isFlowing || this.isWoken) return;
     this.isWoken = true;
     void Promise.resolve().then(() => {
@@ -217,7 +223,7 @@ export class Runner {
       input.isFinal ||= input.isExhausted && !this.settings.growing;
       this.lanes.end(lane);
     } else if (input.hasValue) {
-      this.push(lane);
+      this.pushRun(lane);
     } else if (input.waitingSince === undefined) {
       input.fetch();
     } else {
@@ -233,6 +239,14 @@ export class Runner {
     this.pausedSince = isPaused ? (this.pausedSince ?? this.settings.scheduler.now()) : undefined;
     if (this.sinks.someAreFull) this.pipeline.requestSave?.();
     return !isPaused && !this.sinks.someAreFull && !this.loopTurns.mustPause();
+  }
+
+  /** Most values cause no result, and with one source there is then nothing to decide anew. */
+  private pushRun(lane: Lane): void {
+    const { input, entrance } = lane;
+    this.isUndisturbed = !this.lanes.haveChoice;
+    do this.push(lane);
+    while (this.isUndisturbed && input.hasValue && entrance.isHeard && !this.loopTurns.mustPause());
   }
 
   private push(lane: Lane): void {
