@@ -17,6 +17,9 @@ const MAX_LIST = 8;
 /** Keys without a session stay in the index until they outnumber the others by this many. */
 const SPARE_KEYS = 4096;
 
+/** How many closed sessions are kept for reuse. */
+const MAX_SPARES = 1024;
+
 class Session implements Queued {
   slot = -1;
   partial: unknown = EMPTY;
@@ -24,13 +27,10 @@ class Session implements Queued {
   earlyState: EarlyState<Session> | undefined = undefined;
   /** The key's next session in time. */
   later: Session | undefined = undefined;
-
-  constructor(
-    public keyIndex: number,
-    public start: number,
-    public end: number,
-    readonly order: number,
-  ) {}
+  keyIndex = 0;
+  start = NaN;
+  end = NaN;
+  order = 0;
 }
 
 export function sessionShape(gapOf: (value: never) => number): Shape {
@@ -52,6 +52,8 @@ class Sessions implements FastPath, TimerTask {
   /** Each key's earliest session. */
   private firsts: (Session | undefined)[] = [];
   private liveKeys = 0;
+  /** New sessions live just long enough to keep the garbage collector copying, so closed ones are used again. */
+  private readonly spares: Session[] = [];
 
   constructor(
     private readonly firing: Firing,
@@ -165,7 +167,11 @@ class Sessions implements FastPath, TimerTask {
   }
 
   private open(index: number, start: number, end: number, order: number): Session {
-    const session = new Session(index, start, end, order);
+    const session = this.spares.pop() ?? new Session();
+    session.keyIndex = index;
+    session.start = start;
+    session.end = end;
+    session.order = order;
     session.earlyState = this.early?.open(session, order);
     this.firing.tally.census?.add(this.keys.ids[index], 1);
     return session;
@@ -187,6 +193,9 @@ class Sessions implements FastPath, TimerTask {
     this.byEnd.delete(session);
     this.firing.tally.census?.add(this.keys.ids[session.keyIndex], -1);
     this.early?.close(session.earlyState!);
+    session.partial = EMPTY;
+    session.later = undefined;
+    if (this.spares.length < MAX_SPARES) this.spares.push(session);
   }
 
   private addKey(id: KeyId, key: unknown, isRestored: boolean): number {
