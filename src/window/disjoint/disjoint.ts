@@ -1,3 +1,4 @@
+import { KeyIndex } from '../../collections/key-index';
 import type { Timers } from '../../core/timers';
 import { keyId, type KeyId } from '../../model/keys';
 import type { TimeWindow } from '../../model/window';
@@ -32,6 +33,8 @@ class Disjoint implements Strategy {
   /** From the first flush on, the rows that the next must look at, so that it need not go through all. */
   private touched: Map<Slice, Set<number>> | undefined = undefined;
   private serial = 0;
+  /** For the next slice, which tends to have the keys of the last. */
+  private spareKeys = new KeyIndex();
 
   constructor(
     private readonly stage: StageContext,
@@ -148,7 +151,8 @@ class Disjoint implements Strategy {
 
   private openSlice(window: TimeWindow): Slice {
     const { aggregator, time } = this.stage;
-    const slice = new Slice(window, this.serial++, aggregator, this.saved?.table);
+    const slice = new Slice(window, this.serial++, this.spareKeys, aggregator, this.saved?.table);
+    this.spareKeys = new KeyIndex();
     this.byEnd.set(window.end, slice);
     if (time.hasEnded(window)) this.awaitExpiry(slice);
     else this.awaitEnd(slice);
@@ -183,6 +187,7 @@ class Disjoint implements Strategy {
     this.pacer?.reset(slice);
     if (census) for (const id of slice.keys.ids) census.add(id, -1);
     slice.discard();
+    this.spareKeys = slice.keys.recycle();
   }
 
   private restore(saved: SavedRow): void {

@@ -1,6 +1,6 @@
 import type { AnyAggregator } from '../../aggregators/aggregator';
 import { Cells, packingOf, type Packing } from '../../aggregators/packing';
-import { KeyIndex } from '../../collections/key-index';
+import type { KeyIndex } from '../../collections/key-index';
 import type { KeyId } from '../../model/keys';
 import type { TimeWindow } from '../../model/window';
 import type { Table } from '../../state/state';
@@ -18,7 +18,6 @@ export interface RowAddress {
 
 /** One window, with a row for each of its keys. It tells a checkpoint's table which rows change. */
 export class Slice {
-  readonly keys = new KeyIndex();
   readonly shown: (ShownRow | undefined)[] = [];
   /** Only under a trigger: when each row was opened, and its progress towards a result before or after the end. */
   readonly orders: number[] = [];
@@ -35,6 +34,7 @@ export class Slice {
   constructor(
     readonly window: TimeWindow,
     readonly serial: number,
+    readonly keys: KeyIndex,
     private readonly aggregator: AnyAggregator,
     private readonly table: Table<RowAddress> | undefined,
   ) {
