@@ -24,7 +24,11 @@ const layerRules = LAYERS.map((folder, place) => {
 export default defineConfig(
   { ignores: ['**/dist/', '.cache/', 'reference/', 'test/fixtures/'] },
   js.configs.recommended,
-  { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
+  {
+    files: ['**/*.ts'],
+    extends: [typescript.configs.recommended],
+    rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] },
+  },
   { files: ['**/*.js'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   forbidImports(['src/**'], [], OUTSIDE_SRC),
   layerRules,

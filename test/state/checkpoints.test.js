@@ -92,7 +92,7 @@ describe('a run that is cut and restored gives the same results', () => {
             w.lateSideOutput(late),
             w.withMetrics((metrics) => late({ ...metrics, timers: 0 })),
             ...make(fn),
-            w.windowAll(w.countWindow(2), { scheduler }),
+            w.windowAll(w.countWindow(2), { scheduler, id: 'pairs' }),
           );
         expectSameWhenCut(build, steps, cuts);
       },
