@@ -12,23 +12,33 @@ type Extreme<T, N> = Aggregator<T, number | null, OrMissing<number, N>> & NeedsE
 /** The least value. Missing values are skipped, and a `NaN` gives `NaN`. */
 export function minOf<T, N extends MaybeNumber = number>(select: (value: T) => N): Extreme<T, N> {
   const numberOf = numberSelector(select, 'minOf');
-  return extreme('minOf', (least, value) => lesser(least, numberOf(value) ?? null), lesser, ({ numbers }, at, value) => {
-    const number = numberOf(value);
-    if (number === undefined) return;
-    numbers[at] = numbers[at + HAS_VALUE] ? Math.min(numbers[at], number) : number;
-    numbers[at + HAS_VALUE] = 1;
-  });
+  return extreme(
+    'minOf',
+    (least, value) => lesser(least, numberOf(value) ?? null),
+    lesser,
+    ({ numbers }, at, value) => {
+      const number = numberOf(value);
+      if (number === undefined) return;
+      numbers[at] = numbers[at + HAS_VALUE] ? Math.min(numbers[at], number) : number;
+      numbers[at + HAS_VALUE] = 1;
+    },
+  );
 }
 
 /** The greatest value. Missing values are skipped, and a `NaN` gives `NaN`. */
 export function maxOf<T, N extends MaybeNumber = number>(select: (value: T) => N): Extreme<T, N> {
   const numberOf = numberSelector(select, 'maxOf');
-  return extreme('maxOf', (greatest, value) => greater(greatest, numberOf(value) ?? null), greater, ({ numbers }, at, value) => {
-    const number = numberOf(value);
-    if (number === undefined) return;
-    numbers[at] = numbers[at + HAS_VALUE] ? Math.max(numbers[at], number) : number;
-    numbers[at + HAS_VALUE] = 1;
-  });
+  return extreme(
+    'maxOf',
+    (greatest, value) => greater(greatest, numberOf(value) ?? null),
+    greater,
+    ({ numbers }, at, value) => {
+      const number = numberOf(value);
+      if (number === undefined) return;
+      numbers[at] = numbers[at + HAS_VALUE] ? Math.max(numbers[at], number) : number;
+      numbers[at + HAS_VALUE] = 1;
+    },
+  );
 }
 
 // Where `best` stands it is handed back itself: the result of Math.min or Math.max would be boxed anew.

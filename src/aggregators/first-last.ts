@@ -37,7 +37,9 @@ function packedLeader<T, V>(add: Packing<T, unknown>['add']): Packing<T, Ranked<
     width: 3,
     add,
     read: (cells, at) =>
-      cells.numbers[at] === -Infinity ? null : replace(null, cells.numbers[at], cells.numbers[at + 1], cells.get(at + 2) as V),
+      cells.numbers[at] === -Infinity
+        ? null
+        : replace(null, cells.numbers[at], cells.numbers[at + 1], cells.get(at + 2) as V),
     write: (cells, at, leader) =>
       leader ? put(cells, at, leader.score, leader.arrival, leader.value) : put(cells, at, -Infinity, 0, 0),
   };

@@ -40,10 +40,14 @@ describe.each(Object.entries(numeric))('%s', (name, [aggregator, ofTwoAndFour, o
   it('keeps its contracts', () => expect(checkAggregator(aggregator)).toEqual([]));
 });
 
-it.each([w.countOf(), w.firstOf(itself), w.lastOf(itself), w.distinctCountOf(itself), w.distinctCountOf(itself, SKETCH), w.quantileOf(itself, 0.5, SKETCH)])(
-  '$name keeps its contracts',
-  (aggregator) => expect(checkAggregator(aggregator)).toEqual([]),
-);
+it.each([
+  w.countOf(),
+  w.firstOf(itself),
+  w.lastOf(itself),
+  w.distinctCountOf(itself),
+  w.distinctCountOf(itself, SKETCH),
+  w.quantileOf(itself, 0.5, SKETCH),
+])('$name keeps its contracts', (aggregator) => expect(checkAggregator(aggregator)).toEqual([]));
 
 it('settles ties by arrival, also across merged sessions', () => {
   const constant = () => 1;
@@ -98,7 +102,9 @@ describe('quantileOf as a sketch', () => {
     ));
 
   it('tells the greatest double from Infinity', () =>
-    expect(resultOf(w.quantileOf(itself, 0.5, SKETCH), [0, Number.MAX_VALUE, Infinity])).toBe(Number.MAX_VALUE));
+    expect(resultOf(w.quantileOf(itself, 0.5, SKETCH), [0, Number.MAX_VALUE, Infinity])).toBe(
+      Number.MAX_VALUE,
+    ));
 
   it('keeps as many counters for a million values as their range needs', () => {
     const random = seededRandom(1);

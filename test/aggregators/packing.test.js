@@ -12,7 +12,10 @@ it('gives the same results with accumulators side by side, whatever the values a
   const anyElement = fc
     .tuple(fc.record({ key: int(0, 9), value: anyNumber, label: anything }), int(0, 25))
     .map(([element, time]) => w.stamped(element, time));
-  const anyStep = fc.oneof({ arbitrary: anyElement, weight: 20 }, fc.constantFrom(w.flush(), w.flush({ keep: true })));
+  const anyStep = fc.oneof(
+    { arbitrary: anyElement, weight: 20 },
+    fc.constantFrom(w.flush(), w.flush({ keep: true })),
+  );
   const record = w.aggregateWindow({
     n: w.countOf(),
     sum: w.sumOf(valueOf),
