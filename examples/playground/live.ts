@@ -23,9 +23,9 @@ const clockTime = (time: number) => new Date(time).toLocaleTimeString('en-GB');
 const clicks = (count: number) => `${count} ${count === 1 ? 'click' : 'clicks'}`;
 
 /** The count falls again in a silence. */
-function recentCount(clicks$: Observable<number>): Observable<number> {
+function recentCount(clicks$: Observable<number>, id: string): Observable<number> {
   return clicks$.pipe(
-    windowAll(trailing('3s', ON_THE_CLOCK)),
+    windowAll(trailing('3s', ON_THE_CLOCK), { id }),
     aggregateWindow(countOf()),
     liveView(),
     map(({ current }) => current[0]?.value ?? 0),
@@ -46,7 +46,7 @@ function runsOf(clicks$: Observable<number>, gap: number) {
 function listsOf(clicks$: Observable<number>): Observable<Record<string, string[]>> {
   const single$ = clicks$.pipe(dedupe(() => 'click', 500));
   return combineLatest({
-    recent: combineLatest([recentCount(clicks$), recentCount(single$)]).pipe(
+    recent: combineLatest([recentCount(clicks$, 'all'), recentCount(single$, 'single')]).pipe(
       map(([all, single]) => [clicks(all), `${single} without quick repeats`]),
     ),
     sessions: runsOf(clicks$, 5000).pipe(
