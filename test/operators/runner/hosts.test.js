@@ -357,6 +357,23 @@ describe('a slow reader', () => {
     expect(open.length).toBeGreaterThan(1);
   });
 
+  it('gets none either when it is idle, and the step has yet to go on', async () => {
+    const [on, texts] = [new rx.Subject(), []];
+    const store = { load() {}, save: (text) => void texts.push(text) };
+    // The results that were kept back for the reader ask for saves, and never reach it.
+    const fewResults = rx.pipe(
+      section(byKey(), { store, on }),
+      w.values(),
+      rx.tap(() => on.next()),
+      rx.filter(({ key }) => key % 2500 === 0),
+    );
+    const taken = [];
+    for await (const { key } of w.iterate(firing, fewResults)) taken.push(key);
+    const open = texts.map((text) => w.inspectCheckpoint(text).stages[0].windows);
+    expect([taken, open.filter((windows) => windows > 1)]).toEqual([[0, 2500], []]);
+    expect(open.length).toBeGreaterThan(1);
+  });
+
   it('that leaves in the middle of a step loses no result of it', async () => {
     const store = w.memoryStore();
     const job = rx.pipe(section(byKey(), { store }), w.values());
