@@ -13,6 +13,10 @@ export const unsafePipeline = {
   foreignInput: () => new TypeError(`The pipeline has ${NO_SOURCE}`),
   /** For when the symptom fits both. */
   either: () => new TypeError(`The pipeline has ${ASYNCHRONOUS}. Or else it has ${NO_SOURCE}`),
+  buffers: () =>
+    new TypeError(
+      'An operator such as bufferCount holds elements, and a restart would lose them. Use a window',
+    ),
   subscribesLater: () =>
     new TypeError(
       'A checkpoint cannot hold a stage that subscribes later, as in groupBy, mergeMap, retry or subscribeOn. ' +
@@ -34,8 +38,8 @@ export function mayBeFed(stop: OperatorInput, inputs: readonly { route: Route }[
 }
 
 /**
- * Whether an operator of RxJS holds an element that it has yet to pass on. It shows that only by putting off its
- * completion. So once the section's inputs have completed, this completes each stretch between two members, who must be
+ * Whether an operator of RxJS puts off its completion, as it does while it holds an element that it has yet to pass
+ * on. So once the section's inputs have completed, this completes each stretch between two members, who must be
  * kept from acting on it. `mustEnd` leaves out the inputs that are fed from outside.
  */
 export function holdsElements(

@@ -1,4 +1,5 @@
 import { Task, type Step } from '../../src/core/task';
+import { isStamped, kindOf } from '../../src/model/notifications';
 import { StageState } from '../../src/state/stage-state';
 import type { Inlet } from '../bridge/inlet';
 import type { Listener } from '../bridge/listener';
@@ -32,8 +33,8 @@ export class SectionGate implements Gate {
   route: Route | undefined = undefined;
   private phase: 'wiring' | 'guarding' | 'lifted' = 'wiring';
   private inputs: readonly GatedInput[] = [];
-  /** Where elements have come from outside any step while the pipeline was subscribed to. */
-  private readonly early = new Set<OperatorInput | undefined>();
+  /** Where elements have come from outside any step, while the pipeline was subscribed to or completed. */
+  private readonly strays = new Set<OperatorInput | undefined>();
 
   constructor(private readonly owner: GateOwner) {}
 
@@ -57,7 +58,7 @@ export class SectionGate implements Gate {
 
   submit(step: Step): void {
     // A member's first step only looks for what is due.
-    const isChange = this.phase !== 'wiring' || this.early.size > 0;
+    const isChange = this.phase !== 'wiring' || this.strays.size > 0;
     this.task.submit(() => {
       this.route = undefined;
       step();
@@ -68,9 +69,9 @@ export class SectionGate implements Gate {
   /** With no `stop`, it has come to the output. */
   noteArrival(stop: OperatorInput | undefined, isElement: boolean): void {
     if (this.isOpen) return stop && this.route?.note(stop);
-    if (!isElement || this.phase === 'lifted') return;
-    if (this.phase === 'wiring') this.early.add(stop);
-    else this.attempt(() => this.checkStray(stop));
+    if (!isElement) return;
+    if (this.phase === 'guarding') this.attempt(() => this.checkStray(stop));
+    else this.strays.add(stop);
   }
 
   /** The pipeline has been subscribed to, and from now on must stay as it is. */
@@ -82,25 +83,32 @@ export class SectionGate implements Gate {
     this.inputs = inputs;
     this.phase = 'guarding';
 
-    const early = [...this.early];
+    const early = [...this.strays];
     const stops = isSealed ? this.members.all.flatMap((member) => member.inputs) : early;
     const hasForeign = stops.some((stop) => stop && !mayBeFed(stop, inputs));
     if ((isReplayed && hasForeign) || (isSealed && early.length)) throw unsafePipeline.foreignInput();
   }
 
-  /** Whether an operator of RxJS holds elements that a last save would count as taken. It uses the pipeline up. */
-  wouldLoseElements<R>(end: Listener<R>): boolean {
+  /**
+   * The error, if an operator of RxJS holds elements that a last save would count as taken. Such an operator puts off its
+   * completion, or emits them when it completes. This uses the pipeline up.
+   */
+  findHeldElements<R>(end: Listener<R>): Error | undefined {
     const { inputs, owner } = this;
-    if (end.closed) return false;
+    if (end.closed) return undefined;
     const mustEnd = (stop: OperatorInput) =>
       owner.isReplayed || inputs.some(({ route }) => route.stops.includes(stop));
-    end.observer = { next() {}, error() {}, complete() {} };
+    const next = (output: R) => this.noteArrival(undefined, !kindOf(output) || isStamped(output));
+    end.observer = { next, error() {}, complete() {} };
     this.phase = 'lifted';
+    this.strays.clear();
     this.task.hold();
     for (const { inlet } of inputs) inlet.complete();
-    const holds = holdsElements(this.members.all, mustEnd) || !end.closed;
+    const putsOff = holdsElements(this.members.all, mustEnd) || !end.closed;
+    // A live source does not give them again, so there a refusal would only lose the rest too.
+    const hasEmitted = this.strays.size > 0 && owner.isReplayed;
     this.task.release();
-    return holds;
+    return putsOff ? unsafePipeline.either() : hasEmitted ? unsafePipeline.buffers() : undefined;
   }
 
   /** The section has stopped. What still waits belongs to operators that have closed or that are shared, so it may run. */

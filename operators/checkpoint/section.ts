@@ -301,8 +301,8 @@ export class Section<R> implements GateOwner, InputOwner {
   }
 
   private save(isLast: boolean): void {
-    if (isLast && this.settings.store && this.gate.wouldLoseElements(this.pipeline))
-      return this.fail(unsafePipeline.either());
+    const refusal = isLast && this.settings.store && this.gate.findHeldElements(this.pipeline);
+    if (refusal) return this.fail(refusal);
     // What a timer did after the last snapshot would be done again by the next run.
     if (isLast) this.pipeline.unsubscribe();
     this.credit = 0;

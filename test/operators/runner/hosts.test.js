@@ -72,6 +72,21 @@ describe.each(Object.entries(SAVING_HOSTS))('%s', (_, run) => {
     expect(await w.savedPosition(store)).toBeUndefined();
   });
 
+  it.each([
+    ['debounceTime before a stage', rx.pipe(rx.debounceTime(5000), pairs())],
+    ['bufferTime between two', rx.pipe(pairs(), rx.bufferTime(5000), w.windowAll(w.countWindow(9)))],
+    ['bufferCount after the last', rx.pipe(pairs(), rx.bufferCount(2))],
+  ])('refuses a pause while %s holds elements', async (_, operator) => {
+    const store = w.memoryStore();
+    await expect(run(range(6), operator, { store, onEnd: 'pause' })).rejects.toThrow(/holds elements/);
+    expect(await w.savedPosition(store)).toBeUndefined();
+  });
+
+  it('pauses while a bufferCount is empty', async () => {
+    const options = { store: w.memoryStore(), onEnd: 'pause' };
+    expect(await run(range(4), rx.pipe(pairs(), rx.bufferCount(2)), options)).toHaveLength(1);
+  });
+
   it('refuses a pause while one branch of a share holds elements', async () => {
     const twoWays = rx.connect((shared) =>
       rx.merge(shared.pipe(w.windowAll(w.countWindow(3))), shared.pipe(rx.delay(50), pairs())),
