@@ -5,7 +5,7 @@ import { openZone, toInstant, type Zone } from '../time/zone';
 import type { TimeWindow } from '../model/window';
 import type { Assigner } from '../window/assigner';
 import { timeOf, type AssignerOptions } from './options';
-import { gridAssigner } from './grid';
+import { disjointAssigner } from './grid';
 
 const WEEKDAYS = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'] as const;
 
@@ -82,7 +82,7 @@ export function calendar(unit: keyof typeof UNITS, options: CalendarOptions = {}
     (time) => periodAround(time, periods, zone, boundsAt),
     unit === 'hour' ? HOUR : DAY,
   );
-  return gridAssigner(
+  return disjointAssigner(
     `calendar(${every} ${unit}, ${timeZone}, ${weekday % 7}${offset ? `, ${offset}` : ''})`,
     disjointShape(windowAt),
     kind,

@@ -4,7 +4,7 @@ import { floorTo, toMillis, type Duration } from '../model/duration';
 import type { Assigner } from '../window/assigner';
 import { onGeneralPath } from '../window/general-path';
 import { timeOf } from './options';
-import { gridAssigner, offsetOf, type PeriodicOptions } from './grid';
+import { overlappingAssigner, offsetOf, type PeriodicOptions } from './grid';
 
 /**
  * Windows that share their start and grow by `step`, until they reach `size` and start again.
@@ -28,5 +28,7 @@ export function cumulating(size: Duration, step: Duration, options: PeriodicOpti
     sliceStart: (time) => floorTo(time, growth, offset),
   });
   const grid = { kind: 'cumulating', size: length, step: growth, offset } as const;
-  return onGeneralPath(gridAssigner(`cumulating(${length}, ${growth}, ${offset})`, { ...shape, grid }, kind));
+  return onGeneralPath(
+    overlappingAssigner(`cumulating(${length}, ${growth}, ${offset})`, { ...shape, grid }, kind),
+  );
 }

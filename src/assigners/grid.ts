@@ -11,22 +11,16 @@ export interface PeriodicOptions extends AssignerOptions {
   offset?: Duration;
 }
 
-/** An assigner whose windows are the same for all keys and elements. If they overlap, it needs the general path too. */
-export function gridAssigner(
-  name: string,
-  shape: Shape & Required<Pick<Shape, 'windowAfter'>>,
-  time: TimeKind,
-): Assigner {
-  const { windowAfter, step: overlaps } = shape;
+/** The shape of windows that are the same for all keys and elements. */
+type GridShape = Shape & Required<Pick<Shape, 'windowAfter'>>;
+
+export function disjointAssigner(name: string, shape: GridShape, time: TimeKind): Assigner {
   let windows: TimeWindow[] = [];
   function assignWindows(_: unknown, timestamp: number): readonly TimeWindow[] {
     // Most elements fall where the last one did, and then cost no new window.
-    if (!overlaps && windows[0]?.start <= timestamp && timestamp < windows[0].end) return windows;
-    windows = [];
-    for (let window = windowAfter(timestamp); window.start <= timestamp; window = windowAfter(window.end)) {
-      checkWindowsPerElement(windows.push(window));
-    }
-    return windows;
+    if (windows[0]?.start <= timestamp && timestamp < windows[0].end) return windows;
+    const window = shape.windowAfter(timestamp);
+    return (windows = window.start <= timestamp ? [window] : []);
   }
   const definition: AssignerDefinition = {
     name,
@@ -34,6 +28,19 @@ export function gridAssigner(
     assignWindows: Object.assign(assignWindows, { shape }),
   };
   return definition as Assigner;
+}
+
+/** It needs the general path too. */
+export function overlappingAssigner(name: string, shape: GridShape, time: TimeKind): AssignerDefinition {
+  const { windowAfter } = shape;
+  function assignWindows(_: unknown, timestamp: number): readonly TimeWindow[] {
+    const windows: TimeWindow[] = [];
+    for (let window = windowAfter(timestamp); window.start <= timestamp; window = windowAfter(window.end)) {
+      checkWindowsPerElement(windows.push(window));
+    }
+    return windows;
+  }
+  return { name, time, assignWindows: Object.assign(assignWindows, { shape }) };
 }
 
 export function offsetOf({ offset = 0 }: PeriodicOptions, period: number): number {

@@ -4,7 +4,7 @@ import { floorTo, toMillis, type Duration } from '../model/duration';
 import type { Assigner } from '../window/assigner';
 import { onGeneralPath } from '../window/general-path';
 import { timeOf } from './options';
-import { gridAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
+import { disjointAssigner, offsetOf, overlappingAssigner, periodic, type PeriodicOptions } from './grid';
 
 /**
  * Windows of one size that start every `slide`. A slide longer than the size leaves gaps.
@@ -18,7 +18,7 @@ export function sliding(size: Duration, slide: Duration, options: PeriodicOption
   const offset = offsetOf(options, step);
   const windowAfter = periodic(length, step, offset);
   const name = `sliding(${length}, ${step}, ${offset})`;
-  if (length <= step) return gridAssigner(name, disjointShape(windowAfter), kind);
+  if (length <= step) return disjointAssigner(name, disjointShape(windowAfter), kind);
   // How far past one window's start another ends.
   const overhang = length % step;
   const shape = overlappingShape({
@@ -32,6 +32,6 @@ export function sliding(size: Duration, slide: Duration, options: PeriodicOption
     },
   });
   return onGeneralPath(
-    gridAssigner(name, { ...shape, grid: { kind: 'sliding', size: length, step, offset } }, kind),
+    overlappingAssigner(name, { ...shape, grid: { kind: 'sliding', size: length, step, offset } }, kind),
   );
 }

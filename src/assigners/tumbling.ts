@@ -2,7 +2,7 @@ import { disjointShape } from '../window/disjoint/disjoint';
 import { toMillis, type Duration } from '../model/duration';
 import type { Assigner } from '../window/assigner';
 import { timeOf } from './options';
-import { gridAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
+import { disjointAssigner, offsetOf, periodic, type PeriodicOptions } from './grid';
 
 /**
  * Windows of one size, back to back.
@@ -13,7 +13,7 @@ export function tumbling(size: Duration, options: PeriodicOptions = {}): Assigne
   const time = timeOf(options, 'offset');
   const length = toMillis(size, 'size', 1);
   const offset = offsetOf(options, length);
-  return gridAssigner(
+  return disjointAssigner(
     `tumbling(${length}, ${offset})`,
     disjointShape(periodic(length, length, offset)),
     time,

@@ -1,4 +1,5 @@
 import { show } from '../model/checks';
+import { DAY, HOUR } from '../model/duration';
 import type { HeldBackBy, SourceStatus, StageStatus } from './status';
 
 type Stage = StageStatus & { neverFires?: boolean };
@@ -19,8 +20,6 @@ export interface Symptoms {
 
 /** Shorter waits are part of healthy work. In milliseconds. */
 const LONG_WAIT = 5000;
-const HOUR = 3_600_000;
-const DAY = 24 * HOUR;
 
 /** With fewer, a share says nothing. */
 const ENOUGH_ELEMENTS = 10;

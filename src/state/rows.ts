@@ -15,22 +15,21 @@ type SavedTree = undefined | FlatTree | (KeptElement & { rest: FlatTree | undefi
 /** The top element's fields, of which only `rest` holds objects of ours. */
 const OWNED_IN_TREE: Owned = [0, 0, 0, 2];
 
-const BY_IDENTITY =
-  'it is compared by identity, which a restart loses. Use strings, numbers, dates, or arrays and plain objects of those';
+function refuseKey(which: string): never {
+  throw new CheckpointError(
+    'unsavable',
+    `${which} cannot be saved: it is compared by identity, which a restart loses. ` +
+      'Use strings, numbers, dates, or arrays and plain objects of those',
+  );
+}
 
 type Convert = (contents: unknown) => unknown;
 
 /** Checks a row's key, and makes its contents plain data. */
 export function prepareRow(row: Row, aggregator: AnyAggregator | undefined): Row {
-  if (!canBeSaved(row.key))
-    throw new CheckpointError('unsavable', `The key ${show(row.key)} cannot be saved: ${BY_IDENTITY}`);
-  if ((row.keyIds as KeyId[] | undefined)?.some((id) => !isPortable(id)))
-    throw new CheckpointError('unsavable', `An id cannot be saved: ${BY_IDENTITY}`);
-  if (!canBeSaved(row.partition))
-    throw new CheckpointError(
-      'unsavable',
-      `The partition key ${show(row.partition)} cannot be saved: ${BY_IDENTITY}`,
-    );
+  if (!canBeSaved(row.key)) refuseKey(`The key ${show(row.key)}`);
+  if (!canBeSaved(row.partition)) refuseKey(`The partition key ${show(row.partition)}`);
+  if ((row.keyIds as KeyId[] | undefined)?.some((id) => !isPortable(id))) refuseKey('An id');
   const trees = aggregator?.trees;
   if (row.empty) row.contents = undefined;
   else if (trees?.length)

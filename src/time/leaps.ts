@@ -11,7 +11,7 @@ const LEAPS_TO_FOLLOW = 12;
 /** A step is recent for this many more at least, and twice as many at most. */
 const RECENT_STEPS = 100;
 /** With no step to compare it to, one may be as long as between yearly readings. */
-const LONGEST_FIRST_STEP = 400 * DAY;
+const DAYS_IN_FIRST_STEP = 400;
 /** A clock that reads less, as `TestScheduler`'s does, tells no date. */
 const EARLIEST_DATE = 1e11;
 
@@ -71,7 +71,7 @@ export function isLeap(stride: Stride, time: number, yardsticks: Yardsticks): bo
   return (
     !agreesWithClock &&
     step < Infinity &&
-    step > (longest ? Math.max(DAY, 100 * longest) : LONGEST_FIRST_STEP)
+    step > (longest ? Math.max(DAY, 100 * longest) : DAYS_IN_FIRST_STEP * DAY)
   );
 }
 
