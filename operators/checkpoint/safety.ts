@@ -1,3 +1,4 @@
+import { isStamped, kindOf } from '../../src/model/notifications';
 import { pathFrom, type Member, type OperatorInput } from '../bridge/scope';
 import type { Route } from './route';
 
@@ -54,4 +55,9 @@ export function holdsElements(
     left = left.filter((member) => member !== next);
     next.subscriber.complete();
   }
+}
+
+/** Neither a signal does, nor the empty list that `toArray` gives when it has had nothing. */
+export function mayHoldElement(output: unknown): boolean {
+  return Array.isArray(output) ? output.length > 0 : !kindOf(output) || isStamped(output);
 }

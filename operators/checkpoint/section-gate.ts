@@ -1,12 +1,11 @@
 import { Task, type Step } from '../../src/core/task';
-import { isStamped, kindOf } from '../../src/model/notifications';
 import { StageState } from '../../src/state/stage-state';
 import type { Inlet } from '../bridge/inlet';
 import type { Listener } from '../bridge/listener';
 import type { Gate, Member, OperatorInput } from '../bridge/scope';
 import { Members } from './members';
 import { Route } from './route';
-import { holdsElements, mayBeFed, unsafePipeline } from './safety';
+import { holdsElements, mayBeFed, mayHoldElement, unsafePipeline } from './safety';
 
 export interface GateOwner {
   /** Whether each input is read again after a restart, so that one from outside cannot be allowed beside it. */
@@ -98,7 +97,7 @@ export class SectionGate implements Gate {
     if (end.closed) return undefined;
     const mustEnd = (stop: OperatorInput) =>
       owner.isReplayed || inputs.some(({ route }) => route.stops.includes(stop));
-    const next = (output: R) => this.noteArrival(undefined, !kindOf(output) || isStamped(output));
+    const next = (output: R) => this.noteArrival(undefined, mayHoldElement(output));
     end.observer = { next, error() {}, complete() {} };
     this.phase = 'lifted';
     this.strays.clear();
