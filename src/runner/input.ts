@@ -119,9 +119,13 @@ export class Input {
     this.opening.catch(() => {});
   }
 
+  /** Throws for a value that is unreadable, which still counts as taken. */
   take(): unknown {
-    const raw = this.values[this.taken++];
+    const index = this.taken++;
+    const raw = this.values[index];
     this.read++;
+    const error = this.batch!.errorAt?.(index);
+    if (error) throw error;
     return this.source.parse ? this.source.parse(raw) : raw;
   }
 

@@ -5,7 +5,7 @@ export interface Source<T, P = unknown, Raw = T> {
     position: P | undefined,
     context: SourceContext,
   ): SourceReader<Raw, P> | PromiseLike<SourceReader<Raw, P>>;
-  /** Turns what was read into a value, when its turn has come. */
+  /** Turns what was read into a value, when its turn has come. If it throws, that one is unreadable. */
   parse?(raw: Raw): T;
   /** What `status()` and `savedPosition` give for a position. Default: all of it. */
   summarize?(position: P): unknown;
@@ -37,6 +37,8 @@ export interface SourceBatch<T, P = unknown> {
   readonly values: readonly T[];
   /** Where to go on after the first `count` values. `count` is 0 only if there are none. */
   positionAfter(count: number): P;
+  /** Why a value is unreadable, as a line of bad bytes is. `values` then has what is left of it, which is not parsed. */
+  errorAt?(index: number): Error | undefined;
   /** How much of the source is done by then, from 0 to 1. */
   shareDone?(count: number): number | undefined;
   /** For messages, such as "line 3 of a.log". */
