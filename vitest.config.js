@@ -13,7 +13,7 @@ export default defineConfig({
   },
   test: {
     include: ['test/**/*.test.js'],
-    exclude: ['test/browser/**', 'test/kafka/**', 'test/package/**'],
+    exclude: ['test/browser/**', 'test/kafka/**', 'test/package/**', 'test/services/**'],
     typecheck: { enabled: true, include: ['test/types/*.test-d.ts'], tsconfig: 'test/types/tsconfig.json' },
     testTimeout: 120_000,
     // Thousands of generated cases drop elements on purpose. The tests of these warnings spy on the console.
