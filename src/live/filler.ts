@@ -3,6 +3,7 @@ import type { TimeWindow } from '../model/window';
 import { KeyedState } from '../state/keyed-state';
 import type { State } from '../state/state';
 import type { EmptyWindowsSettings } from '../window/empty-windows';
+import type { Present } from './present';
 
 const MAX_ROWS = 1_000_000;
 
@@ -24,14 +25,17 @@ export class Filler {
   }
 
   /** Visits each covered key with each window to show, and gives the time at which there will be another. */
-  fill(now: number, visit: (id: KeyId, key: unknown, window: TimeWindow) => void): number {
+  fill({ now, settled }: Present, visit: (id: KeyId, key: unknown, window: TimeWindow) => void): number {
     const { windowAfter, listed, keepFor } = this.settings;
     const first = windowAfter(now - this.keep);
     const last = windowAfter(now);
+    const neededFrom = windowAfter(settled - this.keep).start;
     for (const { key, value } of this.lastSeen.entries()) {
-      if (first.start > value + keepFor) this.lastSeen.delete(keyId(key));
+      if (neededFrom > value + keepFor) this.lastSeen.delete(keyId(key));
     }
-    const keys = listed?.map((key) => ({ key, value: Infinity })) ?? this.lastSeen.entries();
+    const keys =
+      listed?.map((key) => ({ key, value: Infinity })) ??
+      this.lastSeen.entries().filter(({ value }) => first.start <= value + keepFor);
     if (!keys.length) return Infinity;
     if ((keys.length * (last.end - first.end)) / (windowAfter(last.end).end - last.end) > MAX_ROWS) {
       throw new RangeError(

@@ -5,6 +5,7 @@ import type { EmptyWindowsSettings } from '../window/empty-windows';
 import type { ExtendedStage } from '../window/extension';
 import { WindowOperator } from '../window/window-operator';
 import { Filler } from './filler';
+import { LivePresent } from './live-present';
 import { EventPresent, presentOnClock, type Present } from './present';
 import { RowFinder } from './row-finder';
 import { RowTable } from './row-table';
@@ -27,6 +28,7 @@ export interface LiveSettings {
 export class LiveStage extends WindowOperator {
   readonly takesLateElements = true;
   private readonly inEventTime: EventPresent | undefined;
+  private readonly live: LivePresent | undefined;
   private readonly present: Present;
   private readonly finder: RowFinder;
   private readonly maker: ViewMaker;
@@ -54,7 +56,8 @@ export class LiveStage extends WindowOperator {
     const onLate = stage.onLate ?? (() => {});
     super({ ...stage, onLate, extensions: [...stage.extensions, ...fill] }, context);
     this.inEventTime = this.time.kind === 'event' ? new EventPresent(this) : undefined;
-    this.present = this.inEventTime ?? presentOnClock(this);
+    this.live = this.inEventTime && new LivePresent(this.inEventTime, context);
+    this.present = this.live ?? presentOnClock(this);
     this.finder = new RowFinder(this, this.strategy, this.present, filler, keep);
     this.maker = new ViewMaker(this.finder.placeOf, this.finder.isTrailing);
     this.clock = context.newClock(() => {
@@ -70,12 +73,14 @@ export class LiveStage extends WindowOperator {
 
   override start(): void {
     this.inEventTime?.start();
+    this.live?.start();
     super.start();
     this.emit(true);
   }
 
   override element(port: number, value: unknown, timestamp: number): void {
     this.inEventTime?.onElement(timestamp);
+    this.live?.onElement();
     this.finder.onElement(timestamp);
     super.element(port, value, timestamp);
     this.noteNewRows();
@@ -85,6 +90,7 @@ export class LiveStage extends WindowOperator {
     const { inEventTime } = this;
     if (!inEventTime) return;
     inEventTime.onWatermark(time);
+    this.live?.onWatermark();
     // Sessions go by the elements' time, so that a silence forgets none that the missed elements may continue.
     const merges = this.stage.assigner.merges;
     const neededFrom = merges ? inEventTime.latest - SESSIONS_OUTLAST_VIEW : inEventTime.now;
@@ -117,14 +123,16 @@ export class LiveStage extends WindowOperator {
     if (!this.inEventTime) return Infinity;
     return Math.min(
       this.nextChange,
-      this.isNextChangeStale ? this.present.now + this.settings.every : Infinity,
+      this.isNextChangeStale ? this.present.settled + this.settings.every : Infinity,
     );
   }
 
   /** The trailing window that ends now is not one of the stage's, and may hold an element that none of those does. */
   protected override isLate(value: unknown, time: number): boolean {
     const own = this.finder.isTrailing ? this.stage.assigner.assignWindows(value, time) : [];
-    return super.isLate(value, time) && own.every(({ start, end }) => time + end - start <= this.present.now);
+    return (
+      super.isLate(value, time) && own.every(({ start, end }) => time + end - start <= this.present.settled)
+    );
   }
 
   private noteNewRows(): void {
@@ -143,20 +151,22 @@ export class LiveStage extends WindowOperator {
     const { time } = this;
     // An alarm of this clock runs no overdue timers by itself.
     if (!this.inEventTime && !this.hasEnded) this.context.catchUp();
+    this.live?.read(this.hasEnded);
     const { now } = this.present;
-    const { rows, nextChange } = this.finder.find(this.hasEnded);
+    const { rows, nextChange, nextClosing } = this.finder.find(this.hasEnded);
     const error = now - time.dated({ start: now, end: now }).start || 0;
     const view = this.maker.make(error ? this.toDated(rows) : rows, now - error, force);
-    this.nextChange = nextChange;
+    this.nextChange = Math.min(nextChange, nextClosing);
     this.isPlanned = false;
     this.isNextChangeStale = false;
     this.clock.wakeAt(Infinity);
     if (!this.inEventTime && nextChange < Infinity) time.timers.set(this.decay, nextChange - 1);
     else time.timers.delete(this.decay);
-    if (!view) return;
     this.clock.read();
-    this.lastEmitted = this.clock.time;
-    this.context.output.element(view, 0);
+    if (view) this.lastEmitted = this.clock.time;
+    const silence = this.live?.timeToReach(nextChange, nextClosing) ?? Infinity;
+    this.clock.wakeAt(Math.max(this.clock.time + silence, this.lastEmitted + this.settings.every));
+    if (view) this.context.output.element(view, 0);
   }
 
   private toDated(rows: RowTable<AnyRow>): RowTable<AnyRow> {

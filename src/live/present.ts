@@ -7,6 +7,8 @@ export interface Present {
   readonly now: number;
   /** A window whose last millisecond is at or before this is shown as ended. */
   readonly endedThrough: number;
+  /** `now` never goes back before this, so what has left the view by then may be forgotten. */
+  readonly settled: number;
 }
 
 export function presentOnClock({ context, time }: StageContext): Present {
@@ -17,11 +19,14 @@ export function presentOnClock({ context, time }: StageContext): Present {
     get endedThrough() {
       return time.endedThrough;
     },
+    get settled() {
+      return this.now;
+    },
   };
 }
 
-/** In event time it is the later of the watermark and the latest timestamp that is no leap. */
-export class EventPresent implements Present, Yardsticks {
+/** The present by a stream alone: the later of the watermark and the latest timestamp that is no leap. */
+export class EventPresent implements Yardsticks {
   /** The input's watermark. The stage's own stays behind it. */
   endedThrough = -Infinity;
   private lastFinite = -Infinity;

@@ -15,6 +15,15 @@ import type { AnyRow } from './rows';
 /** Takes a window that may be shown. Its value is only worked out if it is. */
 type Offer = (id: KeyId, key: unknown, window: TimeWindow, valueOf: () => unknown) => void;
 
+/** The rows to show, and when time alone will next change them. */
+interface Found {
+  rows: RowTable<AnyRow>;
+  /** By the present. */
+  nextChange: number;
+  /** By the watermark, which closes a row in event time. */
+  nextClosing: number;
+}
+
 /** Finds the rows that a view is to show, wherever its stage keeps their windows. */
 export class RowFinder {
   readonly placeOf: (window: TimeWindow) => number | string;
@@ -24,6 +33,7 @@ export class RowFinder {
   /** The rows that were found last. Those that end at or before `unchangedThrough` still hold. */
   private last: RowTable<AnyRow> | undefined = undefined;
   private unchangedThrough = -Infinity;
+  private lastNow = -Infinity;
 
   constructor(
     private readonly running: StageContext,
@@ -45,19 +55,22 @@ export class RowFinder {
 
   onFired({ id, key, window }: KeyedWindow, { value, replaces }: WindowResult<unknown, unknown>): void {
     const error = window.start - this.running.time.dated(window).start;
-    const horizon = this.present.now - this.keep;
+    const horizon = this.present.settled - this.keep;
     for (const { start, end } of replaces) this.closed.delete(id, { start: start + error, end: end + error });
     if (window.end > horizon) this.closed.set(id, key, window, value);
     this.closed.dropThrough(horizon);
   }
 
-  /** Also tells when time alone will next change the rows. */
-  find(hasEnded: boolean): { rows: RowTable<AnyRow>; nextChange: number } {
+  find(hasEnded: boolean): Found {
     const { now } = this.present;
     const endedThrough = hasEnded ? Infinity : this.present.endedThrough;
     const rows = new RowTable<AnyRow>(this.placeOf);
     let nextChange = this.firstTimerAfter(now);
-    if (now === -Infinity) return { rows, nextChange };
+    let nextClosing = Infinity;
+    if (now === -Infinity) return { rows, nextChange, nextClosing };
+    // Rows that had left the view may come back.
+    if (now < this.lastNow) this.unchangedThrough = -Infinity;
+    this.lastNow = now;
 
     const offer: Offer = (id, key, window, valueOf) => {
       // Such a window ends a moment from now, always. What counts there is when an element drops out.
@@ -65,11 +78,13 @@ export class RowFinder {
       const open = movesWithNow || window.end - 1 > endedThrough;
       if (!open && window.end <= now - this.keep) return;
       if (window.start <= now) rows.set(id, window, { key, window, value: valueOf(), open });
-      if (!movesWithNow) nextChange = Math.min(nextChange, this.nextChangeOf(window, open, now));
+      if (movesWithNow) return;
+      if (open && this.isInEventTime) nextClosing = Math.min(nextClosing, window.end - 1);
+      nextChange = Math.min(nextChange, this.nextChangeOf(window, open, now));
     };
     // A later offer of a window replaces an earlier one.
-    const nextWindowAt = this.offerEmpty(now, offer);
-    this.offerFired(now, offer);
+    const nextWindowAt = this.offerEmpty(offer);
+    this.offerFired(offer);
     const dropsOutAt = this.offerUnfired(now, offer);
 
     // An element changes only the built-in windows that end after it, unless it merges them.
@@ -77,18 +92,18 @@ export class RowFinder {
       this.last = rows;
       this.unchangedThrough = Math.min(now, endedThrough + 1);
     }
-    return { rows, nextChange: Math.min(nextChange, nextWindowAt, dropsOutAt) };
+    return { rows, nextChange: Math.min(nextChange, nextWindowAt, dropsOutAt), nextClosing };
   }
 
-  private offerEmpty(now: number, offer: Offer): number {
+  private offerEmpty(offer: Offer): number {
     const { aggregator = keepElements } = this.running.stage;
     const empty = () => aggregator.getResult(aggregator.createAccumulator() as never);
-    return this.filler?.fill(now, (id, key, window) => offer(id, key, window, empty)) ?? Infinity;
+    return this.filler?.fill(this.present, (id, key, window) => offer(id, key, window, empty)) ?? Infinity;
   }
 
-  private offerFired(now: number, offer: Offer): void {
+  private offerFired(offer: Offer): void {
     const { stage } = this.running;
-    this.closed.dropThrough(now - this.keep);
+    this.closed.dropThrough(this.present.settled - this.keep);
     for (const { id, key, window, value } of this.closed.byEnd.items) {
       // A session that a late element has made part of an open one has had no result to replace it yet.
       if (!stage.assigner.merges || !this.strategy.hasAbsorbed?.(id, window))
@@ -112,11 +127,11 @@ export class RowFinder {
     return this.strategy.peek(now, visit, unchangedThrough) ?? Infinity;
   }
 
-  /** When a window comes into view, is shown as ended, stops being current, or goes. */
+  /** When a window comes into view, stops being current, or goes. */
   private nextChangeOf({ start, end }: TimeWindow, open: boolean, now: number): number {
     if (start > now) return start;
-    if (open && this.isInEventTime) return end - 1;
-    return end > now ? end : end + this.keep;
+    if (end > now) return end;
+    return open && this.isInEventTime ? Infinity : end + this.keep;
   }
 
   /** A strategy does not show all of the windows that lie ahead, as a leap's does. Their timer tells of them. */

@@ -13,7 +13,7 @@ const RECENT_STEPS = 100;
 /** With no step to compare it to, one may be as long as between yearly readings. */
 const DAYS_IN_FIRST_STEP = 400;
 /** A clock that reads less, as `TestScheduler`'s does, tells no date. */
-const EARLIEST_DATE = 1e11;
+export const EARLIEST_DATE = 1e11;
 
 /** How a stream's timestamps have moved on. It is plain data, for a checkpoint. */
 export interface Stride {
