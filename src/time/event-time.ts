@@ -27,7 +27,7 @@ export class EventTime<T> implements Operator, Yardsticks {
   private before: { listed?: unknown[]; partitioned?: boolean } = { listed: [] };
 
   constructor(
-    private readonly settings: EventTimeSettings<T>,
+    readonly settings: EventTimeSettings<T>,
     private readonly context: Context,
   ) {
     const { partitionOf, partitions } = settings;
@@ -114,6 +114,18 @@ export class EventTime<T> implements Operator, Yardsticks {
     return this.frontier.emitted + (outOfOrder < Infinity ? outOfOrder : 0);
   }
 
+  /** The time in what `timestampOf` has given, or else what is wrong with that. */
+  timeIn(raw: unknown): number | string {
+    const { perSecond, zone, maxAhead, statesUnit } = this.settings;
+    const time = readTimestamp(raw, perSecond, zone);
+    if (typeof time === 'string') return time;
+    if (!statesUnit && looksLikeOtherUnit(raw, time, !this.hasBegun))
+      return 'does not look like milliseconds: set unit';
+    if (maxAhead < Infinity && time > this.clock() + maxAhead)
+      return 'is over maxAhead past the clock: check unit';
+    return time;
+  }
+
   /** Waits for the listed partitions, and for no saved channel that today's options would never hear from again. */
   private alignChannels(): void {
     const { frontier, settings } = this;
@@ -133,15 +145,8 @@ export class EventTime<T> implements Operator, Yardsticks {
   }
 
   private readAndPassOn(value: T, raw: unknown): void {
-    const { perSecond, zone, maxAhead, statesUnit } = this.settings;
-    const time = readTimestamp(raw, perSecond, zone);
+    const time = this.timeIn(raw);
     if (typeof time === 'string') return this.refuse(value, raw, time);
-    if (!statesUnit && looksLikeOtherUnit(raw, time, !this.hasBegun)) {
-      return this.refuse(value, raw, 'does not look like milliseconds: set unit');
-    }
-    if (maxAhead < Infinity && time > this.clock() + maxAhead) {
-      return this.refuse(value, raw, 'is over maxAhead past the clock: check unit');
-    }
     this.hasBegun = true;
     this.passOn(value, time);
   }

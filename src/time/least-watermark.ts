@@ -24,7 +24,7 @@ export class LeastWatermark implements Operator {
   private restored = false;
 
   constructor(
-    private readonly inner: Operator,
+    readonly inner: Operator,
     { count, idleAfter, sharesIdleAfter }: InputSettings,
     private readonly context: Context,
   ) {
