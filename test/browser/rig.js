@@ -15,29 +15,32 @@ async function buildWithVite(root) {
 
 /**
  * Builds the site in `root`, serves it on loopback, and starts a browser with its back/forward cache on.
- * The bodies of POST requests go to `site.posts`, and `site.onPost` may give another status than 200.
+ * The bodies of POST requests go to `site.posts`, and `site.onPost(body, request)` may give another status than 200,
+ * or `{ status, headers, body }`.
  */
 export function useSite(root, { browser: browserName = 'chromium', buildSite = buildWithVite } = {}) {
   const site = { posts: [] };
   const profiles = new WeakMap();
   let server, browser, files;
 
-  async function statusOfPost(request) {
+  async function answerToPost(request) {
     // A page that goes may cut its request short.
     const body = await text(request).catch(() => undefined);
-    if (body === undefined) return 400;
+    if (body === undefined) return { status: 400 };
     site.posts.push(body);
-    return (await site.onPost?.(body)) ?? 200;
+    const answer = (await site.onPost?.(body, request)) ?? 200;
+    return typeof answer === 'number' ? { status: answer } : answer;
   }
 
   async function serve(request, response) {
     const path = request.url.split('?')[0].replace(/\/$/, '/index.html');
-    const status = request.method === 'POST' ? await statusOfPost(request) : 200;
+    const answer = request.method === 'POST' ? await answerToPost(request) : {};
     const headers = {
       'content-type': TYPES[extname(path)] ?? 'text/html',
       'access-control-allow-origin': '*',
+      ...answer.headers,
     };
-    response.writeHead(status, headers).end(files.get(path) ?? '');
+    response.writeHead(answer.status ?? 200, headers).end(answer.body ?? files.get(path) ?? '');
   }
 
   beforeAll(async () => {
@@ -61,12 +64,13 @@ export function useSite(root, { browser: browserName = 'chromium', buildSite = b
     return page;
   }
 
-  /** A page in a new profile. An uncaught error or a request elsewhere fails the test. */
-  site.open = async (query = '', options = {}) => {
+  /** A page in a new profile. An uncaught error or a request to any but this site and `otherUrls` fails the test. */
+  site.open = async (query = '', options = {}, otherUrls = []) => {
     const problems = [];
     const profile = await browser.newProfile(options, {
       onError: (error) => problems.push(error),
-      onRequest: (url) => url.startsWith(site.url) || problems.push(url),
+      onRequest: (url) =>
+        [site.url, ...otherUrls].some((allowed) => url.startsWith(allowed)) || problems.push(url),
     });
     onTestFinished(async () => {
       await profile.close();

@@ -197,6 +197,22 @@ describe.each(BROWSERS)('sendInBatches in %s', (browser) => {
     },
   );
 
+  inChromium('sends nothing on Back that was cleared while the page was in the cache', async () => {
+    server.status = 503;
+    const page = await open({ maxStoredBytes: 1 });
+    await track(page, 'a', 7);
+    await followLink(page, '?b');
+    await requestsReach(1);
+    await page.evaluate(() => app.clearBatches('queue'));
+    server.status = 200;
+
+    await page.evaluate(() => void setTimeout(() => history.back()));
+    const isBack = () => location.search === '' && 'app' in window;
+    await expect.poll(() => page.evaluate(isBack).catch(() => false)).toBe(true);
+    expect(await page.evaluate(() => app.isFromCache)).not.toBe(true);
+    expect(server.events).toEqual([]);
+  });
+
   it.each([
     [
       'full',

@@ -46,7 +46,7 @@ describe('flushOn', () => {
 
   it('closes a batch of sendInBatches', async () => {
     const sent = [];
-    run((flush) => [flush, sendInBatches(async (events) => void sent.push(events))]);
+    run((flush) => [flush, sendInBatches(async (events) => void sent.push(events), { name: false })]);
     await expect.poll(() => sent).toEqual([['a']]);
   });
 });

@@ -39,8 +39,7 @@ window.app = {
 
   startQueue(options) {
     const { events$, results, errors } = window.app;
-    const post = (events, { id, signal }) =>
-      fetch('/collect', { method: 'POST', body: JSON.stringify({ id, events }), signal, keepalive: true });
+    const post = browser.postJson('/collect');
     const onDrop = ({ reason }) => errors.push(reason);
     events$
       .pipe(browser.sendInBatches(post, { name: 'queue', size: 10, wait: '1h', onDrop, ...options }))

@@ -1,6 +1,5 @@
 import type { SchedulerLike, Subscription } from 'rxjs';
-import { randomId } from '../random-id';
-import type { Batch } from './batch';
+import { newBatch, type Batch } from './batch';
 
 export interface BatcherSettings {
   readonly size: number;
@@ -57,19 +56,22 @@ export class Batcher {
   }
 
   close(): void {
+    const batch = this.take();
+    if (batch) this.#keeper.closed(batch);
+  }
+
+  /** Gives up the open batch, if there is one. */
+  take(): Batch | undefined {
     const open = this.#open;
-    if (!open) return;
     this.#open = undefined;
-    open.timer.unsubscribe();
-    this.#keeper.closed(open.batch);
+    open?.timer.unsubscribe();
+    return open?.batch;
   }
 
   #begin() {
     const { wait, scheduler } = this.#settings;
-    // Ids sort by age, so that what is left behind goes out in order.
-    this.#lastOpenedAt = Math.max(Date.now(), this.#lastOpenedAt + 1);
-    const id = `${this.#lastOpenedAt.toString(36)}-${randomId()}`;
-    const batch: Batch = { id, events: [], stored: true, failures: 0 };
+    this.#lastOpenedAt = Math.max(scheduler.now(), this.#lastOpenedAt + 1);
+    const batch = newBatch(this.#lastOpenedAt);
     const timer = scheduler.schedule(() => this.close(), wait);
     return { batch, bytes: '['.length, dueAt: scheduler.now() + wait, timer };
   }

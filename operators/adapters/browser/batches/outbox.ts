@@ -2,21 +2,24 @@ import type { Observable, Subscriber } from 'rxjs';
 import { kindOf } from '../../../../src/model/notifications';
 import { globalEvents, isPageHidden, onPageReturn } from '../page-events';
 import { pageHidden } from '../page-hidden';
-import { eventsOf, type Batch, type DroppedEvents, type DropReason } from './batch';
+import { nextPart, unsentEvents, type Batch, type DroppedEvents, type DropReason } from './batch';
 import { Batcher, type BatcherSettings } from './batcher';
 import { Claims } from './claims';
+import { clearings } from './clearing';
 import { Sender, type SenderSettings } from './sender';
 import { Shelf } from './shelf';
 
 export interface OutboxSettings<T> extends BatcherSettings, SenderSettings<T> {
-  readonly name: string | undefined;
+  readonly name: string | false;
   readonly maxStored: number;
-  readonly retryIf: (error: unknown, failures: number) => boolean;
+  readonly maxStoredBytes: number;
   readonly onDrop: (dropped: DroppedEvents<T>) => void;
 }
 
 /** How long a stream that has ended waits to hear whether stored batches have a live owner. */
 const CLAIM_TIME = 1000;
+/** About as much as a browser goes on sending for a page that has gone. */
+const PARTING_BYTES = 64_000;
 
 /** One subscription to `sendInBatches`. It answers for each event until that is delivered, dropped or left in storage. */
 export class Outbox<T> {
@@ -28,9 +31,9 @@ export class Outbox<T> {
   readonly #sender: Sender<T>;
   /** The events in the sender's line. */
   #waiting = 0;
-  #hidden = isPageHidden();
-  /** The page has been left, though it may come back. */
-  #away = false;
+  /** A page that has been left is `'cached'` if it may come back. */
+  #page: 'here' | 'cached' | 'gone' = 'here';
+  #hasMadeRoom = false;
   #expectsLeftovers = false;
   #ending: 'complete' | { error: unknown } | undefined = undefined;
 
@@ -43,15 +46,21 @@ export class Outbox<T> {
       store: (batch, json) => this.#store(batch, json),
       closed: (batch) => this.#enqueue(batch),
     });
-    this.#sender = new Sender(settings, {
-      delivered: (batch) => this.#delivered(batch),
-      failed: (batch, error, timedOut) => this.#failed(batch, error, timedOut),
+    this.#sender = new Sender(settings, this.#shelf, {
+      delivered: (batch) => output.next(this.#finishPart(batch)),
+      rejected: (batch, error) =>
+        this.#report({ events: this.#finishPart(batch), reason: 'rejected', error }),
+      expired: (batch) => this.#drop(batch, 'expired'),
+      progressed: () => this.#endIfDone(),
+      error: (error) => output.error(error),
     });
   }
 
   start(source: Observable<unknown>): void {
     const output = this.#output;
+    const { name } = this.#settings;
     output.add(() => this.#stop());
+    if (name) output.add(clearings(name).subscribe(() => this.#clear()));
     this.#followPage();
     this.#claimLeftovers();
     if (!this.#claims.isEmpty) this.#expectLeftovers();
@@ -59,8 +68,9 @@ export class Outbox<T> {
       source.subscribe({
         next: (event) => this.#add(event),
         error: (error) => {
+          this.#batcher.close();
+          this.#sender.sendAtOnce(Infinity);
           this.#ending = { error };
-          this.#sendEverything();
           this.#endIfDone();
         },
         complete: () => {
@@ -77,15 +87,7 @@ export class Outbox<T> {
     const sender = this.#sender;
     const on = <E>(events$: Observable<E>, listener: (event: E) => void) =>
       output.add(events$.subscribe(listener));
-    on(pageHidden(), () => {
-      this.#hidden = true;
-      this.#sendEverything();
-    });
-    on(globalEvents('visibilitychange'), () => {
-      if (isPageHidden()) return;
-      this.#hidden = false;
-      this.#claimLeftovers();
-    });
+    on(globalEvents('visibilitychange'), () => isPageHidden() || this.#claimLeftovers());
     on(globalEvents('online'), () => {
       sender.forgetFailures();
       sender.sendNext();
@@ -93,11 +95,12 @@ export class Outbox<T> {
     on(globalEvents<StorageEvent>('storage'), ({ key, newValue }) => {
       if (newValue) this.#claim(this.#shelf.idAt(key));
     });
-    on(globalEvents('pagehide'), () => {
-      this.#away = true;
+    on(globalEvents<PageTransitionEvent>('pagehide'), ({ persisted }) => {
+      this.#page = persisted === false ? 'gone' : 'cached';
       // A lock would keep the page out of the back/forward cache, or its batches from the next page.
       this.#claims.releaseAll();
     });
+    on(pageHidden(), () => this.#sendBeforeGoing());
     output.add(onPageReturn(() => this.#comeBack()));
   }
 
@@ -112,44 +115,56 @@ export class Outbox<T> {
       return this.#report({ events: [event as T], reason: 'unserialisable', error });
     }
     this.#batcher.add(json);
+    // Closing the batch before may have ended the subscription.
+    if (this.#output.closed) return this.#stop();
     // A microtask gathers a burst into one batch, and still runs before the page goes.
-    if (this.#hidden) void Promise.resolve().then(() => this.#batcher.close());
+    if (this.#page !== 'here') void Promise.resolve().then(() => this.#sendBeforeGoing());
     this.#dropOverflow();
   }
 
   #store(batch: Batch, json: string): boolean {
-    const stored = this.#shelf.put(batch, json);
-    if (stored && batch.events.length === 0 && !this.#away) this.#claims.own(batch.id);
+    const { maxStoredBytes, maxAge, scheduler } = this.#settings;
+    const stored = this.#shelf.put(batch, json, maxStoredBytes);
+    if (!stored && !this.#hasMadeRoom) {
+      this.#hasMadeRoom = true;
+      this.#shelf.removeAbandoned(scheduler.now() - maxAge);
+      return this.#store(batch, json);
+    }
+    if (stored && batch.events.length === 0 && this.#page === 'here') this.#claims.own(batch.id);
     return stored;
   }
 
   #enqueue(batch: Batch): void {
     this.#sender.line.add(batch);
     this.#waiting += batch.events.length;
-    if (this.#output.closed) return;
-    if (this.#hidden) this.#sender.sendAtOnce([batch]);
-    else this.#sender.sendNext();
+    if (!this.#output.closed) this.#sender.sendNext();
   }
 
-  #sendEverything(): void {
+  /** A hidden page may never run again. Most do, so a server that is failing gets one request, not all. */
+  #sendBeforeGoing(): void {
+    const sender = this.#sender;
     this.#batcher.close();
-    this.#sender.sendAtOnce([...this.#sender.line]);
-  }
-
-  #delivered(batch: Batch): void {
-    this.#discard(batch);
-    this.#output.next(eventsOf(batch));
-    this.#endIfDone();
-  }
-
-  #failed(batch: Batch, error: unknown, timedOut: boolean): void {
-    if (!this.#sender.line.has(batch)) return this.#endIfDone();
-    try {
-      if (!timedOut && !this.#settings.retryIf(error, batch.failures)) this.#drop(batch, 'rejected', error);
-    } catch (thrown) {
-      this.#output.error(thrown);
+    if (this.#page === 'here' && sender.isFailing) {
+      sender.endPause();
+      return sender.sendNext();
     }
-    this.#endIfDone();
+    sender.sendAtOnce(PARTING_BYTES);
+    if (this.#page !== 'gone') return;
+    for (const batch of sender.line)
+      if (!batch.stored && !sender.isSending(batch)) this.#drop(batch, 'stopped');
+  }
+
+  /** Gives the events of the batch's next part, which needs no more sending. */
+  #finishPart(batch: Batch): T[] {
+    const { events } = nextPart<T>(batch);
+    if (batch.starts.length === 1) {
+      this.#discard(batch);
+    } else {
+      batch.starts.shift();
+      batch.failures = 0;
+      this.#shelf.putStarts(batch);
+    }
+    return events;
   }
 
   #claimLeftovers(): void {
@@ -166,14 +181,14 @@ export class Outbox<T> {
   }
 
   #claim(id: string | undefined): void {
-    if (id && !this.#away) this.#claims.takeOver(id, () => this.#adopt(id));
+    if (id && this.#page === 'here') this.#claims.takeOver(id, () => this.#adopt(id));
   }
 
   #adopt(id: string): void {
-    const batch: Batch = { id, events: this.#shelf.get(id), stored: true, failures: 0 };
+    const batch = this.#shelf.get(id, this.#settings.scheduler.now());
     try {
       // Most often its owner has delivered it.
-      if (eventsOf(batch).length === 0) this.#discard(batch);
+      if (unsentEvents(batch).length === 0) this.#discard(batch);
       else this.#enqueue(batch);
     } catch (error) {
       this.#discard(batch);
@@ -185,10 +200,10 @@ export class Outbox<T> {
 
   /** Other pages were free to deliver the stored batches meanwhile, so those are claimed as anyone's are. */
   #comeBack(): void {
-    this.#away = false;
-    this.#hidden = isPageHidden();
+    this.#page = 'here';
     this.#leaveStored();
     this.#claimLeftovers();
+    this.#sender.sendNext();
   }
 
   #leaveStored(): void {
@@ -198,13 +213,21 @@ export class Outbox<T> {
   #dropOverflow(): void {
     for (const batch of this.#sender.line) {
       if (this.#waiting + this.#batcher.count <= this.#settings.maxStored) return;
-      if (!batch.attempt) this.#drop(batch, 'overflow');
+      if (!this.#sender.isSending(batch)) this.#drop(batch, 'overflow');
     }
   }
 
-  #drop(batch: Batch, reason: DropReason, error?: unknown): void {
+  #clear(): void {
+    const open = this.#batcher.take();
+    if (open) this.#discard(open);
+    for (const batch of this.#sender.line) this.#discard(batch);
+    this.#sender.forgetFailures();
+    this.#endIfDone();
+  }
+
+  #drop(batch: Batch, reason: DropReason): void {
     this.#discard(batch);
-    this.#report({ events: eventsOf(batch), reason, error });
+    this.#report({ events: unsentEvents(batch), reason });
   }
 
   #report(dropped: DroppedEvents<T>): void {
@@ -222,8 +245,7 @@ export class Outbox<T> {
   }
 
   #forget(batch: Batch): void {
-    batch.attempt?.abort();
-    if (this.#sender.line.delete(batch)) this.#waiting -= batch.events.length;
+    if (this.#sender.remove(batch)) this.#waiting -= batch.events.length;
   }
 
   /** Completion waits for every batch. An error waits only for the attempts that are under way. */
@@ -231,7 +253,7 @@ export class Outbox<T> {
     const ending = this.#ending;
     const sender = this.#sender;
     const output = this.#output;
-    if (!ending || sender.isSending) return;
+    if (!ending || sender.isBusy) return;
     if (ending !== 'complete') return output.error(ending.error);
     const mayAdopt = this.#expectsLeftovers && !this.#claims.isEmpty;
     if (sender.line.size === 0 && !mayAdopt) output.complete();

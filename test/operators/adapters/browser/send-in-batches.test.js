@@ -1,57 +1,11 @@
 import fc from 'fast-check';
-import { EMPTY, of, Subject } from 'rxjs';
-import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { EMPTY, of } from 'rxjs';
+import { describe, expect, it, vi } from 'vitest';
 import { flush, watermark } from 'rxjs-windowing';
 import { pageHidden, sendInBatches } from 'rxjs-windowing/browser';
+import { failing, hanging, pass, reply, start, stubStorage, useFakeTime } from './queue-rig.js';
 
-const pass = (millis) => vi.advanceTimersByTimeAsync(millis);
-const failing = () => Promise.reject(new Error('down'));
-const hanging = () => new Promise(() => {});
-
-beforeEach(() => vi.useFakeTimers({ now: 0 }));
-afterEach(() => {
-  vi.useRealTimers();
-  vi.unstubAllGlobals();
-  vi.restoreAllMocks();
-});
-
-function start(options, answer = () => Promise.resolve(), source = new Subject()) {
-  const queue = { source, calls: [], out: [], dropped: [], end: undefined };
-  function send(events, { id, signal }) {
-    queue.calls.push({ at: Date.now(), events, id, signal });
-    return answer(events, id);
-  }
-  queue.track = (...events) => events.forEach((event) => source.next(event));
-  queue.sent = () => queue.calls.map(({ events }) => events);
-  queue.subscription = source
-    .pipe(sendInBatches(send, { onDrop: (drop) => queue.dropped.push(drop), ...options }))
-    .subscribe({
-      next: (batch) => queue.out.push(batch),
-      error: (error) => (queue.end = error),
-      complete: () => (queue.end = 'complete'),
-    });
-  return queue;
-}
-
-/** A `localStorage` with room for `room` items. */
-function stubStorage(room = Infinity) {
-  const items = new Map();
-  vi.stubGlobal('localStorage', {
-    get length() {
-      return items.size;
-    },
-    key: (index) => [...items.keys()][index],
-    getItem: (key) => items.get(key) ?? null,
-    removeItem: (key) => items.delete(key),
-    setItem(key, value) {
-      if (!items.has(key) && items.size >= room) throw new DOMException('Full', 'QuotaExceededError');
-      items.set(key, value);
-    },
-  });
-  // Newer Node has locks, whose grants would not follow the fake timers.
-  vi.stubGlobal('navigator', {});
-  return items;
-}
+useFakeTime();
 
 describe('a batch closes', () => {
   it('at its size, or a wait after its first event', async () => {
@@ -207,7 +161,7 @@ describe('storage', () => {
     expect([next.calls[0].id, items.size]).toEqual([first.calls[0].id, 0]);
   });
 
-  it('is not touched without a name', () => {
+  it('is not touched with `name: false`', () => {
     const items = stubStorage();
     start().track('a');
     expect(items.size).toBe(0);
@@ -224,29 +178,36 @@ describe('storage', () => {
   });
 });
 
-it('every event is counted once or dropped, through outages, lost answers, restarts and a full storage', () => {
+it('every event is counted once or dropped, through outages, lost answers, 413s, restarts and a full storage', () => {
   const step = fc.oneof(
     { weight: 4, arbitrary: fc.record({ track: fc.integer({ min: 1, max: 9 }) }) },
     { weight: 2, arbitrary: fc.record({ wait: fc.constantFrom(0, 30, 700, 40_000) }) },
-    fc.record({ network: fc.constantFrom('up', 'down', 'loses answers', 'hangs') }),
+    fc.record({
+      network: fc.constantFrom('up', 'down', 'loses answers', 'hangs', 'is busy', 'wants a login'),
+    }),
     fc.record({ restart: fc.constant(true) }),
   );
   const limits = fc.record({
     size: fc.integer({ min: 1, max: 6 }),
     maxBytes: fc.constantFrom(8, 1000),
     maxStored: fc.constantFrom(7, 1000),
+    maxStoredBytes: fc.constantFrom(700, 1e6, 1e6),
   });
   const room = fc.constantFrom(0, 5, Infinity);
   const property = fc.asyncProperty(
     fc.array(step, { size: 'medium' }),
     limits,
     room,
-    async (steps, limits, room) => {
+    fc.constantFrom(1, 2, Infinity),
+    async (steps, limits, room, mostEvents) => {
       const items = stubStorage(room);
       const [contents, taken, dropped] = [new Map(), new Map(), []];
       let network = 'up';
       function answer(events, id) {
         contents.set(id, [...(contents.get(id) ?? []), events.join()]);
+        if (network === 'is busy') return reply(429, { 'retry-after': '50' });
+        if (network === 'wants a login') return reply(401);
+        if (events.length > mostEvents) return reply(413);
         if (network !== 'down' && !taken.has(id)) taken.set(id, events);
         return { up: () => Promise.resolve(), hangs: hanging }[network]?.() ?? failing();
       }
@@ -268,9 +229,11 @@ it('every event is counted once or dropped, through outages, lost answers, resta
       const counted = [...taken.values()].flat();
       expect(new Set(counted).size).toBe(counted.length);
       expect(new Set([...counted, ...dropped]).size).toBe(count);
-      if (room === Infinity && limits.maxStored === 1000) expect(dropped).toEqual([]);
+      if (room === Infinity && limits.maxStored === 1000 && limits.maxStoredBytes === 1e6)
+        expect(dropped).toEqual([]);
       expect([...contents.values()].filter((sent) => new Set(sent).size > 1)).toEqual([]);
-      expect([queue.end, items.size]).toEqual(['complete', 0]);
+      const batchKeys = [...items.keys()].filter((key) => !key.includes(':retry-at:'));
+      expect([queue.end, batchKeys]).toEqual(['complete', []]);
     },
   );
   return fc.assert(property, { seed: 18, numRuns: 300 });
@@ -279,6 +242,10 @@ it('every event is counted once or dropped, through outages, lost answers, resta
 it.each([
   [{ sise: 1 }, /option's name .* "sise"/],
   [{ name: '' }, /^name must be/],
+  [{ name: undefined }, /^name must be .* or false/],
+  [{ name: true }, /^name must be/],
+  [{ maxStoredBytes: '1MB' }, /^maxStoredBytes must be/],
+  [{ maxAge: 0 }, /^maxAge must be/],
   [{ size: 0 }, /^size must be/],
   [{ wait: 'soon' }, /^wait must be/],
   [{ maxBytes: -1 }, /^maxBytes must be/],
@@ -286,7 +253,12 @@ it.each([
   [{ timeout: 0 }, /^timeout must be/],
   [{ retryIf: true }, /^retryIf must be/],
   [{ onDrop: 1 }, /^onDrop must be/],
-])('refuses %o', (options, message) => expect(() => sendInBatches(failing, options)).toThrow(message));
+])('refuses %o', (options, message) =>
+  expect(() => sendInBatches(failing, { name: 'a', ...options })).toThrow(message),
+);
+
+it('asks for a name when it is given no options', () =>
+  expect(() => sendInBatches(failing)).toThrow(/^name must be/));
 
 it('on a server, pageHidden() stays silent', () => {
   const observer = { next: vi.fn(), error: vi.fn(), complete: vi.fn() };
