@@ -1,9 +1,10 @@
-import { isObservable, type Observable } from 'rxjs';
-import { check, show } from '../../src/model/checks';
+import type { Observable } from 'rxjs';
+import { show } from '../../src/model/checks';
 import { errorIn } from '../../src/runner/errors';
 import type { Input, SavedInput } from '../../src/runner/input';
-import type { SinkMarks } from '../../src/runner/sinks';
+import { marksFor, possibleRenaming, type SinkMarks } from '../../src/runner/sink-marks';
 import type { JobStatus, SaveStatus } from '../../src/runner/status';
+import { unusable } from '../../src/state/format/checkpoint-error';
 import type { Difference } from '../../src/state/matching';
 import type { SavedCheckpoint } from '../../src/state/format/saved';
 import { Section, type SectionSettings } from '../checkpoint/section';
@@ -11,11 +12,14 @@ import type { SectionHost } from '../checkpoint/section-contents';
 import type { SectionInput } from '../checkpoint/section-input';
 import { diagnose } from './diagnosis';
 import type { Entrance } from './lanes';
+import { mergeOutputs, singleOutput, type Outputs } from './outputs';
 import { Runner, type RunnerSettings } from './runner';
 
 export interface CheckpointedRunSettings
   extends RunnerSettings, Pick<SectionSettings, 'store' | 'every' | 'onMismatch' | 'onRestore'> {
-  readonly pipeline: (sources: Record<string, Observable<unknown>>) => Observable<unknown>;
+  readonly pipeline: (sources: Record<string, Observable<unknown>>) => Outputs;
+  /** Hears the sources' positions in each save that is durable. */
+  onSaved?(positions: Record<string, unknown>): void;
   /** For sources that keep their positions elsewhere, and so may be renamed. */
   readonly keepsOwnPositions?: boolean;
 }
@@ -33,11 +37,12 @@ export class CheckpointedRun implements SectionHost {
   readonly runner: Runner;
   /** Resolves once the checkpoint has been restored, and the sources and sinks are open. */
   readonly opened: Promise<void>;
-  private readonly section: Section<unknown>;
+  readonly section: Section<unknown>;
   private readonly entries: SectionInput[];
   private onOpened!: () => void;
   /** Those of the last snapshot. */
   private marks: SinkMarks = {};
+  private positions: Record<string, unknown> = {};
   private afterSave: (() => void) | undefined = undefined;
   private savingSince: number | undefined = undefined;
   private lastSave: SaveStatus | undefined = undefined;
@@ -59,11 +64,12 @@ export class CheckpointedRun implements SectionHost {
 
   start(): void {
     const sources = Object.fromEntries(this.entries.map(({ name, inlet }) => [name, inlet.observable]));
-    this.section.start(() => {
-      const results = this.settings.pipeline(sources);
-      check(isObservable(results), 'The result of pipeline', 'an observable', typeof results);
-      return results;
-    });
+    const { section, runner } = this;
+    const { pipeline, outputs } = this.settings;
+    const isBeingEmptied = () => section.gate.task.isHeld && runner.lifecycle.phase !== 'starting';
+    section.start(() =>
+      outputs ? mergeOutputs(pipeline(sources), outputs, isBeingEmptied) : singleOutput(pipeline(sources)),
+    );
   }
 
   status(): JobStatus {
@@ -83,33 +89,29 @@ export class CheckpointedRun implements SectionHost {
     return { state: this.state(), ...diagnosis, lastSave };
   }
 
-  /** A source under a new name would be read from its start, and be counted twice. */
   differenceFrom(saved: SavedCheckpoint): Difference | undefined {
-    const before = [...savedRunIn(saved).sources.keys()];
-    const now = this.runner.inputs.map(({ name }) => name);
-    const areSame = before.length === now.length && now.every((name) => before.includes(name));
-    if (areSame || this.settings.keepsOwnPositions) return undefined;
-    const tell = (names: string[]) =>
-      names.length ? `the sources ${names.map(show).join(', ')}` : 'no sources';
-    return { what: "a source's name", saved: tell(before), own: tell(now) };
+    const run = savedRunIn(saved);
+    const renaming = possibleRenaming(this.sinkNames, run.sinks ?? {});
+    if (renaming && this.settings.onMismatch !== 'discard') throw sinkWasRenamed(renaming);
+    return renaming ?? this.differenceInSources(run);
   }
 
   async resume(saved: SavedCheckpoint | undefined, discarded: boolean): Promise<void> {
     const { runner } = this;
-    const { sources, sinks: marks, wasStopped } = savedRunIn(saved);
+    const { sources, sinks = {}, wasStopped } = savedRunIn(saved);
+    const marks = marksFor(this.sinkNames, sinks);
     for (const input of discarded ? [] : runner.inputs) {
       if (sources.has(input.name)) input.restore(sources.get(input.name)!);
     }
     for (const input of runner.inputs) if (input.isFinal) await checkStillEnded(input);
-    if (marks) await runner.sinks.commit(marks);
+    await runner.sinks.commit(marks);
     if (saved?.finished && !discarded) runner.close();
     if (!runner.isOpen) return;
-    await runner.open(marks, { discarded, wasStopped });
+    await runner.open(marks, { discarded, wasStopped, store: this.settings.store });
 
     // A later run must know what to undo, so a mark that has changed is saved before anything is written after it.
     const isUnsaved = ([name, mark]: [string, unknown]) =>
-      mark !== undefined &&
-      (discarded || wasStopped || JSON.stringify(mark) !== JSON.stringify(marks?.[name]));
+      mark !== undefined && (discarded || wasStopped || JSON.stringify(mark) !== JSON.stringify(marks[name]));
     if (this.settings.store && Object.entries(runner.sinks.marks()).some(isUnsaved)) {
       this.afterSave = runner.backpressure.pauseInput();
       this.section.requestSave();
@@ -131,15 +133,16 @@ export class CheckpointedRun implements SectionHost {
     const { inputs, sinks } = this.runner;
     this.savingSince = this.settings.scheduler.now();
     this.marks = sinks.marks();
+    this.positions = Object.fromEntries(inputs.map(({ name, summary }) => [name, summary]));
     const sources = new Map(inputs.map((input) => [input.name, input.save()]));
     return {
-      positions: Object.fromEntries(inputs.map(({ name, summary }) => [name, summary])),
+      positions: this.positions,
       extra: { sources, sinks: this.marks, wasStopped: isLast } satisfies SavedRun,
     };
   }
 
   async commit(writeCheckpoint: () => unknown): Promise<void> {
-    const { runner, marks } = this;
+    const { runner, marks, positions } = this;
     const failureBefore = runner.failure;
     await runner.sinks.prepare(marks);
     // A sink that was full may have room again.
@@ -153,7 +156,23 @@ export class CheckpointedRun implements SectionHost {
     this.savingSince = undefined;
     this.afterSave?.();
     this.afterSave = undefined;
+    this.settings.onSaved?.(positions);
     runner.wake();
+  }
+
+  private get sinkNames(): string[] {
+    return [...this.runner.sinks.byName.keys()];
+  }
+
+  /** A source under a new name would be read from its start, and be counted twice. */
+  private differenceInSources({ sources }: SavedRun): Difference | undefined {
+    const before = [...sources.keys()];
+    const now = this.runner.inputs.map(({ name }) => name);
+    const areSame = before.length === now.length && now.every((name) => before.includes(name));
+    if (areSame || this.settings.keepsOwnPositions) return undefined;
+    const tell = (names: string[]) =>
+      names.length ? `the sources ${names.map(show).join(', ')}` : 'no sources';
+    return { what: "a source's name", saved: tell(before), own: tell(now) };
   }
 
   private entranceTo(entry: SectionInput, input: Input): Entrance {
@@ -189,6 +208,15 @@ function savedRunIn(saved: SavedCheckpoint | undefined): SavedRun {
     wasStopped: false,
     ...(saved?.extra as Partial<SavedRun> | undefined),
   };
+}
+
+function sinkWasRenamed({ saved, own }: Difference): Error {
+  return unusable(
+    'mismatch',
+    `knows how much the sink ${saved} has written, but this job has no such sink, and a new one: ${own}`,
+    'to rename the only sink, deploy that first and add the others afterwards. ' +
+      'To replace a sink, take it out in one deploy and add the new one in the next',
+  );
 }
 
 /** The windows that a source's end has closed cannot take more, so it must have no more. */

@@ -57,10 +57,15 @@ function holderOf(lanes: Lanes): Lane | undefined {
   return (waitedFor.length ? waitedFor : timed).sort(byWatermark)[0];
 }
 
+/** Its `id`, or else its place from first to last. */
+export function stageIdOf({ id }: Member, place: number): string {
+  return id ?? `stage ${place + 1}`;
+}
+
 function statusOf(member: Member, place: number): StageStatus {
   const { elements, results, late, droppedUnshown, inFlight, watermark } = member.operator.status?.() ?? {};
   return {
-    id: member.id ?? `stage ${place + 1}`,
+    id: stageIdOf(member, place),
     description: describeStage(stateOf(member)),
     elements,
     results,

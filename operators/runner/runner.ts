@@ -5,16 +5,19 @@ import { Backpressure } from '../../src/runner/backpressure';
 import { Input, type Origin } from '../../src/runner/input';
 import { Lifecycle } from '../../src/runner/lifecycle';
 import { LoopTurns } from '../../src/runner/loop-turns';
-import type { JobSink } from '../../src/runner/sink';
-import { Sinks, type SinkMarks } from '../../src/runner/sinks';
+import type { JobSink, SinkHistory } from '../../src/runner/sink';
+import type { SinkMarks } from '../../src/runner/sink-marks';
+import { Sinks } from '../../src/runner/sinks';
 import type { Source } from '../../src/runner/source';
 import type { Scope } from '../bridge/scope';
 import { Lanes, type Lane } from './lanes';
+import type { Addressed } from './outputs';
 
 export interface RunnerSettings {
   readonly sources: Record<string, Source<unknown>>;
-  /** The pipeline's results go to the one that is named `sink`. */
   readonly sinks: Record<string, JobSink<unknown> | undefined>;
+  /** The sinks that each take one of the pipeline's outputs. Without it, all results go to the one that is named `sink`. */
+  readonly outputs?: readonly string[];
   readonly scheduler: TimeSource;
   readonly observers?: Observers;
   /** Whether a later run will go on from the end of the sources. */
@@ -111,7 +114,10 @@ export class Runner {
 
   /** Takes what the pipeline emits. It stays open after an error, as a save that was under way may yet fail too. */
   readonly output: Observer<unknown> = {
-    next: (result) => this.write('sink', result),
+    next: (output) => {
+      if (this.settings.outputs) this.write((output as Addressed).sink, (output as Addressed).result);
+      else this.write('sink', output);
+    },
     error: (error) => this.fail(this.explain(error)),
     complete: () => this.close(),
   };
@@ -136,7 +142,10 @@ export class Runner {
   }
 
   /** Opens the sources and the sinks, and begins to read. */
-  async open(marks?: SinkMarks, history = { discarded: false, wasStopped: false }): Promise<void> {
+  async open(
+    marks: SinkMarks = {},
+    history: Omit<SinkHistory, 'mark'> = { discarded: false, wasStopped: false },
+  ): Promise<void> {
     for (const input of this.inputs) input.open(!!this.settings.growing);
     const opening = this.sinks.open(marks, history);
     this.opening = opening.catch(() => {});
@@ -146,7 +155,7 @@ export class Runner {
   }
 
   write(sink: string, result: unknown): void {
-    const delivery = this.sinks.byName[sink];
+    const delivery = this.sinks.byName.get(sink)!;
     this.isUndisturbed = false;
     delivery.put(result);
     if (delivery.waiting) this.wake();
@@ -179,6 +188,11 @@ export class Runner {
   close(): void {
     this.isUndisturbed = false;
     if (this.lifecycle.moveTo('closing')) this.onClosing(this.release());
+  }
+
+  /** The run is not done until `work` is, and fails if that does. */
+  outlive(work: Promise<void>): void {
+    this.backpressure.outlive(work.catch((error) => this.fail(error)));
   }
 
   /** For what happens within a step, where no value may be pushed. */
@@ -282,6 +296,8 @@ export class Runner {
     this.backpressure.close();
     const released = Promise.all(this.inputs.map((input) => input.close()));
     await Promise.all([closed, ...this.backpressure.unfinished, this.opening]);
+    // A save that was under way may have left more to do.
+    await Promise.all(this.backpressure.unfinished);
     await this.sinks.close().catch((error) => (this.failure ??= { error }));
     await released;
     this.lifecycle.moveTo('closed');

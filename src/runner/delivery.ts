@@ -11,6 +11,7 @@ export interface DeliveryEvents {
 
 /** Hands results to a sink one at a time, and keeps those that come while it is busy or not yet open. */
 export class Delivery {
+  readonly names: string[] = [];
   /** Results that the sink has not finished with. */
   waiting = 0;
   /** Since when the sink has been busy with one result. */
@@ -20,7 +21,6 @@ export class Delivery {
   private isHalted = false;
 
   constructor(
-    readonly name: string,
     private readonly sink: JobSink<unknown>,
     private readonly events: DeliveryEvents,
   ) {}

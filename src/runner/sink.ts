@@ -1,3 +1,5 @@
+import type { Store } from '../state/store';
+
 /** A sink that takes part in checkpoints, so that it holds each result exactly once. */
 export interface TwoPhaseSink<T, Mark = unknown> {
   /** Undoes all that was written after `history.mark`. */
@@ -14,6 +16,8 @@ export interface SinkHistory<Mark = unknown> {
   discarded: boolean;
   /** The checkpoint is of a clean stop, so the job has written nothing after the mark. */
   wasStopped: boolean;
+  /** The job's store, for a sink whose results commit in that store's transaction. */
+  store?: Store;
 }
 
 /** An open {@link TwoPhaseSink}. A save calls `mark` and `prepare`, writes the checkpoint, and calls the sink's `commit`. */

@@ -1,12 +1,10 @@
 import { Delivery, type DeliveryEvents } from './delivery';
 import type { JobSink, SinkHistory } from './sink';
-
-/** What a checkpoint keeps of the sinks, by their names. */
-export type SinkMarks = Record<string, unknown>;
+import { SIDE_SINKS, type SinkMarks } from './sink-marks';
 
 /** A runner's sinks, which share one checkpoint. One sink may go by several names. */
 export class Sinks {
-  readonly byName: Record<string, Delivery> = {};
+  readonly byName = new Map<string, Delivery>();
   private readonly all: Delivery[];
   private onIdle: (() => void) | undefined = undefined;
 
@@ -18,8 +16,9 @@ export class Sinks {
     };
     for (const [name, sink] of Object.entries(sinks)) {
       if (!sink) continue;
-      if (!bySink.has(sink)) bySink.set(sink, new Delivery(name, sink, { ...events, caughtUp }));
-      this.byName[name] = bySink.get(sink)!;
+      if (!bySink.has(sink)) bySink.set(sink, new Delivery(sink, { ...events, caughtUp }));
+      bySink.get(sink)!.names.push(name);
+      this.byName.set(name, bySink.get(sink)!);
     }
     this.all = [...bySink.values()];
   }
@@ -36,27 +35,34 @@ export class Sinks {
     return false;
   }
 
-  async open(marks: SinkMarks | undefined, history: Omit<SinkHistory, 'mark'>): Promise<void> {
-    for (const delivery of this.all) await delivery.open({ ...history, mark: marks?.[delivery.name] });
+  async open(marks: SinkMarks, history: Omit<SinkHistory, 'mark'>): Promise<void> {
+    for (const delivery of this.all) await delivery.open({ ...history, mark: markOf(delivery, marks) });
   }
 
   marks(): SinkMarks {
-    return Object.fromEntries(this.all.map(({ name, writer }) => [name, writer!.mark?.()]));
+    return Object.fromEntries(
+      this.all.flatMap(({ names, writer }) => {
+        const mark = writer!.mark?.();
+        return names.map((name) => [name, mark]);
+      }),
+    );
   }
 
   async prepare(marks: SinkMarks): Promise<void> {
-    await Promise.all(this.all.map(({ name, writer }) => writer!.prepare?.(marks[name])));
+    await Promise.all(this.all.map((delivery) => delivery.writer!.prepare?.(markOf(delivery, marks))));
   }
 
   /** Only of the sinks that have a place in `marks`. */
   async commit(marks: SinkMarks): Promise<void> {
-    await Promise.all(
-      this.all.map((delivery) => delivery.name in marks && delivery.commit(marks[delivery.name])),
-    );
+    const known = this.all.filter((delivery) => nameIn(marks, delivery) !== undefined);
+    await Promise.all(known.map((delivery) => delivery.commit(markOf(delivery, marks))));
   }
 
   waits(now: number): { what: string; for: number }[] {
-    return this.all.map(({ name, busySince = now }) => ({ what: `the ${name}`, for: now - busySince }));
+    return this.all.map(({ names: [name], busySince = now }) => ({
+      what: name === 'sink' || SIDE_SINKS.includes(name) ? `the ${name}` : `the sink ${name}`,
+      for: now - busySince,
+    }));
   }
 
   halt(): void {
@@ -71,4 +77,13 @@ export class Sinks {
     const outcomes = await Promise.allSettled(this.all.map(async ({ writer }) => writer?.close?.()));
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   }
+}
+
+function nameIn(marks: SinkMarks, { names }: Delivery): string | undefined {
+  return names.find((name) => Object.hasOwn(marks, name));
+}
+
+function markOf(delivery: Delivery, marks: SinkMarks): unknown {
+  const name = nameIn(marks, delivery);
+  return name === undefined ? undefined : marks[name];
 }

@@ -65,21 +65,30 @@ export function restoreStages(
 /** By id where both have the same. The others go by place, so a stage can be given an id without losing its state. */
 function pairUp(saved: readonly SavedStage[], own: readonly StageState[]): Map<StageState, SavedStage> {
   const pairs = new Map<StageState, SavedStage>();
-  for (const stage of own) {
-    const namesake = saved.find(({ id }) => id !== undefined && id === stage.id);
-    if (namesake) pairs.set(stage, namesake);
-  }
-  const free = saved.filter((stage) => ![...pairs.values()].includes(stage));
+  const isFree = (other: SavedStage) => ![...pairs.values()].includes(other);
+  const pairBy = (fits: (stage: StageState, other: SavedStage) => boolean) => {
+    for (const stage of own) {
+      const partner = !pairs.has(stage) && saved.find((other) => isFree(other) && fits(stage, other));
+      if (partner) pairs.set(stage, partner);
+    }
+  };
+  pairBy((stage, other) => other.id !== undefined && other.id === stage.id);
+
+  const free = saved.filter(isFree);
   const unpaired = own.filter((stage) => !pairs.has(stage));
-  const mayPair = (a: SavedStage, b: StageState) => a.id === undefined || b.id === undefined;
+  const mayPair = (stage: StageState, other: SavedStage) => other.id === undefined || stage.id === undefined;
+  const isAlike = (stage: StageState, other: SavedStage) =>
+    mayPair(stage, other) && !differenceOf(other, stage);
+  const feedsSame = (stage: StageState, other: SavedStage) =>
+    pairs.get(own[own.indexOf(stage) - 1]) === saved[saved.indexOf(other) - 1];
   if (free.length === unpaired.length) {
-    unpaired.forEach((stage, place) => mayPair(free[place], stage) && pairs.set(stage, free[place]));
-    return pairs;
-  }
-  // A stage was added or removed. The others keep their order.
-  for (const stage of unpaired) {
-    const place = free.findIndex((other) => mayPair(other, stage) && !differenceOf(other, stage));
-    if (place >= 0) pairs.set(stage, free.splice(0, place + 1).pop()!);
+    pairBy((stage, other) => mayPair(stage, other) && free.indexOf(other) === unpaired.indexOf(stage));
+  } else {
+    // A stage was added or removed. Those that only keep time are all alike, so each first goes with the one that it feeds.
+    pairBy(
+      (stage, other) => isAlike(stage, other) && (!stage.layout.progressOnly || feedsSame(stage, other)),
+    );
+    pairBy(isAlike);
   }
   return pairs;
 }
@@ -158,6 +167,6 @@ export function refuseTwins(stages: readonly StageState[]): void {
   const twin = unnamed.find((description, index) => unnamed.indexOf(description) !== index);
   if (twin === undefined) return;
   throw new TypeError(
-    `Two checkpointed stages are alike [${twin}]. Give each an id, as in { id: 'orders' }: that keeps their saved state`,
+    `Two checkpointed stages are alike [${twin}]. Give each an id, or share() one that is used twice`,
   );
 }

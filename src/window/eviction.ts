@@ -7,7 +7,12 @@ import type { Results } from './results';
 import type { Stage } from './stage';
 
 /** The window function's value, between the evictor's two turns. It is `EMPTY` if the first leaves nothing. */
-export function evictedValueOf(pane: Pane, stage: Stage, results: Results, context: EvictorContext): unknown {
+export function evictedValueOf(
+  pane: Pick<Pane, 'window' | 'contents'>,
+  stage: Stage,
+  results: Results,
+  context: EvictorContext,
+): unknown {
   const { evictor, aggregator } = stage;
   let elements = listElements(pane.contents as ElementTree);
 

@@ -41,7 +41,11 @@ export interface Strategy {
 }
 
 /** `contents` may be the live accumulator. */
-export type Visit = (id: KeyId, key: unknown, window: TimeWindow, contents: unknown) => void;
+export interface Visit {
+  (id: KeyId, key: unknown, window: TimeWindow, contents: unknown): void;
+  /** If only these are wanted, a strategy may spare itself the work for other keys. */
+  keys?: ReadonlySet<KeyId>;
+}
 
 /** Makes a stage's strategy. The assigner or the setting that needs one brings it, so bundles hold no other. */
 export interface Engine {

@@ -15,7 +15,7 @@ import type { Strategy } from './strategy';
 export class WindowOperator extends StageContext implements Operator {
   readonly layout: Layout;
   readonly bound: 'stated' | undefined;
-  protected readonly strategy: Strategy;
+  readonly strategy: Strategy;
   private readonly isInEventTime: boolean;
   private readonly extensions: Extension[];
   /** Those that look at each element. */

@@ -63,3 +63,28 @@ it('mapValuesAsync can be made with no source', () => {
   );
   expectTypeOf(of(1).pipe(timed)).toEqualTypeOf<Observable<w.Timed<string>>>();
 });
+
+it('each of several sinks gets the type of its output', () => {
+  const job = w.runJob({
+    sources: { a: [1] },
+    pipeline: ({ a }) => ({ numbers: a, texts: a.pipe(map(String)), rows: a.pipe(map((n) => ({ n }))) }),
+    sinks: {
+      numbers: (number) => expectTypeOf(number).toEqualTypeOf<number>(),
+      texts: (text) => expectTypeOf(text).toEqualTypeOf<string>(),
+      rows: fileSink('a', { encode: ({ n }) => n.toFixed() }),
+    },
+    onCheckpoint: ({ positions }) => expectTypeOf(positions).toHaveProperty('a'),
+  });
+  expectTypeOf(job.peek('stage', 'key')).toEqualTypeOf<w.OpenWindow<string, unknown>[]>();
+  expectTypeOf(job.peek<number>('stage', 'key')[0].value).toEqualTypeOf<number>();
+});
+
+it('sinks must fit the outputs', () => {
+  const sources = { a: [1] };
+  // @ts-expect-error An output has no sink.
+  w.runJob({ sources, pipeline: ({ a }) => ({ x: a, y: a }), sinks: { x: console.log } });
+  // @ts-expect-error A sink has no output.
+  w.runJob({ sources, pipeline: ({ a }) => ({ x: a }), sinks: { x: console.log, y: console.log } });
+  // @ts-expect-error The results are numbers.
+  w.runJob({ sources, pipeline: ({ a }) => ({ x: a }), sinks: { x: (text: string) => text } });
+});

@@ -121,6 +121,7 @@ class Overlapping implements FastPath, TimerTask {
     const { grid } = this;
     const lastEnd = grid.windowAfter(Math.max(now, this.firing.time.endedThrough + 1)).end;
     for (const slices of this.keys.values()) {
+      if (visit.keys?.has(slices.id) === false) continue;
       let window = grid.windowAfter(
         Math.max(after, this.panesThrough(slices.id) + 1, slices.firstTimeFrom(-Infinity)),
       );

@@ -92,6 +92,7 @@ export class Trailing implements FastPath, TimerTask {
     let oldest = Infinity;
     this.rememberWaiting();
     for (const { id, key, queue } of this.histories.byKey.values()) {
+      if (visit.keys?.has(id) === false) continue;
       for (let last = queue.firstTimeFrom(from); last < now; last = queue.firstTimeFrom(last + 1)) {
         const window = trailingWindow(last, this.size);
         if (!panes.find(id, window)) visit(id, key, window, this.toContents(queue.aggregate(window)));
