@@ -38,7 +38,7 @@ export function restoreStages(
     dropped: [] as string[],
     discarded,
   };
-  const used = new Set<SavedStage>();
+  const unused = new Set(saved);
 
   for (const stage of [...own].reverse()) {
     const partner = pairs.get(stage);
@@ -48,17 +48,12 @@ export function restoreStages(
       continue;
     }
     stage.restore(partner);
-    used.add(partner);
+    unused.delete(partner);
     report.restored.push(name);
     report.startedEmpty.push(...fieldsOnlyIn(stage, partner).map(([field]) => `${name}.${field}`));
     report.dropped.push(...fieldsOnlyIn(partner, stage).map(([field]) => `${name}.${field}`));
   }
-  report.dropped.push(
-    ...saved
-      .filter((stage) => !used.has(stage))
-      .map(nameStage)
-      .reverse(),
-  );
+  report.dropped.push(...[...unused].map(nameStage).reverse());
   return report;
 }
 
@@ -166,7 +161,5 @@ export function refuseTwins(stages: readonly StageState[]): void {
     .map(describeStage);
   const twin = unnamed.find((description, index) => unnamed.indexOf(description) !== index);
   if (twin === undefined) return;
-  throw new TypeError(
-    `Two checkpointed stages are alike [${twin}]. Give each an id, or share() one that is used twice`,
-  );
+  throw new TypeError(`Two stages are alike [${twin}]. Give each an id, or share() one that is used twice`);
 }

@@ -48,8 +48,7 @@ function joinPieces(pieces: readonly string[]): string {
     return pieces.join('');
   } catch (cause) {
     if (!isTooLong(cause)) throw cause;
-    const problem =
-      'The checkpoint is longer than the longest string, so a store with only load and save cannot hold it';
+    const problem = 'The checkpoint is too long for a store with load and save';
     throw new CheckpointError('tooLarge', `${problem}: use fileStore or indexedDbStore, not wrapped`, {
       cause,
     });

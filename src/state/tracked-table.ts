@@ -109,7 +109,7 @@ function writeRows(ids: number[], rows: Row[], owned: OwnedFields): string[] {
   } catch (cause) {
     if (!isTooLong(cause)) throw cause;
     if (rows.length > 1) return rows.flatMap((row, index) => writeRows([ids[index]], [row], owned));
-    const problem = 'One window or key holds more than the longest string can, so it cannot be saved';
+    const problem = 'One window or key is too large, and cannot be saved';
     throw new CheckpointError('tooLarge', `${problem}: aggregate its elements, or use shorter windows`, {
       cause,
     });
