@@ -1,9 +1,11 @@
 import type { OperatorFunction } from 'rxjs';
+import type { Context } from '../src/core/operator';
 import type { StreamSignal, Timed } from '../src/model/notifications';
 import { EventTime } from '../src/time/event-time';
 import { eventTimeSettings, type TimestampOf, type WatermarkOptions } from '../src/time/event-time-options';
 import { drive } from './bridge/drive';
 import type { StatefulOptions } from './bridge/options';
+import type { Scope } from './bridge/scope';
 
 /** Options of {@link eventTime}. */
 export interface EventTimeOptions<T> extends WatermarkOptions<T>, StatefulOptions {}
@@ -24,5 +26,7 @@ export function eventTime<T>(
   options: EventTimeOptions<NoInfer<T>> = {},
 ): OperatorFunction<T | StreamSignal, Timed<T>> {
   const settings = eventTimeSettings(timestampOf, options);
-  return (source) => drive([source], (context) => new EventTime(settings, context), options);
+  const create = (context: Context) =>
+    (context.observers as Scope).eventTime?.(settings, context) ?? new EventTime(settings, context);
+  return (source) => drive([source], create, options);
 }

@@ -1,8 +1,9 @@
 import type { Clock } from '../../src/core/clock';
-import type { Observers, Operator, Output } from '../../src/core/operator';
+import type { Context, Observers, Operator, Output } from '../../src/core/operator';
 import type { Step } from '../../src/core/task';
 import type { Backpressure } from '../../src/runner/backpressure';
 import type { State } from '../../src/state/state';
+import type { EventTimeSettings } from '../../src/time/event-time-options';
 
 /** What a host, such as `checkpointed`, `iterate` or a job, offers to the operators that belong to it. */
 export interface Scope extends Observers {
@@ -11,6 +12,8 @@ export interface Scope extends Observers {
   readonly backpressure?: Backpressure;
   /** Neither reads nor saves until a sink's promise has resolved. */
   waitFor?(promise: PromiseLike<unknown>): void;
+  /** Makes each `eventTime`, for a host whose input mixes streams that have their own times. */
+  eventTime?<T>(settings: EventTimeSettings<T>, context: Context): Operator;
   /** Set behind a `share()` that was made outside the host. Others may have subscribed to that first. */
   readonly isShared?: boolean;
 }

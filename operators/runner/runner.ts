@@ -19,7 +19,9 @@ export interface RunnerSettings {
   /** The sinks that each take one of the pipeline's outputs. Without it, all results go to the one that is named `sink`. */
   readonly outputs?: readonly string[];
   readonly scheduler: TimeSource;
-  readonly observers?: Observers;
+  readonly observers?: Observers & Pick<Scope, 'eventTime'>;
+  /** Whether an operator's input must not be called silent, because its elements may be held up before the sources. */
+  withholds?(context: object, port: number): boolean;
   /** Whether a later run will go on from the end of the sources. */
   readonly growing?: boolean;
   /** Says in an error where its element came from. `isCurrent` is false if later ones have been read since. */
@@ -100,7 +102,7 @@ export class Runner {
       withholds: (context, port) => {
         // A source may be about to be let go, and another can then be read.
         this.wake();
-        return this.lanes.withholds(context, port);
+        return settings.withholds?.(context, port) || this.lanes.withholds(context, port);
       },
     });
     this.backpressure.holdUntil(Infinity);

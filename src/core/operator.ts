@@ -38,6 +38,8 @@ export interface Operator {
   readonly makesWatermarks?: boolean;
   /** An `idleAfter` for the operators before it that make watermarks and have none. */
   readonly idleAfterUpstream?: number;
+  /** After how long it lets a silent input go, if it has several. */
+  readonly idleAfter?: number;
   status?(): OperatorStatus;
   /** False while an input has been let go for its silence, and so holds no watermark back. */
   waitsFor?(port: number): boolean;
@@ -92,6 +94,8 @@ export interface Observers {
   onInvalid?(invalid: InvalidTimestamp<unknown>): void;
   /** For a host that names the input behind an error. An operator that emits later puts the origin back first. */
   readonly origin?: { get(): unknown; set(origin: unknown): void };
+  /** Hears of each key under which an operator groups an element, for a host that has only a part of the stream. */
+  onKey?(context: Context, key: unknown): void;
   /** A stage with no function has made this list of a window's elements, which have these timestamps. */
   onList?(list: unknown[], timestamps: number[]): void;
 }

@@ -52,6 +52,7 @@ export class AsOfJoin extends KeyedOperator {
   private take(port: number, value: unknown, kind: TimeKind, time: number): void {
     const { settings, latestRight } = this;
     const key = this.keyOf(port, value);
+    this.context.observers.onKey?.(this.context, key);
     if (port === LEFT) {
       const row = latestRight.find(key);
       const isPaired = row !== undefined && settings.joins(key);

@@ -87,6 +87,7 @@ export class IntervalJoin implements Operator {
   element(port: number, value: unknown, timestamp: number): void {
     const { settings, context } = this;
     const key = settings.keyOf(port, value);
+    context.observers.onKey?.(context, key);
     this.counts.elements++;
     if (timestamp <= this.lastWatermark) {
       this.counts.late++;

@@ -50,6 +50,7 @@ export class Dedupe extends KeyedOperator {
     if (isMissing(key)) return this.progress.emit(value, timestamp);
 
     const id = keyId(key);
+    this.context.observers.onKey?.(this.context, key);
     if (passed.has(id, timestamp)) return;
     if (isOnTime || timestamp - this.reach > passed.forgottenThrough) passed.add(id, timestamp);
     // Nobody can tell whether it is a copy, so it goes on only to a stage that will not count it.
@@ -62,6 +63,7 @@ export class Dedupe extends KeyedOperator {
     this.progress.arrivePlain();
     if (isMissing(key)) return this.progress.emitPlain(value);
     const id = keyId(key);
+    this.context.observers.onKey?.(this.context, key);
     const now = this.context.now();
     if (this.passedPlain.has(id, now)) return;
     this.passedPlain.add(id, now);

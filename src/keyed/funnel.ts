@@ -71,6 +71,7 @@ export class Funnel extends KeyedOperator {
   private take(value: unknown, kind: TimeKind, time: number): void {
     const { attempts } = this;
     const key = this.keyOf(value);
+    this.context.observers.onKey?.(this.context, key);
     const row = attempts.find(key);
     const before = row === undefined ? undefined : attempts.valueAt(row);
     const hasAdvanced = before !== undefined && this.advance(before, value);

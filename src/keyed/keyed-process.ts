@@ -50,6 +50,7 @@ export class KeyedProcess extends KeyedOperator {
   private onElement(value: unknown, timestamp: number, kind: TimeKind, time: number): void {
     const { keyOf, onElement, ttl } = this.settings;
     const key = synchronous(keyOf(value), 'keyOf');
+    this.context.observers.onKey?.(this.context, key);
     const row = this.states.rows.rowOf(key);
     const expiry = this.states.expiryAt(row);
     // An element comes before the watermark that it raises, so it may find state that has outlived its time.

@@ -13,7 +13,7 @@ export class EventTime<T> implements Operator, Yardsticks {
   // No option is a trait: whatever they were, the saved watermark still holds.
   readonly layout = { traits: { operator: 'eventTime' }, progressOnly: true };
   readonly makesWatermarks = true;
-  private readonly frontier: Frontier;
+  protected readonly frontier: Frontier;
   /** With `partitionOf`, each partition's takes its place. */
   private stride = newStride();
   private readonly hasChannels: boolean;
@@ -28,7 +28,7 @@ export class EventTime<T> implements Operator, Yardsticks {
 
   constructor(
     readonly settings: EventTimeSettings<T>,
-    private readonly context: Context,
+    protected readonly context: Context,
   ) {
     const { partitionOf, partitions } = settings;
     // A join's idleAfter is about a whole side, and says nothing of that side's partitions.
@@ -151,7 +151,7 @@ export class EventTime<T> implements Operator, Yardsticks {
     this.passOn(value, time);
   }
 
-  private passOn(value: T, time: number): void {
+  protected passOn(value: T, time: number): void {
     const { settings, frontier } = this;
     const mark = this.hasChannels ? this.hearChannel(value, time) : this.markOf(value, time, this.stride);
     this.context.output.element(value, time);
@@ -172,7 +172,7 @@ export class EventTime<T> implements Operator, Yardsticks {
   }
 
   /** The watermark that an element stands for. */
-  private markOf(value: T, time: number, stride: Stride): number {
+  protected markOf(value: T, time: number, stride: Stride): number {
     const { trustLeaps, outOfOrder, watermarkOf } = this.settings;
     const trusted = trustLeaps ? time : trust(stride, time, this);
     if (trusted > this.latest) this.latest = trusted;

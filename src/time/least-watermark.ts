@@ -16,6 +16,7 @@ export interface InputSettings {
  */
 export class LeastWatermark implements Operator {
   readonly layout: Layout;
+  readonly idleAfter: number;
   readonly idleAfterUpstream: number | undefined;
   private readonly frontier: Frontier;
   /** Each input's last watermark. `Infinity` closes it, across a restore too. */
@@ -30,6 +31,7 @@ export class LeastWatermark implements Operator {
   ) {
     const { layout = { traits: {}, progressOnly: true } } = inner;
     this.layout = { ...layout, traits: { ...layout.traits, 'number of inputs': `merge(${count})` } };
+    this.idleAfter = idleAfter;
     this.idleAfterUpstream = sharesIdleAfter && idleAfter < Infinity ? idleAfter : undefined;
     this.marks = Array<number>(count).fill(-Infinity);
     const onAdvance = (time: number) => inner.watermark(0, time);

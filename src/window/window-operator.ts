@@ -56,6 +56,7 @@ export class WindowOperator extends StageContext implements Operator {
   element(_port: number, value: unknown, timestamp: number): void {
     const key = this.stage.keyOf(value);
     const id = keyId(key);
+    this.context.observers.onKey?.(this.context, key);
     const time = this.isInEventTime ? timestamp : this.processingTime();
     this.tally.countElement(time);
     if (!this.strategy.add(id, key, value, timestamp, time)) this.reportIfLate(key, value, timestamp, time);
