@@ -1,4 +1,4 @@
-import { asyncScheduler, type SchedulerLike, type Subscriber } from 'rxjs';
+import { asyncScheduler, type Subscriber } from 'rxjs';
 import { Clock } from '../../src/core/clock';
 import { LateRule } from '../../src/core/late-rule';
 import type { Context, Operator } from '../../src/core/operator';
@@ -6,8 +6,8 @@ import { ProcessingTime } from '../../src/core/processing-time';
 import { Task, type Step } from '../../src/core/task';
 import { Timers } from '../../src/core/timers';
 import { isPromiseLike } from '../../src/model/checks';
+import type { TimeSource } from '../../src/model/time-source';
 import type { LateElement } from '../../src/model/window';
-import type { StatefulOptions } from './options';
 import type { Port } from './port';
 import { Relay } from './relay';
 import { pathFrom, type Consumer, type Gate, type Member, type Scope } from './scope';
@@ -24,7 +24,7 @@ export class Driver extends Relay implements Context, Member {
   readonly state = this.scope.gate?.newState();
   readonly clock: Clock;
 
-  private readonly scheduler: SchedulerLike;
+  private readonly scheduler: TimeSource;
   private readonly task = new Task();
   private readonly time: ProcessingTime;
   private readonly lateRule = new LateRule(this);
@@ -39,7 +39,7 @@ export class Driver extends Relay implements Context, Member {
     scope: Scope,
     consumer: Consumer,
     private openInputs: number,
-    { id, scheduler = asyncScheduler }: StatefulOptions,
+    { id, scheduler = scope.scheduler ?? asyncScheduler }: { id?: string; scheduler?: TimeSource },
   ) {
     super(subscriber, scope, consumer, openInputs);
     this.id = id;

@@ -1,6 +1,7 @@
 import type { Clock } from '../../src/core/clock';
 import type { Context, Observers, Operator, Output } from '../../src/core/operator';
 import type { Step } from '../../src/core/task';
+import type { TimeSource } from '../../src/model/time-source';
 import type { Backpressure } from '../../src/runner/backpressure';
 import type { State } from '../../src/state/state';
 import type { EventTimeSettings } from '../../src/time/event-time-options';
@@ -14,6 +15,8 @@ export interface Scope extends Observers {
   waitFor?(promise: PromiseLike<unknown>): void;
   /** Makes each `eventTime`, for a host whose input mixes streams that have their own times. */
   eventTime?<T>(settings: EventTimeSettings<T>, context: Context): Operator;
+  /** The clock of the operators that are given no `scheduler`. */
+  readonly scheduler?: TimeSource;
   /** Set behind a `share()` that was made outside the host. Others may have subscribed to that first. */
   readonly isShared?: boolean;
 }

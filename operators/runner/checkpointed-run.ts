@@ -10,6 +10,7 @@ import type { SavedCheckpoint } from '../../src/state/format/saved';
 import { Section, type SectionSettings } from '../checkpoint/section';
 import type { SectionHost } from '../checkpoint/section-contents';
 import type { SectionInput } from '../checkpoint/section-input';
+import { TimedRoute } from '../checkpoint/timed-route';
 import { diagnose } from './diagnosis';
 import type { Entrance } from './lanes';
 import { mergeOutputs, singleOutput, type Outputs } from './outputs';
@@ -124,7 +125,7 @@ export class CheckpointedRun implements SectionHost {
     runner.connect(
       this.entries.map((entry, index) => ({
         entrance: this.entranceTo(entry, runner.inputs[index]),
-        route: entry.route,
+        route: new TimedRoute(entry.route),
       })),
     );
   }

@@ -1,7 +1,7 @@
 import type { Observer } from 'rxjs';
 import { isWatermark } from '../../src/model/notifications';
 import type { Input } from '../../src/runner/input';
-import type { Route } from '../checkpoint/route';
+import type { TimedRoute } from '../checkpoint/timed-route';
 
 /** Where a source's values go into the pipeline. */
 export interface Entrance extends Observer<never> {
@@ -13,7 +13,7 @@ export interface Entrance extends Observer<never> {
 export interface Lane {
   readonly input: Input;
   readonly entrance: Entrance;
-  readonly route?: Route;
+  readonly route?: TimedRoute;
 }
 
 /**
