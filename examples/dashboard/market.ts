@@ -1,5 +1,15 @@
 // A made-up market, in place of a WebSocket. Each trade follows from its time alone.
-import { BehaviorSubject, defer, mergeMap, shareReplay, timer } from 'rxjs';
+import {
+  BehaviorSubject,
+  combineLatest,
+  defer,
+  distinctUntilChanged,
+  map,
+  mergeMap,
+  shareReplay,
+  startWith,
+  timer,
+} from 'rxjs';
 
 export interface Trade {
   at: number;
@@ -30,11 +40,12 @@ function drift(tick: number, period: number): number {
   return noise(step, period) * (1 - share) + noise(step + 1, period) * share;
 }
 
-/** The trade at a multiple of `TICK`, if there is one. Now and then the market halts for 15 s. */
+const isHalted = (at: number) => at % 240_000 < 15_000;
+
+/** The trade at a multiple of `TICK`, if there is one. */
 export function tradeAt(at: number): Trade | undefined {
   const tick = at / TICK;
-  const halted = at % 240_000 < 15_000;
-  if (halted || noise(tick, 1) > 0.35 + 0.65 * drift(tick, 200)) return undefined;
+  if (isHalted(at) || noise(tick, 1) > 0.35 + 0.65 * drift(tick, 200)) return undefined;
   const other = OTHERS[Math.floor(noise(tick, 2) ** 1.5 * OTHERS.length)];
   const atDesk = Math.floor(tick / 40) + Math.floor(noise(tick, 3) * 6);
   return {
@@ -47,6 +58,17 @@ export function tradeAt(at: number): Trade | undefined {
 }
 
 export const paused$ = new BehaviorSubject(false);
+
+const STATUS = {
+  trading: { name: 'Trading', text: 'The market halts for 15 s every four minutes, which leaves the gaps.' },
+  halted: { name: 'Halted', text: 'No trades come for 15 s, as every four minutes. Time goes on.' },
+  paused: { name: 'Paused', text: 'No trades come. Time goes on, so windows end and old ones go.' },
+};
+
+export const status$ = combineLatest([paused$, timer(0, TICK).pipe(startWith(0))]).pipe(
+  map(([paused]) => STATUS[paused ? 'paused' : isHalted(Date.now()) ? 'halted' : 'trading']),
+  distinctUntilChanged(),
+);
 
 /** Each subscriber first gets the recent past, so a view that is made anew is full at once. */
 export const trades$ = defer(() => {

@@ -21,13 +21,14 @@ import { trades$, type Trade } from './market';
 
 const price = (trade: Trade) => trade.price;
 
-// With idleAfter, time goes on when the feed is silent.
-const timed$ = trades$.pipe(eventTime((trade) => trade.at, { outOfOrder: 200, idleAfter: 500 }));
+const timed$ = trades$.pipe(eventTime((trade) => trade.at));
 
 export const candlesOf = (seconds: number) =>
   timed$.pipe(
     filterValues((trade) => trade.symbol === 'ACME'),
     windowAll(tumbling(`${seconds}s`)),
+    // With a row for every window, the time axis goes on when nothing is traded.
+    withEmptyWindows({ keys: [undefined] }),
     aggregateWindow({ first: firstOf(price), high: maxOf(price), low: minOf(price), last: lastOf(price) }),
     liveView({ keep: '5m' }),
     map((view) => view.rows),
@@ -54,5 +55,5 @@ export const sessions$ = timed$.pipe(
   keyedWindow((trade) => trade.trader, session('10s')),
   aggregateWindow({ trades: countOf(), shares: sumOf((trade) => trade.shares) }),
   liveView({ every: 500 }),
-  map((view) => view.current),
+  map((view) => [...view.current].sort((a, b) => a.window.start - b.window.start)),
 );

@@ -37,11 +37,13 @@ function windowsOf(size, now, stoppedAt = now) {
   return windows;
 }
 
-function candles(size, now) {
-  return windowsOf(size, now).flatMap(({ time, trades }) => {
+function candles(size, ...times) {
+  return windowsOf(size, ...times).map(({ time, trades }) => {
     const prices = trades.filter(({ symbol }) => symbol === 'ACME').map(({ price }) => price);
-    if (prices.length === 0) return [];
-    return `${time} open ${prices[0]} high ${Math.max(...prices)} low ${Math.min(...prices)} close ${prices.at(-1)}`;
+    if (prices.length === 0) return `${time} no trades`;
+    const figures = [prices[0], Math.max(...prices), Math.min(...prices), prices.at(-1)];
+    const [open, high, low, close] = figures.map((price) => price.toFixed(2));
+    return `${time} open ${open} high ${high} low ${low} close ${close}`;
   });
 }
 
@@ -65,14 +67,14 @@ function openSessions(now) {
   }
   return [...latest]
     .filter(([, trades]) => trades.at(-1).at + 10_000 > now)
-    .map(([trader, trades]) => [trader, clockTime(trades[0].at), `${trades.length}`, `${sharesOf(trades)}`])
-    .sort();
+    .sort(([, a], [, b]) => a[0].at - b[0].at)
+    .map(([trader, trades]) => [trader, clockTime(trades[0].at), `${trades.length}`, `${sharesOf(trades)}`]);
 }
 
 describe.each(['react', 'angular'])('the dashboard in %s', (framework) => {
   const site = useSite(`examples/${framework}`, { buildSite: buildExample });
 
-  async function open(options) {
+  async function open({ at = OPENED_AT, ...options } = {}) {
     const page = await site.open('blank', {
       timezoneId: 'UTC',
       viewport: { width: 1280, height: 800 },
@@ -81,12 +83,18 @@ describe.each(['react', 'angular'])('the dashboard in %s', (framework) => {
     const complaints = [];
     page.on('console', (message) => /error|warning/.test(message.type()) && complaints.push(message.text()));
     onTestFinished(() => expect(complaints).toEqual([]));
-    await page.clock.install({ time: OPENED_AT - 60_000 });
-    await page.clock.pauseAt(OPENED_AT);
+    await page.clock.install({ time: at - 60_000 });
+    await page.clock.pauseAt(at);
     await page.goto(site.url);
     return page;
   }
 
+  const photograph = (page, name) =>
+    page.screenshot({
+      path: `${SCREENSHOTS}/${framework}-${name}.png`,
+      fullPage: true,
+      animations: 'disabled',
+    });
   const panel = (page, name) => page.getByRole('region', { name });
   const barsOf = (page, name) => panel(page, name).locator('path title').allTextContents();
   const rowsOf = (page, name) =>
@@ -115,7 +123,7 @@ describe.each(['react', 'angular'])('the dashboard in %s', (framework) => {
     );
     await expectShown(page, () => barsOf(page, 'Trades'), counts);
     await expectShown(page, () => rowsOf(page, 'Top 10'), topTen);
-    await expectShown(page, async () => (await rowsOf(page, 'Open sessions')).sort(), openSessions);
+    await expectShown(page, () => rowsOf(page, 'Open sessions'), openSessions);
   }
 
   it('shows what the trades add up to, and moves the current candle', async () => {
@@ -129,7 +137,7 @@ describe.each(['react', 'angular'])('the dashboard in %s', (framework) => {
     await page.clock.runFor(3000);
     await expect.poll(() => current.textContent()).not.toBe(before);
     expect((await current.textContent()).slice(0, 8)).toBe(before.slice(0, 8));
-    await page.screenshot({ path: `${SCREENSHOTS}/${framework}.png` });
+    await photograph(page, 'wide');
   });
 
   it('draws the past anew when the size of the candles changes', async () => {
@@ -143,7 +151,7 @@ describe.each(['react', 'angular'])('the dashboard in %s', (framework) => {
         (now) => candles(seconds * 1000, now),
       );
     }
-    await page.screenshot({ path: `${SCREENSHOTS}/${framework}-dark.png` });
+    await photograph(page, 'dark');
   });
 
   it('decays in a silence, and goes on after a night asleep', async () => {
@@ -168,12 +176,89 @@ describe.each(['react', 'angular'])('the dashboard in %s', (framework) => {
       () => [],
     );
 
+    expect(await page.getByRole('status').textContent()).toMatch(/Paused/);
+    expect(await page.locator('.empty').allTextContents()).toHaveLength(2);
+    await photograph(page, 'paused');
+
     await page.getByRole('button', { name: 'Resume feed' }).click();
     await page.clock.fastForward('08:00:00');
     await page.clock.runFor(1000);
     await expectAllShown(page, 10_000);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
-    await page.screenshot({ path: `${SCREENSHOTS}/${framework}-phone.png`, fullPage: true });
+    await photograph(page, 'phone');
+    const heights = await page.$$eval('svg text', (all) =>
+      all.map((text) => text.getBoundingClientRect().height),
+    );
+    expect(Math.min(...heights)).toBeGreaterThanOrEqual(12);
+  });
+
+  it('moves the candles on while it is paused, and draws another size as of now', async () => {
+    const page = await open();
+    await page.clock.runFor(1000);
+    await page.getByRole('button', { name: 'Pause feed' }).click();
+    const pausedAt = await nowIn(page);
+    await page.clock.fastForward('02:00');
+    for (const seconds of [10, 5]) {
+      await page.getByLabel('Candle size').selectOption(`${seconds}`);
+      await expectShown(
+        page,
+        () => barsOf(page, 'ACME'),
+        (now) => candles(seconds * 1000, now, pausedAt),
+      );
+      expect(await panel(page, 'ACME').locator('path.open').count()).toBe(0);
+      expect(await panel(page, 'ACME').locator('text').allTextContents()).toContain('12:04');
+    }
+    await page.clock.fastForward('04:00');
+    await expectShown(
+      page,
+      () => page.locator('.empty').count(),
+      () => 4,
+    );
+    await photograph(page, 'empty');
+  });
+
+  it('says that the market is halted, and shows no ended session, when it is loaded in a halt', async () => {
+    const page = await open({ at: Date.parse('2030-01-07T12:00:11Z') });
+    await page.clock.runFor(600);
+    await expectAllShown(page, 10_000);
+    expect(await page.getByRole('status').textContent()).toMatch(/Halted/);
+    expect(await panel(page, 'Open sessions').textContent()).toMatch(/Nobody has traded/);
+  });
+
+  it("gives any candle's figures to the keyboard and the mouse", async () => {
+    const page = await open();
+    await page.clock.runFor(1000);
+    await expectAllShown(page, 10_000);
+    const bars = await barsOf(page, 'ACME');
+    const slider = page.getByRole('slider', { name: 'ACME' });
+    async function expectFigures(index) {
+      const read = async () => [
+        await panel(page, 'ACME')
+          .locator('.figures')
+          .innerText()
+          .then((text) => text.trim()),
+        await slider.getAttribute('aria-valuetext'),
+      ];
+      await expectShown(page, read, () => [bars.at(index), bars.at(index)]);
+    }
+    await page.getByRole('button', { name: 'Pause feed' }).press('Tab');
+    await page.keyboard.press('ArrowLeft');
+    await expectFigures(-2);
+    await page.keyboard.press('Home');
+    await expectFigures(0);
+    await slider.hover();
+    await expectFigures(15);
+  });
+
+  it('draws the size that its control shows after Back', async () => {
+    const page = await site.open();
+    await page.getByLabel('Candle size').selectOption('30');
+    // A page that has opened another is loaded anew, as one that has left the back/forward cache is.
+    await page.evaluate(() => void window.open('blank'));
+    await page.goto(`${site.url}blank`);
+    await page.goBack();
+    await expect.poll(() => barsOf(page, 'ACME')).toHaveLength(31);
+    expect(await page.getByLabel('Candle size').inputValue()).toBe('10');
   });
 });
 

@@ -2,7 +2,7 @@ import { Component, computed, signal } from '@angular/core';
 import { toObservable, toSignal } from '@angular/core/rxjs-interop';
 import { switchMap } from 'rxjs';
 import { CANDLE_SECONDS, candleChart, clockTime, countChart } from '../../dashboard/charts';
-import { paused$ } from '../../dashboard/market';
+import { paused$, status$ } from '../../dashboard/market';
 import { activity$, candlesOf, sessions$, topTen$ } from '../../dashboard/views';
 import { ChartPanel } from './chart-panel';
 
@@ -16,6 +16,7 @@ export class Dashboard {
   protected readonly clockTime = clockTime;
   protected readonly seconds = signal(10);
   protected readonly paused = toSignal(paused$, { requireSync: true });
+  protected readonly status = toSignal(status$, { requireSync: true });
 
   private readonly candles = toSignal(toObservable(this.seconds).pipe(switchMap(candlesOf)), {
     initialValue: [],

@@ -1,6 +1,6 @@
 import { useMemo, useState } from 'react';
 import { CANDLE_SECONDS, candleChart, clockTime, countChart } from '../../dashboard/charts';
-import { paused$ } from '../../dashboard/market';
+import { paused$, status$ } from '../../dashboard/market';
 import { activity$, candlesOf, sessions$, topTen$ } from '../../dashboard/views';
 import { ChartPanel } from './chart-panel';
 import { useLatest } from './use-latest';
@@ -8,6 +8,7 @@ import { useLatest } from './use-latest';
 export function Dashboard() {
   const [seconds, setSeconds] = useState(10);
   const paused = useLatest(paused$, false);
+  const status = useLatest(status$, { name: '', text: '' });
   return (
     <>
       <header>
@@ -16,7 +17,11 @@ export function Dashboard() {
         </h1>
         <label>
           Candle size
-          <select value={seconds} onChange={(event) => setSeconds(Number(event.target.value))}>
+          <select
+            autoComplete="off"
+            value={seconds}
+            onChange={(event) => setSeconds(Number(event.target.value))}
+          >
             {CANDLE_SECONDS.map((choice) => (
               <option key={choice} value={choice}>
                 {choice} s
@@ -25,6 +30,9 @@ export function Dashboard() {
           </select>
         </label>
         <button onClick={() => paused$.next(!paused)}>{paused ? 'Resume feed' : 'Pause feed'}</button>
+        <p role="status">
+          <b className={status.name}>{status.name}</b> {status.text}
+        </p>
       </header>
       <main>
         <Candles seconds={seconds} />
@@ -75,6 +83,7 @@ function TopTen() {
             ))}
           </tbody>
         </table>
+        {rows.length === 0 && <p className="empty">Nothing has been traded in the last minute.</p>}
       </div>
     </section>
   );
@@ -92,7 +101,7 @@ function Sessions() {
           <thead>
             <tr>
               <th>Trader</th>
-              <th>Since</th>
+              <th aria-sort="ascending">Since</th>
               <th>Trades</th>
               <th>Shares</th>
             </tr>
@@ -108,6 +117,7 @@ function Sessions() {
             ))}
           </tbody>
         </table>
+        {rows.length === 0 && <p className="empty">Nobody has traded in the last 10 s.</p>}
       </div>
     </section>
   );
