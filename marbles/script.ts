@@ -1,3 +1,4 @@
+import { check } from '../src/model/checks';
 import { flush, stamped, watermark } from '../src/model/notifications';
 import { toMillis, type Duration } from '../src/model/duration';
 
@@ -22,16 +23,17 @@ export type Command = Instruction & { token: string; position: number };
 
 const ELEMENT = /^(?:([^:@]+):)?([^:@]+)(?:@(.*))?$/;
 const NUMBER = /^-?(\d+\.?\d*(e-?\d+)?|Infinity)$/;
-const HELP = 'a@1, key:a@1, a, W9, +10, !, !keep, # or |';
+const SIGNALS = 'W9, +10, !, !keep, # or |';
 
-export function parseScript(script: string, values?: ValueTable): Command[] {
+/** With `needsTimes`, an element without a timestamp is refused. */
+export function parseScript(script: string, values?: ValueTable, { needsTimes = false } = {}): Command[] {
   if (typeof script !== 'string') throw new TypeError(`A script must be text, such as 'a@1 W9 |'`);
   let ended = false;
   return [...script.matchAll(/\S+/g)].map(({ 0: token, index: position }) => {
     try {
       if (ended) throw new Error('nothing can follow | or #');
       ended = token === '|' || token === '#';
-      return { ...parseToken(token, values), token, position };
+      return { ...parseToken(token, values, needsTimes), token, position };
     } catch (error) {
       throw badToken(script, token, position, (error as Error).message);
     }
@@ -47,7 +49,7 @@ export function badToken(script: string, token: string, position: number, proble
   );
 }
 
-function parseToken(token: string, values: ValueTable | undefined): Instruction {
+function parseToken(token: string, values: ValueTable | undefined, needsTimes: boolean): Instruction {
   if (token === '|') return { kind: 'complete' };
   if (token === '#') return { kind: 'error' };
   if (token === '!' || token === '!keep') return { kind: 'flush', keep: token === '!keep' };
@@ -57,15 +59,31 @@ function parseToken(token: string, values: ValueTable | undefined): Instruction 
     return { kind: 'watermark', timestamp: parseTime(token.slice(1), 'a watermark') };
 
   const match = !/^[!#|]|[|#]$/.test(token) && ELEMENT.exec(token);
-  if (!match) throw new Error(`write one of ${HELP}, with spaces between`);
+  if (!match)
+    throw new Error(`write one of a@1, key:a@1, ${needsTimes ? '' : 'a, '}${SIGNALS}, with spaces between`);
   const [, key, name, time] = match;
+  if (needsTimes && time === undefined) throw new Error('an event needs a time, as in a@5');
   const value = lookUp(name, values);
   const timestamp = time === undefined ? undefined : parseTime(time, 'a timestamp');
   return { kind: 'element', key, name, value: key === undefined ? value : { key, value }, timestamp };
 }
 
-function parseTime(text: string, name: string, least?: number): number {
-  return toMillis(/^-?\d+$/.test(text) ? +text : (text as Duration), name, least);
+/** A time as scripts write it, with no quotes. A part of a millisecond is refused, as it would be dropped unseen. */
+export function parseTime(text: string, name: string, least?: number): number {
+  const size = text.replace(/^-/, '');
+  // Both are floored, so they cancel out only if nothing is dropped.
+  const isWhole = millisOf(size) + millisOf(`-${size}`) === 0;
+  check(isWhole, name, 'a duration in whole milliseconds, such as 500, 1.5s or 2h (ms, s, m, h, d)', text);
+  return toMillis(millisOf(text), name, least);
+}
+
+/** `NaN` for what is no time. */
+function millisOf(text: string): number {
+  try {
+    return toMillis(/^-?\d+$/.test(text) ? +text : (text as Duration), text);
+  } catch {
+    return NaN;
+  }
 }
 
 function lookUp(name: string, values: ValueTable | undefined): unknown {

@@ -10,9 +10,9 @@ export const CHAR = 7.3;
 
 const MAX_TOKEN = 24;
 const MAX_TEXT = 64;
-const NARROW_TOKEN = 12;
+const NARROW_TOKEN = 14;
 const LEAST_PLOT = 260;
-const MAX_LINES = 3;
+const MAX_LINES = 5;
 
 /** The width of the time axis, or else that of the whole drawing, in pixels. */
 export type Size = { plotWidth: number } | { width: number };
@@ -24,7 +24,8 @@ export interface Frame {
   readonly plotWidth: number;
   /** Whether a row's text goes below it, for lack of room beside it. */
   readonly textBelow: boolean;
-  fitToken(token: string): string;
+  /** A token that is too long for one line has its key, its name and its time on several. */
+  linesOfToken(token: string): string[];
   linesOf(text: string): string[];
 }
 
@@ -45,13 +46,15 @@ export function frameFor(layout: Layout, size: Size): Frame {
     left,
     plotWidth,
     textBelow: false,
-    fitToken: (token) => shorten(token, MAX_TOKEN),
+    linesOfToken: (token) => breakToken(token, MAX_TOKEN),
     linesOf: (text) => [shorten(text, MAX_TEXT)],
   };
 }
 
 function narrowFrame({ rows, notation, to }: Layout, width: number): Frame {
-  const left = widthOf(rows, 'token', 9, NARROW_TOKEN) + 26;
+  const share = Math.min(Math.max(Math.floor(width / 4 / CHAR), NARROW_TOKEN), MAX_TOKEN);
+  const tokenColumns = rows.reduce((most, { token }) => Math.max(most, timeOf(token).length), share);
+  const left = widthOf(rows, 'token', 9, tokenColumns) + 26;
   // Half of the last tick's label lies past the axis.
   const right = Math.max(18, (notation.time(to).length * CHAR) / 2);
   const columns = Math.max(8, Math.floor((width - INDENT) / CHAR));
@@ -60,9 +63,21 @@ function narrowFrame({ rows, notation, to }: Layout, width: number): Frame {
     left,
     plotWidth: Math.max(40, width - left - right),
     textBelow: true,
-    fitToken: (token) => shorten(token, NARROW_TOKEN),
+    linesOfToken: (token) => breakToken(token, tokenColumns),
     linesOf: (text) => wrap(text, columns),
   };
+}
+
+/** The part of a token that is never cut. */
+const timeOf = (token: string) => /(@|^W|^\+)[^:@]*$/.exec(token)?.[0].slice(0, MAX_TOKEN) ?? '';
+
+function breakToken(token: string, columns: number): string[] {
+  const lines = [''];
+  for (const part of token.split(/(?<=:)|(?=@)/)) {
+    const last = lines.pop()!;
+    lines.push(...(last && last.length + part.length > columns ? [last, part] : [last + part]));
+  }
+  return lines.map((line) => shorten(line, columns));
 }
 
 function wrap(text: string, columns: number): string[] {

@@ -59,8 +59,7 @@ class Drawing {
     private readonly layout: Layout,
     private readonly frame: Frame,
   ) {
-    for (const row of layout.rows)
-      this.tops.push(this.tops.at(-1)! + ROW + LINE * this.linesBelow(row).length);
+    for (const row of layout.rows) this.tops.push(this.tops.at(-1)! + ROW + LINE * this.extraLines(row));
     this.bottom = this.tops.at(-1)!;
   }
 
@@ -87,8 +86,9 @@ class Drawing {
     return this.tops[row] + ROW / 2;
   }
 
-  private linesBelow({ text }: Row): string[] {
-    return this.frame.textBelow ? this.frame.linesOf(text) : [];
+  private extraLines({ token, text }: Row): number {
+    const { linesOfToken, linesOf, textBelow } = this.frame;
+    return linesOfToken(token).length - 1 + (textBelow ? linesOf(text).length : 0);
   }
 
   /** Times off the axis go a little past its ends. */
@@ -107,18 +107,29 @@ class Drawing {
       .slice(first)
       .map(({ progress }, i) => `H${this.x(progress)}V${this.tops[first + i + 1]}`);
     const path = first < 0 ? '' : `M${edge} ${this.tops[first]}${stairs.join('')}`;
-    const widest = Math.max(...ticks.map((tick) => notation.time(tick).length));
-    const every = Math.ceil(((widest + 1) * CHAR * (ticks.length - 1)) / this.frame.plotWidth);
+    const named = this.namedTicks();
     return [
       path && `<path class="past" d="${path}H${edge}Z"/>`,
-      ...ticks.map((tick, i) => {
+      ...ticks.map((tick) => {
         const x = this.x(tick);
-        return `<path class="grid" d="M${x} ${TOP - 4}V${this.bottom}"/>${i % every ? '' : label(x, TOP - 14, notation.time(tick), 'mid soft')}`;
+        return `<path class="grid" d="M${x} ${TOP - 4}V${this.bottom}"/>${named.includes(tick) ? label(x, TOP - 14, notation.time(tick), 'mid soft') : ''}`;
       }),
       path && `<path class="line mark" d="${path}"/>`,
       label(edge, 15, `${onClock ? 'clock' : 'event'} time →`, 'soft'),
       label(edge - 10, TOP - 14, 'arrival ↓', 'end soft'),
     ].join('');
+  }
+
+  /** As many as have room beside each other, and between "arrival" and the drawing's edge. */
+  private namedTicks(): number[] {
+    const { ticks, notation } = this.layout;
+    const halfOf = (tick: number) => (notation.time(tick).length * CHAR) / 2;
+    const widest = 2 * Math.max(...ticks.map(halfOf)) + CHAR;
+    const every = Math.ceil((widest * (ticks.length - 1)) / this.frame.plotWidth);
+    const fits = (tick: number) =>
+      this.x(tick) - halfOf(tick) >= this.x(-Infinity) - 6 &&
+      this.x(tick) + halfOf(tick) <= this.frame.width + 1;
+    return ticks.filter(fits).filter((_, i) => i % every === 0);
   }
 
   /** A line from each element down to the first result that lists it, and a band from each replaced result. */
@@ -150,15 +161,10 @@ class Drawing {
   }
 
   private row({ token, text, dot, box, tooLate }: Row, y: number, replaced: boolean): string {
-    const parts = [
-      label(
-        this.x(-Infinity) - 10,
-        y,
-        this.frame.fitToken(token),
-        /^W[^@:]+$/.test(token) ? 'end mark' : 'end',
-      ),
-    ];
-    const told = this.told(text, y, replaced ? 'struck' : '');
+    const classes = /^W[^@:]+$/.test(token) ? 'end mark' : 'end';
+    const lines = this.frame.linesOfToken(token);
+    const parts = lines.map((line, i) => label(this.x(-Infinity) - 10, y + i * LINE, line, classes));
+    const told = this.told(text, y, lines.length, replaced ? 'struck' : '');
     if (box) {
       const [start, end] = this.span(box);
       parts.push(`<g class="${box.timing}">${rectangle(start, y, round(end - start), 22)}${told}</g>`);
@@ -171,9 +177,9 @@ class Drawing {
     return parts.join('');
   }
 
-  private told(text: string, y: number, classes: string): string {
+  private told(text: string, y: number, tokenLines: number, classes: string): string {
     const { left, plotWidth, textBelow, linesOf } = this.frame;
-    const [x, top] = textBelow ? [INDENT, y + (ROW + LINE) / 2 - 2] : [left + plotWidth + 24, y];
+    const [x, top] = textBelow ? [INDENT, y + tokenLines * LINE + 4] : [left + plotWidth + 24, y];
     return linesOf(text)
       .map((line, i) => label(x, top + i * LINE, line, classes))
       .join('');
