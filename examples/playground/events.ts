@@ -27,12 +27,10 @@ export const logLate: Expression = { value: () => {}, code: "(late) => console.l
 /** The script's commands, with a `ScriptEvent` as the value of each element. */
 export function readScript(script: string): Command[] {
   checkSize(script);
-  return blaming('script', () => parseScript(script)).map((command) => {
+  return blaming('script', () => parseScript(script, undefined, { needsTimes: true })).map((command) => {
     if (command.kind !== 'element') return command;
-    const { token, position, key, name, timestamp: at } = command;
-    if (at === undefined) {
-      throw new Problem('script', `"${token}" at position ${position + 1} needs a time, as in a@5`);
-    }
+    const { key, name } = command;
+    const at = command.timestamp!;
     const value: ScriptEvent = key === undefined ? { name, at } : { key, name, at };
     return { ...command, value };
   });

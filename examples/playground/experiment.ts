@@ -1,7 +1,7 @@
 import type { Effect } from 'rxjs-windowing/marbles';
 import type { Layout } from '../../marbles/diagram/layout';
 import type { Command } from '../../marbles/script';
-import { readScript } from './events';
+import { readScript, type ScriptEvent } from './events';
 import { layoutOf } from './layout';
 import { inputsOf, pipelineOf } from './pipeline';
 import { programOf } from './program';
@@ -15,6 +15,8 @@ export interface Step {
   readonly token: string;
   readonly effects: Effect[];
   readonly story: string;
+  /** The step's event, if the operator has dropped it without a word, and what to call it. */
+  readonly dropped?: { event: ScriptEvent; as: string };
 }
 
 export interface Experiment {
@@ -36,14 +38,20 @@ export function conduct(setup: Setup): Experiment {
   }
 
   const wording = new Wording(commands, job.words?.output);
-  const stories = storiesOf(commands, happenings, wording, job.words?.quiet);
-  const steps = commands.map(({ token }, step) => ({
-    token,
+  const stories = storiesOf(commands, happenings, wording, { quiet: job.words?.quiet, sharing: job.sharing });
+  const steps = commands.map((command, step) => ({
+    token: command.token,
     effects: happenings[step].filter((happening) => !isNote(happening)),
     story: stories[step],
+    dropped: droppedBy(command, happenings[step], job.words?.dropped),
   }));
   const program = programOf(commands, [eventTime, ...job.operators(isKeyed(commands))]);
   return { steps, wording, layout: layoutOf(commands, steps, wording), program };
+}
+
+function droppedBy(command: Command, happenings: Happenings, as: string | undefined): Step['dropped'] {
+  if (!as || command.kind !== 'element' || happenings.some(({ kind }) => kind !== 'watermark')) return;
+  return { event: command.value as ScriptEvent, as };
 }
 
 const isKeyed = (commands: Command[]) =>

@@ -1,6 +1,5 @@
-import type { Duration } from 'rxjs-windowing';
+import { parseTime } from '../../marbles/script';
 import { checkCount } from '../../src/model/checks';
-import { toMillis } from '../../src/model/duration';
 import { literal, type Expression } from './expression';
 import { blaming, Problem, type Field, type Setup } from './setup';
 
@@ -18,7 +17,14 @@ export interface Input<Value = unknown> {
 /** The expression of a duration or a count, with its `amount` in milliseconds or events. */
 export type Amount = Expression & { readonly amount: number };
 
-const typed = (text: string) => (/^\s*-?\d+(\.\d+)?\s*$/.test(text) ? +text : text.trim());
+/** It also takes `'5s'`, as the code has it, and `5 ms`, as a sentence has it. */
+function typed(text: string): string | number {
+  const bare = text
+    .trim()
+    .replace(/^(['"])(.*)\1$/, '$2')
+    .replace(/(?<=\d) +(?=(ms|[smhd])$)/, '');
+  return /^-?\d+(\.\d+)?$/.test(bare) ? +bare : bare;
+}
 
 function amount(
   field: Field,
@@ -34,7 +40,7 @@ function amount(
 }
 
 export const duration = (field: Field, label: string, least = 1) =>
-  amount(field, label, 'ms', (value) => toMillis(value as Duration, label, least));
+  amount(field, label, 'ms', (value) => parseTime(`${value}`, label, least));
 
 export const count = (field: Field, label: string) =>
   amount(field, label, 'events', (value) => {

@@ -6,7 +6,11 @@ import { eventsIn } from './events';
 import type { Wording } from './wording';
 
 /** The test kit's layout, with what only the playground knows: which events each output is made of. */
-export function layoutOf(commands: Command[], steps: { effects: Effect[] }[], wording: Wording): Layout {
+export function layoutOf(
+  commands: Command[],
+  steps: { effects: Effect[]; dropped?: { as: string } }[],
+  wording: Wording,
+): Layout {
   const effects = steps.flatMap((step) => step.effects);
   for (const effect of effects) {
     if (effect.kind !== 'result' || !Array.isArray(effect.value)) continue;
@@ -27,8 +31,12 @@ export function layoutOf(commands: Command[], steps: { effects: Effect[] }[], wo
     commands,
     effects.flatMap((effect) => (effect.kind === 'element' ? [effect.value] : [])),
   );
-  // Not every operator here has windows.
-  for (const row of layout.rows) if (row.tooLate) row.text = 'too late';
+  for (const row of layout.rows) {
+    const { dropped } = steps[row.step];
+    // Not every operator here has windows.
+    if (row.tooLate) row.text = 'too late';
+    else if (dropped) row.text = [`${dropped.as}, dropped`, row.text].filter(Boolean).join('; ');
+  }
   return layout;
 }
 

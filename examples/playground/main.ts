@@ -1,10 +1,10 @@
-import { readAddress, writeAddress } from './address';
+import { readAddress, readOwn, writeAddress } from './address';
 import { byId, element } from './dom';
 import { conduct, type Experiment } from './experiment';
 import { buildForm, fillForm, form, labelForm, markProblem, readForm } from './form';
 import { watchClicks } from './live';
 import { showDiagram, showOutput } from './output';
-import { PRESETS } from './presets';
+import { PRESETS, type Preset } from './presets';
 import { blaming, DEFAULTS, type Problem, toQuery, type Setup } from './setup';
 
 const STEP_EVERY = 1400;
@@ -14,8 +14,8 @@ const copyButton = byId<HTMLButtonElement>('copy');
 let experiment: Experiment = conduct(DEFAULTS);
 let problem: Problem | undefined;
 let player: number | undefined;
-/** The last set-up that was not a preset. */
-let own: Setup | undefined;
+/** The last set-up with a script of the visitor's, or until there is one, the last that was not a preset. */
+let own = readOwn();
 
 const presetButtons = PRESETS.map(({ name, setup }) =>
   element('button', { onclick: () => open(setup) }, name),
@@ -24,9 +24,9 @@ const ownButton = element('button', { onclick: () => open(own!) }, 'Your own');
 byId('presets').append(...presetButtons, ownButton);
 buildForm();
 
-form.oninput = () => {
-  writeAddress(readForm(), 'replaceState');
-  update();
+form.oninput = ({ target }) => {
+  keepInPlace(target as Element, update);
+  writeAddress(readForm(), own, 'replaceState');
 };
 form.onsubmit = (event) => event.preventDefault();
 slider.oninput = () => goTo(slider.valueAsNumber);
@@ -41,8 +41,15 @@ redrawOnResize();
 watchClicks();
 
 function open(setup: Setup): void {
-  if (toQuery(setup) !== toQuery(readForm())) writeAddress(setup, 'pushState');
+  if (toQuery(setup) !== toQuery(readForm())) writeAddress(setup, own, 'pushState');
   load(setup);
+}
+
+/** On a phone the form is below the output, whose height changes with each edit. */
+function keepInPlace(control: Element, change: () => void): void {
+  const before = control.getBoundingClientRect().top;
+  change();
+  scrollBy(0, control.getBoundingClientRect().top - before);
 }
 
 function load(setup: Setup): void {
@@ -69,14 +76,18 @@ function update(): void {
   goTo(experiment.steps.length);
 }
 
+function presetOfScript({ script }: Setup): Preset | undefined {
+  return PRESETS.find((preset) => preset.setup.script === script);
+}
+
 function showPreset(setup: Setup): void {
   const chosen = PRESETS.findIndex((preset) => toQuery(preset.setup) === toQuery(setup));
-  if (chosen < 0) own = setup;
+  if (chosen < 0 && (!presetOfScript(setup) || !own || presetOfScript(own))) own = setup;
   presetButtons.forEach((button, i) => (button.ariaPressed = `${i === chosen}`));
-  ownButton.ariaPressed = `${chosen < 0}`;
+  ownButton.ariaPressed = `${own === setup}`;
   ownButton.hidden = !own;
   // What a script's events stand for holds under any settings, and what a preset shows only under its own.
-  const legend = PRESETS.find((preset) => preset.setup.script === setup.script)?.legend;
+  const legend = presetOfScript(setup)?.legend;
   byId('about').textContent = [legend, PRESETS[chosen]?.about].filter(Boolean).join(' ');
 }
 

@@ -1,6 +1,7 @@
 import type { Effect } from 'rxjs-windowing/marbles';
 import { drawSvg } from '../../marbles/diagram/svg';
 import { byId, element } from './dom';
+import type { ScriptEvent } from './events';
 import type { Experiment } from './experiment';
 import { events, TIMINGS, type Wording } from './wording';
 
@@ -10,6 +11,10 @@ const NONE = '–';
 /** A longer table scrolls, so that the form stays near. */
 const MOST_ROWS = 25;
 
+/** A cell with more characters may wrap. */
+const MOST_UNBROKEN = 14;
+
+const keyText = (key: unknown) => (key === undefined ? NONE : String(key));
 const isBlank = (text: string) => !text || text === NONE;
 
 /** Shows the experiment's first `count` steps. */
@@ -31,11 +36,12 @@ export function showDiagram({ layout, steps }: Experiment, count: number): void 
   diagram.scrollTop = diagram.scrollHeight;
 }
 
+const leftOut = ({ key, name }: ScriptEvent, why: string) => [keyText(key), NONE, name, why, ''];
+
 /** The cells from Key to Replaces. */
 function cellsOf(effect: Effect, wording: Wording): string[] | undefined {
-  const keyText = (key: unknown) => (key === undefined ? NONE : String(key));
-  if (effect.kind === 'late')
-    return [keyText(effect.key), NONE, wording.value(effect.value, effect.key), 'too late', ''];
+  // The key that an operator reports may be an id of its own making.
+  if (effect.kind === 'late') return leftOut(effect.value as ScriptEvent, 'too late');
   if (effect.kind === 'element') {
     return [keyText((effect.value as { key?: string }).key), NONE, wording.output(effect.value), '', ''];
   }
@@ -51,17 +57,21 @@ function cellsOf(effect: Effect, wording: Wording): string[] | undefined {
 }
 
 function showTable({ steps, wording }: Experiment, count: number): void {
-  const rows = steps.flatMap(({ token, effects }, step) =>
-    effects.flatMap((effect) => {
-      const cells = cellsOf(effect, wording);
-      const tone = effect.kind === 'result' ? effect.timing : effect.kind;
-      return cells ? [{ step, tone, cells: [token, ...cells] }] : [];
-    }),
+  const rows = steps.flatMap(({ token, effects, dropped }, step) =>
+    dropped
+      ? [{ step, tone: 'dropped', cells: [token, ...leftOut(dropped.event, dropped.as)] }]
+      : effects.flatMap((effect) => {
+          const cells = cellsOf(effect, wording);
+          const tone = effect.kind === 'result' ? effect.timing : effect.kind;
+          return cells ? [{ step, tone, cells: [token, ...cells] }] : [];
+        }),
   );
   const unused = COLUMNS.map((_, i) => rows.every(({ cells }) => isBlank(cells[i])));
 
   function cell(text: string, i: number): HTMLElement {
-    const made = element('td', { hidden: unused[i], className: isBlank(text) ? 'blank' : '' }, text);
+    const className = isBlank(text) ? 'blank' : text.length > MOST_UNBROKEN ? 'wraps' : '';
+    const parts = text.split(/(?<=[:,])|(?=@)/).flatMap((part) => [part, element('wbr', {})]);
+    const made = element('td', { hidden: unused[i], className }, ...(className === 'wraps' ? parts : [text]));
     made.dataset.column = COLUMNS[i];
     return made;
   }

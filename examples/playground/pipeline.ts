@@ -5,6 +5,7 @@ import { keyOf, logLate, timeOf, type ScriptEvent } from './events';
 import { call, indent, list, literal, record, type Expression } from './expression';
 import { choice, duration, inUse, menu, names, type Input } from './fields';
 import type { Setup } from './setup';
+import type { Sharing } from './story';
 import type { Note } from './watch';
 import { evictors, results, triggers, windows, windowStage } from './windows';
 import type { Wording } from './wording';
@@ -19,7 +20,10 @@ export interface Job {
     output(value: never, wording: Wording): string;
     /** What it means that an event was not late, and nothing came out with it. */
     readonly quiet: string;
+    /** What such an event is called, if it has been dropped. */
+    readonly dropped?: string;
   };
+  readonly sharing?: Sharing;
 }
 
 const within = duration('within', 'Within');
@@ -75,6 +79,7 @@ const dedupe = choice([within], (bound): Job => ({
   words: {
     output: (event: ScriptEvent, wording) => `${wording.event(event)}, not a duplicate`,
     quiet: 'One of the same key and name has passed too close to that time, so it is dropped as a duplicate.',
+    dropped: 'duplicate',
   },
 }));
 

@@ -13,14 +13,20 @@ const MAX_NAMES = 5;
 
 type Firing = Note & { kind: 'firing' };
 
+/** Set where one event can be in several windows. */
+export interface Sharing {
+  /** How far behind the watermark an event can be, and still be inherited by a window that opens later. */
+  readonly inheritsFor: number;
+}
+
 /** `quiet` is what to say of an event that led to nothing. A window stage has none, as it tells more. */
 export function storiesOf(
   commands: Command[],
   happenings: Happenings[],
   wording: Wording,
-  quiet?: string,
+  { quiet, sharing }: { quiet?: string; sharing?: Sharing },
 ): string[] {
-  const teller = new Teller(wording, quiet);
+  const teller = new Teller(wording, quiet, sharing);
   return commands.map((command, step) => teller.tell(command, happenings[step]));
 }
 
@@ -43,10 +49,12 @@ const ofKey = (key: unknown) => (key === undefined ? '' : ` of ${key}`);
 class Teller {
   private watermark = -Infinity;
   private readonly unshown = new Unshown();
+  private readonly arrived: ScriptEvent[] = [];
 
   constructor(
     private readonly wording: Wording,
     private readonly quiet: string | undefined,
+    private readonly sharing: Sharing | undefined,
   ) {}
 
   tell(command: Command, happenings: Happenings): string {
@@ -59,10 +67,11 @@ class Teller {
       ...atMostAFew(byEvent, moreResults),
       ...(reached === undefined ? [] : [`The watermark moves to ${this.wording.time(reached)}.`]),
       ...atMostAFew(byTime, moreResults),
-      ...atMostAFew(losses, (count) => `${count} more windows drop events in that way.`),
+      ...atMostAFew(losses, (count) => `${count} more windows close in that way.`),
     ];
     if (sentences.length === 1 && command.kind !== 'element') sentences.push('Nothing comes out.');
     this.watermark = reached ?? this.watermark;
+    if (command.kind === 'element') this.arrived.push(command.value as ScriptEvent);
     return sentences.join(' ');
   }
 
@@ -92,6 +101,12 @@ class Teller {
   /** Where the event that has just arrived went. */
   private fate(command: Command & { kind: 'element' }, happenings: Happenings, cameOut: boolean): string[] {
     if (all(happenings, 'late').length) {
+      const inheritsFor = this.sharing?.inheritsFor;
+      if (inheritsFor && command.timestamp! + inheritsFor - 1 > this.watermark) {
+        return [
+          'No open window covers it, so it is set aside as a late event. One that opens later may still inherit it.',
+        ];
+      }
       return [`It is too late${this.quiet ? '' : ' for any window'}, so it is set aside as a late event.`];
     }
     if (this.quiet) return cameOut ? [] : [this.quiet];
@@ -102,7 +117,19 @@ class Teller {
     if (merged.length > 1) return [`It merges ${listOf(merged)} into ${joined[0]}.`];
     if (merged.length && merged[0] !== joined[0])
       return [`It joins ${merged[0]}, which grows to ${joined[0]}.`];
-    return [`It joins ${listOf(joined)}.`];
+    const [heir] = all(happenings, 'inherited');
+    if (!heir) return [`It joins ${listOf(joined)}.`];
+    const others = joined.filter((name) => name !== this.window(heir.window));
+    return [
+      `It opens ${this.window(heir.window)}, which inherits ${this.events(this.inherited(command, heir.window))}.`,
+      ...(others.length ? [`It also joins ${listOf(others)}.`] : []),
+    ];
+  }
+
+  /** The earlier events that a window starts with, when the step's event opens it. */
+  private inherited(command: Command, { start, end }: TimeWindow): ScriptEvent[] {
+    const { key } = command as { key?: string };
+    return this.arrived.filter((event) => event.key === key && start <= event.at && event.at < end);
   }
 
   /** A sentence for each output and each loss. Outputs are parted by whether the step's own event caused them. */
@@ -113,6 +140,8 @@ class Teller {
     for (const happening of happenings) {
       if (happening.kind === 'joined')
         this.unshown.join(happening.event, happening.window, all(happenings, 'merged'));
+      else if (happening.kind === 'inherited')
+        this.unshown.inherit(this.inherited(command, happening.window), happening.window);
       else if (happening.kind === 'firing') firing = happening;
       else if (happening.kind === 'evicted') evicted = happening.events;
       else if (happening.kind === 'closed' && happening.unshown) losses.push(this.loss(happening));
@@ -150,7 +179,10 @@ class Teller {
   private loss({ window, unshown }: Note & { kind: 'closed' }): string {
     const lost = this.unshown.close(window, unshown);
     const name = this.window(window) + ofKey(lost?.[0].key);
-    return `${name} closes before its trigger fires, and drops ${lost ? this.events(lost) : events(unshown)} without a result.`;
+    const what = lost ? this.events(lost) : events(unshown);
+    return this.sharing
+      ? `${name} closes before its trigger fires, without a result for ${what}, which other windows may show.`
+      : `${name} closes before its trigger fires, and drops ${what} without a result.`;
   }
 
   private window(window: TimeWindow): string {

@@ -13,6 +13,10 @@ export class Unshown {
     this.byKey(window).set(event.key, [...earlier, event]);
   }
 
+  inherit(events: ScriptEvent[], window: TimeWindow): void {
+    this.byKey(window).set(events[0].key, events);
+  }
+
   show(key: unknown, window: TimeWindow): void {
     this.take(key, window);
   }

@@ -7,12 +7,20 @@ export type Cause = 'event' | 'watermark' | 'clock' | 'flush';
 /** Something that a window stage did. `firing` and `evicted` come just before the result that they belong to. */
 export type Note =
   | { kind: 'joined'; event: ScriptEvent; window: TimeWindow }
+  | { kind: 'inherited'; window: TimeWindow }
   | { kind: 'merged'; windows: TimeWindow[] }
   | { kind: 'firing'; cause: Cause; empties: boolean }
   | { kind: 'evicted'; events: ScriptEvent[] }
   | { kind: 'closed'; window: TimeWindow; unshown: number };
 
-const KINDS: string[] = ['joined', 'merged', 'firing', 'evicted', 'closed'] satisfies Note['kind'][];
+const KINDS: string[] = [
+  'joined',
+  'inherited',
+  'merged',
+  'firing',
+  'evicted',
+  'closed',
+] satisfies Note['kind'][];
 
 export const isNote = (happening: { kind: string }): happening is Note => KINDS.includes(happening.kind);
 
@@ -34,7 +42,10 @@ export function watchTrigger(trigger: Trigger, tell: (note: Note) => void): Trig
     },
     onEventTime: (...args) => answer('watermark', trigger.onEventTime?.(...args) ?? 'continue'),
     onProcessingTime: (...args) => answer('clock', trigger.onProcessingTime?.(...args) ?? 'continue'),
-    onInherit: (...args) => trigger.onInherit?.(...args),
+    onInherit(count, window, context) {
+      tell({ kind: 'inherited', window });
+      trigger.onInherit?.(count, window, context);
+    },
     onFlush: (keep, ...args) => answer('flush', trigger.onFlush?.(keep, ...args) ?? 'fire', !keep),
     onMerge(states, window, context) {
       tell({ kind: 'merged', windows: cleared });

@@ -3,7 +3,8 @@ import type { Assigner, Evictor, Trigger } from 'rxjs-windowing';
 import { keyOf, logLate } from './events';
 import { call, record, type Expression } from './expression';
 import { choice, count, duration, menu, type Amount, type Choice } from './fields';
-import { Problem } from './setup';
+import { Problem, type Setup } from './setup';
+import type { Sharing } from './story';
 import { watchEvictor, watchTrigger, type Note } from './watch';
 
 /** More windows for one event could not be read in the diagram. */
@@ -38,19 +39,24 @@ interface Windows {
   assigner: Expression;
   trigger?: Expression;
   lateness?: Amount;
+  sharing?: Sharing;
 }
 
 const size = duration('size', 'Size');
 const lateness = duration('lateness', 'Allowed lateness', 0);
 
 /** Windows of time end, so they take a trigger and lateness. */
-function ofTime({ inputs, make }: Choice<Expression>): Choice<Windows> {
+function ofTime(
+  { inputs, make }: Choice<Expression>,
+  sharingOf?: (setup: Setup) => Sharing,
+): Choice<Windows> {
   return {
     inputs: [...inputs, triggers, lateness],
     make: (setup) => ({
       assigner: make(setup),
       trigger: triggers.read(setup),
       lateness: lateness.read(setup),
+      sharing: sharingOf?.(setup),
     }),
   };
 }
@@ -80,18 +86,24 @@ function cumulating(length: Amount, step: Amount): Expression {
   return call('cumulating', length, step);
 }
 
+const overlapping = () => ({ inheritsFor: 0 });
+const inheriting = (setup: Setup) => ({ inheritsFor: size.read(setup).amount + lateness.read(setup).amount });
+
 export const windows = menu<Windows>('window', 'Window', {
   tumbling: ofTime(choice([size], (length) => call('tumbling', length))),
-  sliding: ofTime(choice([size, duration('slide', 'Slide')], sliding)),
+  sliding: ofTime(choice([size, duration('slide', 'Slide')], sliding), overlapping),
   session: ofTime(choice([duration('size', 'Gap')], (gap) => call('session', gap))),
-  cumulating: ofTime(choice([size, duration('slide', 'Step')], cumulating)),
-  trailing: ofTime(choice([size], (length) => call('trailing', length))),
+  cumulating: ofTime(choice([size, duration('slide', 'Step')], cumulating), overlapping),
+  trailing: ofTime(
+    choice([size], (length) => call('trailing', length)),
+    inheriting,
+  ),
   // Its size is its trigger, which another trigger would replace.
   count: choice([count('size', 'Size')], (length) => ({ assigner: call('countWindow', length) })),
 });
 
 export const windowStage = choice([windows, evictors, results], (chosen, evictor, result) => {
-  const { assigner, trigger, lateness } = chosen;
+  const { assigner, trigger, lateness, sharing } = chosen;
 
   function operatorsWith(keyed: boolean, trigger?: Expression, evictor?: Expression): Expression[] {
     return [
@@ -105,6 +117,7 @@ export const windowStage = choice([windows, evictors, results], (chosen, evictor
   }
 
   return {
+    sharing,
     operators: (keyed: boolean) => operatorsWith(keyed, trigger, evictor),
     watched(keyed: boolean, tell: (note: Note) => void) {
       const inner =

@@ -13,6 +13,7 @@ const open = (setup, options) => site.open(`?${new URLSearchParams(setup)}`, opt
 
 const eventsOf = (length, token) => `${Array.from({ length }, (_, i) => token(i)).join(' ')} |`;
 
+const SCREENSHOTS = '.cache/screenshots';
 const CLIPBOARD = { permissions: ['clipboard-read', 'clipboard-write'] };
 const PHONE = { viewport: { width: 390, height: 844 } };
 
@@ -50,7 +51,7 @@ async function expectCopyToRun(page) {
   const output = execFileSync(process.execPath, ['--input-type=module', '-e', logTimings + code], {
     encoding: 'utf8',
   });
-  const timings = (await rowsOf(page)).map((cells) => cells[4]);
+  const timings = (await rowsOf(page)).map((cells) => cells[4]).filter((text) => text !== 'duplicate');
   expect(timings.length).toBeGreaterThan(0);
   expect(output.split('\n').slice(0, -1)).toEqual(timings);
 }
@@ -235,6 +236,85 @@ it("gives the visitor's script back after a preset", async () => {
   await expect.poll(script).toMatch(/^a@1 b@4/);
   await press(page, 'Your own');
   expect(await script()).toBe('mine@3 |');
+});
+
+it("keeps the visitor's script when a preset's setting is changed, and over a reload", async () => {
+  const page = await site.open();
+  await field(page, 'script').fill('mine@3 |');
+  await press(page, 'Early results');
+  await field(page, 'size').fill('7');
+  await page.reload();
+  await press(page, 'Your own');
+  expect(await field(page, 'script').inputValue()).toBe('mine@3 |');
+});
+
+it('has an address for the longest script', async () => {
+  const page = await site.open();
+  const script = eventsOf(299, (i) => `customer-${i % 3}:checkout@${1_700_000_000_000 + i}`);
+  await field(page, 'script').fill(script);
+  const other = await site.open(await page.evaluate(() => location.search + location.hash));
+  expect(await field(other, 'script').inputValue()).toBe(script);
+  expect(await other.locator('#problem').count()).toBe(0);
+});
+
+it.each(['dedupe', 'join'])('names a late event of %s by its own key', async (operator) => {
+  const page = await open({ operator, script: 'a@50 f@1 x:g@2' });
+  expect((await rowsOf(page)).slice(-2)).toEqual([
+    ['f@1', '–', '–', 'f', 'too late', ''],
+    ['x:g@2', 'x', '–', 'g', 'too late', ''],
+  ]);
+});
+
+it('lists a duplicate', async () => {
+  const page = await open({ operator: 'dedupe', script: 'x:a@1 x:a@2' });
+  expect((await rowsOf(page))[1]).toEqual(['x:a@2', 'x', '–', 'a', 'duplicate', '']);
+});
+
+it('keeps the field that is being edited in its place on a phone', async () => {
+  const page = await site.open('', PHONE);
+  const edits = [
+    ['trigger', (control) => control.selectOption('continuous')],
+    ['script', (control) => control.fill(eventsOf(20, (i) => `a@${i * 9}`))],
+    ['script', (control) => control.fill('a@1')],
+    ['size', (control) => control.fill('x')],
+  ];
+  for (const [name, edit] of edits) {
+    const control = field(page, name);
+    await control.evaluate((element) => element.scrollIntoView({ block: 'center' }));
+    const { y } = await control.boundingBox();
+    await edit(control);
+    expect(Math.abs((await control.boundingBox()).y - y)).toBeLessThan(2);
+  }
+});
+
+it.each([390, 640, 960, 1280])('has room for long keys and epoch times at %i px', async (width) => {
+  const at = 1_700_000_000_000;
+  const key = 'a-customer-with-a-long-name';
+  const script = `alice:checkout@${at} ${key}:view@${at + 15} ${key}:view@${at + 40} ${key}:checkout@${at + 24} |`;
+  const page = await open(
+    { script, window: 'session', lateness: '99' },
+    { viewport: { width, height: 900 } },
+  );
+  const { outside, overprinted, labels } = await page.evaluate(() => {
+    const card = document.querySelector('#output').getBoundingClientRect();
+    const boxesOf = (selector) =>
+      [...document.querySelectorAll(selector)]
+        .map((part) => ({ text: part.textContent, ...part.getBoundingClientRect().toJSON() }))
+        .filter(({ text, width }) => text && width);
+    const texts = boxesOf('#rows text');
+    const meet = (a, b) => a !== b && a.left < b.right && b.left < a.right && Math.abs(a.top - b.top) < 10;
+    return {
+      outside: [...texts, ...boxesOf('#results td')].filter(
+        ({ left, right }) => left < card.left || right > card.right,
+      ),
+      overprinted: texts.filter((a) => texts.some((b) => meet(a, b))),
+      labels: [...document.querySelectorAll('#rows .end')].map((text) => text.textContent).join(''),
+    };
+  });
+  expect([outside, overprinted]).toEqual([[], []]);
+  expect(labels).toContain(`alice:checkout@${at}`);
+  expect(labels).toContain(`checkout@${at + 24}`);
+  await page.screenshot({ path: `${SCREENSHOTS}/playground-long-${width}.png`, fullPage: true });
 });
 
 it('draws the earthquakes in a window of any size, after a reload too', async () => {

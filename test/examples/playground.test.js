@@ -35,6 +35,18 @@ describe('the story', () => {
       'The source sends a watermark. The watermark moves to 40. [1,24) closes before its trigger fires, and drops a@1, b@14 and c@8 without a result.',
     ],
     [
+      { script: 'a@1 b@6 c@12 d@8', window: 'trailing', outOfOrder: '4' },
+      'd arrives, from time 8. It opens [-1,9), which inherits a@1 and b@6. It also joins [3,13).',
+    ],
+    [
+      { script: 'a@1 W1', window: 'trailing', trigger: 'count only' },
+      'The source sends a watermark. The watermark moves to 1. [-8,2) closes before its trigger fires, without a result for a@1, which other windows may show.',
+    ],
+    [
+      { script: 'a@20 W25 b@17', window: 'trailing' },
+      'b arrives, from time 17, which the watermark (25) has passed. No open window covers it, so it is set aside as a late event. One that opens later may still inherit it.',
+    ],
+    [
       { script: 'a@1 b@1', trigger: 'count, purging' },
       'b arrives, from time 1. It joins [0,10). [0,10) fires, early, and is emptied.',
     ],
@@ -148,6 +160,70 @@ it('tells of the results that the code to copy gives, and of every event that th
     expect(steps.map(({ effects }) => effects)).toEqual(plain);
     expect(steps.some(({ story }) => story.includes('without a result'))).toBe(dropped > 0);
   }));
+
+it('shows the events that the story says a window inherits, and none that it says are dropped', () =>
+  property(anySetup(fc.constantFrom('2', '4', '12')), (any) => {
+    let serial = 0;
+    const script = any.script.replace(/!\S* /g, '').replace(/:\w+/g, () => `:e${serial++}`);
+    const window = any.window === 'cumulating' ? 'trailing' : any.window;
+    const { steps } = conduct({ ...any, script, window, operator: 'windows', result: 'the elements' });
+    const listed = steps.flatMap(({ effects }) => effects.filter(({ kind }) => kind === 'result'));
+    const shown = new Set(listed.flatMap(({ value }) => value.map(({ name }) => name)));
+    const dropped = steps.flatMap(({ token, story }) => {
+      const text = /is dropped|too late/.test(story) ? token : '';
+      return `${text} ${story.match(/drops .*? without/g) ?? ''}`.match(/\be\d+/g) ?? [];
+    });
+    expect(dropped.filter((name) => shown.has(name))).toEqual([]);
+    const inherited = [
+      ...steps
+        .map(({ story }) => story)
+        .join()
+        .matchAll(/opens (\S+), which inherits (.*?)\./g),
+    ];
+    if (any.evictor !== 'none' || any.trigger !== 'at the end' || !inherited.length) return;
+    for (const [, bounds, text] of inherited) {
+      const own = listed.filter(({ window: { start, end } }) => `[${start},${end})` === bounds);
+      const names = own.flatMap(({ value }) => value.map(({ name }) => name));
+      expect(names).toEqual(expect.arrayContaining(text.match(/\be\d+/g)));
+    }
+  }));
+
+it('labels a duplicate in the diagram', () => {
+  const { layout } = conduct({ ...DEFAULTS, operator: 'dedupe', script: 'a@5 a@2 a@6' });
+  expect(layout.rows.slice(-2).map(({ text }) => text)).toEqual([
+    'duplicate, dropped',
+    'duplicate, dropped; watermark 1',
+  ]);
+});
+
+describe('what is typed', () => {
+  const messageOf = (changes) => {
+    try {
+      conduct({ ...DEFAULTS, ...changes });
+    } catch (error) {
+      return error.message;
+    }
+  };
+
+  it.each([
+    ['size', 'x', /such as (.*) \(/, (example) => example],
+    ['script', 'a@x', /such as (.*) \(/, (example) => `a@${example}`],
+    ['script', 'x:y:z@1', /one of (.*), with/, (example) => example],
+    ['script', 'a', /as in (.*)/, (example) => example],
+  ])('may be anything that the message for the %s "%s" suggests', (field, text, pattern, write) => {
+    const examples = pattern.exec(messageOf({ [field]: text }))[1].split(/, | or /);
+    expect(examples.flatMap((example) => messageOf({ [field]: write(example) }) ?? [])).toEqual([]);
+  });
+
+  it.each(["'5s'", '"5s"', '5 s', ' 5s '])('may be %s', (size) =>
+    expect(conduct({ ...DEFAULTS, size }).program).toContain("tumbling('5s')"),
+  );
+
+  it.each([{ size: '1.5' }, { size: '1.5ms' }, { lateness: '0.0015s' }, { script: 'a@-1.5ms' }])(
+    'is refused, and not rounded, for %o',
+    (changes) => expect(messageOf(changes)).toMatch(/whole milliseconds/),
+  );
+});
 
 it('draws any set-up, or names the field that is wrong by its label', () => {
   const amounts = [
