@@ -8,6 +8,8 @@ type Batches = Observable<{ page: string }[]>;
 
 it('the queue keeps the type of its events with any send', () => {
   expectTypeOf(clicks$.pipe(sendInBatches(postJson('/a'), { name: 'a' }))).toEqualTypeOf<Batches>();
+  const send = postJson('/a');
+  expectTypeOf(clicks$.pipe(sendInBatches(send, { name: 'a' }))).toEqualTypeOf<Batches>();
   const viaAxios$ = clicks$.pipe(sendInBatches((events) => axios.post('/a', events), { name: false }));
   expectTypeOf(viaAxios$).toEqualTypeOf<Batches>();
   const viaObservable$ = clicks$.pipe(sendInBatches((events) => of(events[0].page), { name: false }));

@@ -14,7 +14,7 @@ let keepaliveBytes = 0;
 export function postJson(
   url: string | URL,
   init: Omit<RequestInit, 'body' | 'redirect' | 'signal'> = {},
-): (events: unknown[], context: { id: string; signal?: AbortSignal }) => Promise<Response> {
+): <T>(events: T[], context: { id: string; signal?: AbortSignal }) => Promise<Response> {
   check(url instanceof URL || (typeof url === 'string' && url), 'url', 'a URL or some text', url);
   check(typeof init === 'object' && init, 'init', 'an object', init);
   for (const name of ['body', 'redirect', 'signal'] as const) {
