@@ -9,6 +9,7 @@ export default defineConfig({
     index: 'operators/index.ts',
     node: 'operators/adapters/node/index.ts',
     kafka: 'operators/adapters/kafka/index.ts',
+    postgres: 'operators/adapters/postgres/index.ts',
     marbles: 'marbles/index.ts',
     browser: 'operators/adapters/browser/index.ts',
   },

@@ -6,6 +6,7 @@ const ENTRIES = {
   'operators/adapters/node': 'rxjs-windowing/node',
   'operators/adapters/browser': 'rxjs-windowing/browser',
   'operators/adapters/kafka': 'rxjs-windowing/kafka',
+  'operators/adapters/postgres': 'rxjs-windowing/postgres',
   marbles: 'rxjs-windowing/marbles',
 };
 

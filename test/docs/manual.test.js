@@ -4,7 +4,9 @@ import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
 import { blocks, pages } from './manual.js';
 
-const ENTRIES = ['', '/node', '/browser', '/kafka', '/marbles'].map((entry) => `rxjs-windowing${entry}`);
+const ENTRIES = ['', '/node', '/browser', '/kafka', '/postgres', '/marbles'].map(
+  (entry) => `rxjs-windowing${entry}`,
+);
 
 const options = {
   strict: true,

@@ -10,7 +10,7 @@ import { casesFor } from '../release/format-1/cases.js';
 import { startRun, stepsAfterCut, textStore } from '../release/format-1/script.js';
 
 const load = process.argv[2] === 'require' ? createRequire(import.meta.url) : (name) => import(name);
-const entries = ['', '/node', '/browser', '/kafka', '/marbles'];
+const entries = ['', '/node', '/browser', '/kafka', '/postgres', '/marbles'];
 const [w, { fileStore }] = await Promise.all(entries.map((entry) => load(`rxjs-windowing${entry}`)));
 
 const folder = mkdtempSync(join(tmpdir(), 'rxjs-windowing-'));

@@ -79,12 +79,12 @@ describe.each([
     const program = `
       const w = ${load}('rxjs-windowing');
       const { play } = ${load}('rxjs-windowing/marbles');
-      const [node, browser, kafka] = [${['node', 'browser', 'kafka'].map((entry) => `${load}('rxjs-windowing/${entry}')`)}];
+      const [node, browser, kafka, postgres] = [${['node', 'browser', 'kafka', 'postgres'].map((entry) => `${load}('rxjs-windowing/${entry}')`)}];
       const job = w.checkpointed(w.windowAll(w.tumbling(10)), { store: w.memoryStore(), every: 1 });
       play('a@1 +1', job);
-      console.log(String(play('b@2 W9', job)), typeof node.fileStore, typeof browser.pageHidden, typeof kafka.runOnKafka);`;
+      console.log(String(play('b@2 W9', job)), typeof node.fileStore, typeof browser.pageHidden, typeof kafka.runOnKafka, typeof postgres.postgresSink);`;
     expect(node(`--input-type=${type}`, '-e', program)).toBe(
-      'b@2 W9 -> [0,10)=[a,b] function function function\n',
+      'b@2 W9 -> [0,10)=[a,b] function function function function\n',
     );
   });
 

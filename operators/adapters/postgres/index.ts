@@ -1,0 +1,2 @@
+export { postgresSink } from './postgres-sink';
+export { postgresStore, type PostgresStore } from './postgres-store';
