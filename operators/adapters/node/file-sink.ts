@@ -1,7 +1,9 @@
+import { stat } from 'node:fs/promises';
 import { check, checkFunction, checkOneOf, checkOptions } from '../../../src/model/checks';
 import type { SinkHistory, SinkWriter, TwoPhaseSink } from '../../../src/runner/sink';
 import { openOutputFile, type IfExists } from './output-file';
-import { absolutePath } from './files';
+import { openOutputPipe } from './output-pipe';
+import { absolutePath, unlessMissing } from './files';
 
 /** Options of {@link fileSink}. */
 export interface FileSinkOptions<T> {
@@ -34,7 +36,9 @@ export function fileSink<T = any>(path: string | URL, options: FileSinkOptions<T
   }
 
   async function open(history: SinkHistory): Promise<SinkWriter<T>> {
-    const file = await openOutputFile(absolute, ifExists, history);
+    const found = await unlessMissing(stat(absolute));
+    const isPipe = found && !found.isFile();
+    const file = await (isPipe ? openOutputPipe(absolute) : openOutputFile(absolute, ifExists, history));
     return {
       write: (result) => file.write(lineOf(result)),
       mark: () => file.mark(),

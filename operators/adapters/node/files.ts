@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { Stats } from 'node:fs';
 import { open, readlink, realpath, type FileHandle } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -48,6 +49,15 @@ export async function withFile<T>(
   }
 }
 
+export async function copyPermissions({ uid, gid, mode }: Stats, handle: FileHandle): Promise<void> {
+  // Only root can give a file away, and some file systems have no owners or modes.
+  await handle
+    .chown(uid, gid)
+    .catch(() => handle.chown(-1, gid))
+    .catch(() => {});
+  await handle.chmod(mode).catch(() => {});
+}
+
 /** A new name lasts through a loss of power only once its folder is synced. */
 export async function syncFolderOf(path: string): Promise<void> {
   // Windows neither needs nor allows it.
@@ -68,13 +78,16 @@ export interface Sample {
 
 export const EMPTY_SAMPLE: Sample = { head: Buffer.alloc(0), tail: Buffer.alloc(0) };
 
+/** Gives fewer bytes if the file ends before. */
+export async function readAt(handle: FileHandle, position: number, length: number): Promise<Buffer> {
+  const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafeSlow(length), 0, length, position);
+  return buffer.subarray(0, bytesRead);
+}
+
 export async function readSample(handle: FileHandle, length: number): Promise<Sample> {
   const size = Math.min(length, SAMPLE_BYTES);
-  const readAt = async (position: number) => {
-    const { buffer, bytesRead } = await handle.read(Buffer.alloc(size), 0, size, position);
-    return buffer.subarray(0, bytesRead);
-  };
-  return size ? { head: await readAt(0), tail: await readAt(length - size) } : EMPTY_SAMPLE;
+  if (!size) return EMPTY_SAMPLE;
+  return { head: await readAt(handle, 0, size), tail: await readAt(handle, length - size, size) };
 }
 
 /** The sample of the part that is longer by `bytes`. */

@@ -5,7 +5,7 @@ import { warnOnce } from '../../../src/model/warn';
 import type { SinkHistory } from '../../../src/runner/sink';
 import { lockFile } from './file-lock';
 import {
-  EMPTY_SAMPLE,
+  copyPermissions,
   extendSample,
   fingerprintOf,
   followLinks,
@@ -33,10 +33,6 @@ export async function openOutputFile(
   ifExists: IfExists,
   history: SinkHistory,
 ): Promise<OutputFile> {
-  const found = await unlessMissing(stat(path));
-  // A terminal or a pipe takes nothing back, and so gets results at least once.
-  if (found && !found.isFile()) return new OutputFile(await open(path, 'a'), undefined, async () => {});
-
   const file = await followLinks(path);
   await mkdir(dirname(file), { recursive: true });
   const lock = await lockFile(file);
@@ -101,10 +97,15 @@ async function checkMark(file: string, size: number, { bytes, fingerprint }: Mar
 /** What follows a clean stop is not the job's own, so the job would not write it again. */
 async function rescueEnd(file: string, start: number): Promise<void> {
   const aside = `${file}.cut-${Date.now()}`;
-  await withFile(aside, 'wx', async (handle) => {
+  const original = await stat(file);
+  const handle = await open(aside, 'wx', original.mode);
+  try {
+    await copyPermissions(original, handle);
     await writeFile(handle, createReadStream(file, { start }));
     await handle.sync();
-  });
+  } finally {
+    await handle.close();
+  }
   warnOnce(`Something was added to ${file} after the job had stopped. That was moved to ${aside}`);
 }
 
@@ -114,7 +115,7 @@ async function cutBack(file: string, bytes: number): Promise<Sample> {
   await syncFolderOf(file);
   return withFile(file, 'r+', async (handle) => {
     if ((await handle.stat()).size > bytes) await handle.truncate(bytes);
-    return bytes ? readSample(handle, bytes) : EMPTY_SAMPLE;
+    return readSample(handle, bytes);
   });
 }
 
@@ -128,8 +129,7 @@ class OutputFile {
 
   constructor(
     private readonly handle: FileHandle,
-    /** What a regular file holds. */
-    private readonly held: { name: string; bytes: number; sample: Sample } | undefined,
+    private readonly held: { name: string; bytes: number; sample: Sample },
     private readonly unlock: () => Promise<void>,
   ) {}
 
@@ -139,10 +139,10 @@ class OutputFile {
     else this.flushSoon ??= setImmediate(() => this.tryFlush());
   }
 
-  mark(): Mark | undefined {
+  mark(): Mark {
     this.flush();
     const { held } = this;
-    return held && { name: held.name, bytes: held.bytes, fingerprint: fingerprintOf(held.sample) };
+    return { name: held.name, bytes: held.bytes, fingerprint: fingerprintOf(held.sample) };
   }
 
   async sync(): Promise<void> {
@@ -176,7 +176,6 @@ class OutputFile {
     } catch (error) {
       this.failure = { error };
     }
-    if (!this.held) return;
     this.held.bytes += bytes.length;
     this.held.sample = extendSample(this.held.sample, bytes);
     this.unsynced = true;

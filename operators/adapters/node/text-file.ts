@@ -1,9 +1,9 @@
 import { constants as buffers } from 'node:buffer';
-import { constants, createReadStream, type Stats } from 'node:fs';
+import { constants, createReadStream } from 'node:fs';
 import { open, rename, stat, unlink, type FileHandle } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CheckpointError } from '../../../src/state/format/checkpoint-error';
-import { codeOf, syncFolderOf, unlessMissing, withFile } from './files';
+import { codeOf, copyPermissions, syncFolderOf, unlessMissing, withFile } from './files';
 
 /** About how much is read or written at a time. */
 const CHUNK = 1 << 20;
@@ -66,15 +66,6 @@ export async function replaceText(file: string, pieces: readonly string[]): Prom
     throw error;
   }
   await syncFolderOf(file);
-}
-
-async function copyPermissions({ uid, gid, mode }: Stats, handle: FileHandle): Promise<void> {
-  // Only root can give a file away, and some file systems have no owners or modes.
-  await handle
-    .chown(uid, gid)
-    .catch(() => handle.chown(-1, gid))
-    .catch(() => {});
-  await handle.chmod(mode).catch(() => {});
 }
 
 /** A process that the lock does not reach may have put its own half-written draft in this one's place. */
