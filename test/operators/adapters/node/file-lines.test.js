@@ -45,6 +45,13 @@ describe('the lines', () => {
     ['other separators within a line', 'a\u2028b\rc\n', ['a\u2028b\rc']],
     ['gzip', gzipSync('\ufeffa\r\n\r\nb'), ['a', 'b']],
     ['joined gzip files', Buffer.concat([gzipSync('a\nb'), gzipSync('c\n')]), ['a', 'bc']],
+    ...[1, 512, 4096 - gzipSync('a\n').length, 200_000].map((zeros) => [
+      `${zeros} zeros between gzip members`,
+      Buffer.concat([gzipSync('a\n'), Buffer.alloc(zeros), gzipSync('b\n'), Buffer.alloc(zeros)]),
+      ['a', 'b'],
+    ]),
+    ['the hole that a truncation leaves', `${'\0'.repeat(20e6)}a\nb\n`, ['a', 'b']],
+    ['a hole in gzip', gzipSync(`${'\0'.repeat(20e6)}a\nb\n`), ['a', 'b']],
   ])('of a file with %s', async (_, contents, lines) => expect(await linesIn(contents)).toEqual(lines));
 
   it('may be in Latin-1, or have bad bytes, if the encoding is given', async () => {
@@ -52,6 +59,8 @@ describe('the lines', () => {
     expect(await linesIn(bytes, { encoding: 'latin1' })).toEqual(['a', 'café']);
     expect(await linesIn(bytes, { encoding: 'utf8' })).toEqual(['a', 'caf\ufffd']);
   });
+
+  it('are parsed', async () => expect(await linesIn('10\n10', { parse: parseInt })).toEqual([10, 10]));
 
   it('may be as long as the limit', async () =>
     expect(await linesIn('abc\r\ndef', { maxLineBytes: 3 })).toEqual(['abc', 'def']));
@@ -65,11 +74,14 @@ describe('the cause is named', () => {
     [/UTF-16/, utf16('{"a":1}\n')],
     [/UTF-16/, gzipSync(utf16('{"a":1}\n').swap16())],
     [/UTF-32/, Buffer.from([0xff, 0xfe, 0, 0, 97, 0, 0, 0])],
-    [/Line 3 of .*input is not valid UTF-8/, Buffer.from('a\n\ncafé\n', 'latin1')],
+    [/line 3 of .*input: The line is not valid UTF-8/, Buffer.from('a\n\ncafé\n', 'latin1')],
+    [/is compressed/, Buffer.from([0x28, 0xb5, 0x2f, 0xfd, 0x0a])],
+    [/input is damaged/, Buffer.concat([gzipSync('a\n'), Buffer.from('\0\0more')])],
+    [/line 2 of .*input: .*JSON/, '1\n{\n', { parse: JSON.parse }],
     [/carriage return/, 'a\rb\r'],
     [/input is damaged or cut short/, gzipSync('a\nb\n').subarray(0, -6)],
-    [/Line 2 of .* limit is 3 bytes/, 'abc\néé\nd\n', { maxLineBytes: 3 }],
-    [/Line 3 of .* limit is 16777216 bytes/, `a\n\n${'x'.repeat(17e6)}`],
+    [/line 2 of .* limit is 3 bytes/, 'abc\néé\nd\n', { maxLineBytes: 3 }],
+    [/line 3 of .* limit is 16777216 bytes/, `a\n\n${'x'.repeat(17e6)}`],
   ])('%s', (message, contents, options) => expect(linesIn(contents, options)).rejects.toThrow(message));
 
   it('of a missing file, a folder and a wrong option', async () => {
@@ -78,6 +90,8 @@ describe('the cause is named', () => {
     await expect(readFrom(folder)).rejects.toThrow(/is a folder/);
     expect(() => fileLines('a', { maxLine: 1 })).toThrow(/maxLine/);
     expect(() => fileLines('a', { encoding: 'utf16' })).toThrow(/encoding/);
+    expect(() => fileLines('a', { follow: 'yes' })).toThrow(/follow/);
+    expect(() => fileLines('a', { parse: 'json' })).toThrow(/parse/);
   });
 });
 

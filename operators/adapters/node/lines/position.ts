@@ -1,0 +1,66 @@
+import { EMPTY_SAMPLE, fingerprintOf, type Sample } from '../files';
+
+/** The first bytes of some content, as their count and the means to know them again. */
+export interface Prefix {
+  readonly bytes: number;
+  readonly fingerprint: string;
+}
+
+/** How far one log has been read. A log is content that only grows, whatever files hold it. */
+export interface Bookmark extends Prefix {
+  /** How many lines that prefix has, empty ones included. */
+  readonly lines: number;
+  /** Where the log was last seen. */
+  readonly path: string;
+  /** Its start, which is cheap to compare, and is known before any line has been read. */
+  readonly head?: Prefix;
+  /** Its copies, which may be all that is left of it after a truncation. */
+  readonly copies?: readonly Prefix[];
+  /** Whether it was seen to have more. */
+  readonly hasUnread?: boolean;
+  /** Whether it has had more after it was read to its end. */
+  readonly hasGrown?: boolean;
+  /** The stamp of a file that has nothing more, which saves unpacking it again. */
+  readonly stamp?: string;
+}
+
+/** It has a bookmark for each log that still exists. */
+export interface LinesPosition {
+  /** How many bytes have been read, of all logs that there have been. */
+  readonly position: number;
+  readonly bookmarks: readonly Bookmark[];
+}
+
+/** What version 0.2 stored, of its one file. */
+interface OneFilePosition {
+  readonly position: number;
+  readonly lines: number;
+  readonly fingerprint: string;
+}
+
+export type StoredPosition = LinesPosition | OneFilePosition;
+
+export function restorePosition(stored: StoredPosition | undefined, path: string): LinesPosition {
+  if (stored && 'bookmarks' in stored) return stored;
+  if (!stored?.position) return { position: 0, bookmarks: [] };
+  const { position, lines, fingerprint } = stored;
+  return { position, bookmarks: [{ path, bytes: position, lines, fingerprint, hasGrown: true }] };
+}
+
+/** The part of a log that lies before a line. */
+export interface Passed {
+  readonly bytes: number;
+  readonly lines: number;
+  readonly sample: Sample;
+}
+
+export const NOTHING_PASSED: Passed = { bytes: 0, lines: 0, sample: EMPTY_SAMPLE };
+
+export function bookmarkAt(path: string, { bytes, lines, sample }: Passed): Bookmark {
+  return { path, bytes, lines, fingerprint: fingerprintOf(sample), head: prefixOf(sample.head) };
+}
+
+/** For no more bytes than one end of a sample has. */
+export function prefixOf(head: Buffer): Prefix {
+  return { bytes: head.length, fingerprint: fingerprintOf({ head, tail: head }) };
+}
