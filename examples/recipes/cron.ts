@@ -2,12 +2,12 @@
 import { aggregateWindow, countOf, eventTime, tumbling, values, windowAll } from 'rxjs-windowing';
 import { fileLines, fileSink, fileStore, runJob } from 'rxjs-windowing/node';
 
-const [file, output] = process.argv.slice(2);
-if (!output) throw new Error('Usage: npx tsx cron.ts ACCESS.log OUTPUT.csv');
+const [logs, output] = process.argv.slice(2);
+if (!output) throw new Error("Usage: npx tsx cron.ts 'ACCESS.log*' OUTPUT.csv");
 
 const job = runJob({
   // Clients can put any bytes into a log.
-  sources: { log: fileLines(file, { encoding: 'utf8' }) },
+  sources: { log: fileLines(logs, { encoding: 'utf8' }) },
   pipeline: ({ log }) =>
     log.pipe(
       eventTime((line) => /\[(\d\d?\/.*?)]/.exec(line)?.[1], { outOfOrder: '1m', maxAhead: '1h' }),
@@ -24,5 +24,8 @@ const job = runJob({
 });
 
 process.once('SIGTERM', job.stop);
-await job.done;
+await job.done.catch((error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});
 for (const hint of job.status().hints) console.warn(hint);

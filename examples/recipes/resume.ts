@@ -7,10 +7,9 @@ const [input, output] = process.argv.slice(2);
 if (!output) throw new Error('Usage: npx tsx resume.ts INPUT.jsonl OUTPUT.jsonl');
 
 const job = runJob({
-  sources: { reports: fileLines(input) },
+  sources: { reports: fileLines(input, { parse }) },
   pipeline: ({ reports }) =>
     reports.pipe(
-      map(parse),
       eventTime((report) => report.time, { outOfOrder: '7d' }),
       keyedWindow((report) => report.net, tumbling('1d')),
       aggregateWindow(countOf()),
@@ -25,7 +24,11 @@ const job = runJob({
 
 process.once('SIGINT', job.stop);
 const progress = setInterval(showProgress, 100).unref();
-await job.done.finally(() => clearInterval(progress));
+await job.done.catch((error) => {
+  console.error(`\n${error.message}`);
+  process.exitCode = 1;
+});
+clearInterval(progress);
 showProgress();
 console.error(job.status().state);
 

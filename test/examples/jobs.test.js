@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { appendFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { bundled, start } from '../operators/adapters/node/processes.js';
 import { seededRandom, temporaryFolder } from '../support.js';
@@ -92,11 +93,47 @@ describe('the join of two files', () => {
     expect(paid.sort()).toEqual(['1: 4900', '2: 0', '3: 12000', '4: 8500']);
   });
 
-  it('names a missing file, and a missing column', async () => {
+  const clean = read('examples/data/orders.csv');
+  const separatedBy = (separator) =>
+    clean.replace(/,(?! )/g, separator).replace('"Lamp, brass"', 'Lamp, brass');
+
+  it.each([
+    ['semicolons', separatedBy(';')],
+    ['tabs', separatedBy('\t')],
+    ['a sep line', `sep=;\n${separatedBy(';')}`],
+    ['a title, and an empty row', `Orders of May, 2024\n,,\n${clean}`],
+    [
+      'a byte order mark, quoted names and CRLF',
+      `\ufeff${clean.replace('id', '"ID"').replaceAll('\n', '\r\n')}`,
+    ],
+    ['CR alone', clean.replaceAll('\n', '\r')],
+  ])('gives the same for a CSV file with %s', async (_, contents) => {
     const [orders, output] = files('orders.csv', 'output');
-    expect(await errorsOf(joinFiles, orders, payments, output)).toMatch(/source orders.*ENOENT/);
-    writeFileSync(orders, 'number,at\n1,2024-05-01\n');
-    expect(await errorsOf(joinFiles, orders, payments, output)).toMatch(/must name the columns id and at/);
+    writeFileSync(orders, contents);
+    await succeeds(joinFiles, orders, payments, output);
+    const paid = recordsIn(output).map(({ order, paid }) => `${order}: ${paid}`);
+    expect(paid.sort()).toEqual(['1: 4900', '2: 0', '3: 12000', '4: 8500']);
+  });
+
+  it('reads every row of a long file with quoted line ends', async () => {
+    const [orders, output] = files('orders.csv', 'output');
+    const rows = Array.from({ length: 20_000 }, (_, id) => `${id},2024-06-01T09:00:00Z,"é\r\n""${id}"""\r\n`);
+    writeFileSync(orders, `id,at,item\r\n${rows.join('')}`);
+    await succeeds(joinFiles, orders, payments, output);
+    expect(new Set(recordsIn(output).map(({ order }) => order)).size).toBe(20_000);
+  });
+
+  it.each([
+    [/source orders.*ENOENT/, undefined],
+    [/must name the columns id and at/, 'number,at\n1,2024-05-01\n'],
+    [/must be in UTF-8/, Buffer.from(`\ufeff${clean}`, 'utf16le')],
+    [/has 3 columns, but this row has not.*Lamp/, separatedBy(',')],
+    [/never closed/, clean.replace('Chair', '"Chair')],
+  ])('says %s, in one line', async (message, contents) => {
+    const [orders, output] = files('orders.csv', 'output');
+    if (contents) writeFileSync(orders, contents);
+    const { code, errors } = await start([joinFiles, orders, payments, output]).ended;
+    expect([code, errors.trim().split('\n')]).toEqual([1, [expect.stringMatching(message)]]);
   });
 });
 
@@ -105,12 +142,15 @@ it('the job for cron counts a log that grows, cut in the middle of lines', async
   const text = `${read('examples/data/access.log')}::1 - - [14/Nov/2023:23:00:00 +0000] "GET /" 200 1\n`;
   for (let from = 0; from < text.length; from += 333) {
     appendFileSync(log, text.slice(from, from + 333));
-    await succeeds(cron, log, output);
+    await succeeds(cron, `${log}*`, output);
   }
   expect(read(output).replace(/^.*T|:00.000Z/gm, '')).toBe('22:00,5\n22:01,3\n22:04,2\n22:05,6\n');
 
-  writeFileSync(log, text.slice(0, 100));
+  writeFileSync(`${log}.1.gz`, gzipSync(text));
+  writeFileSync(log, '::1 - - [14/Nov/2023:23:05:00 +0000] "GET /" 200 1\n');
   expect(await errorsOf(cron, log, output)).toMatch(/has shrunk or been replaced/);
+  await succeeds(cron, `${log}*`, output);
+  expect(read(output)).toMatch(/22:05:00.000Z,6\n.*23:00:00.000Z,1\n$/);
 });
 
 it('the status is served to Prometheus', async () => {

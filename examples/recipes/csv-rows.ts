@@ -1,0 +1,39 @@
+import { createReadStream } from 'node:fs';
+import { PassThrough } from 'node:stream';
+import Papa, { type ParseResult } from 'papaparse';
+
+/** The given columns of a CSV file. Rows above the header, such as a title or `sep=;`, are skipped. */
+export async function* csvRows<Name extends string>(file: string, columns: Name[]) {
+  let header: string[] | undefined;
+  for await (const row of cellsOf(file)) {
+    if (!header) {
+      const names = row.map((name) => name.toLowerCase());
+      if (columns.every((name) => names.includes(name))) header = names;
+    } else if (row.length === header.length) {
+      const cells = columns.map((name) => [name, row[header!.indexOf(name)]]);
+      yield Object.fromEntries(cells) as Record<Name, string>;
+    } else {
+      throw new Error(`${file} has ${header.length} columns, but this row has not: ${JSON.stringify(row)}`);
+    }
+  }
+  if (!header)
+    throw new Error(`${file} must be in UTF-8, and must name the columns ${columns.join(' and ')}`);
+}
+
+async function* cellsOf(file: string) {
+  const input = createReadStream(file, 'utf8');
+  const chunks = new PassThrough({ objectMode: true, highWaterMark: 1 }).on('drain', () => input.resume());
+  Papa.parse(input, {
+    skipEmptyLines: 'greedy',
+    beforeFirstChunk: (text) => text.replace(/^\uFEFF/, ''),
+    transform: (cell) => cell.trim(),
+    chunk: (chunk) => chunks.write(chunk) || input.pause(),
+    complete: () => chunks.end(),
+    error: (error) => chunks.destroy(error),
+  });
+  for await (const { data, errors } of chunks as AsyncIterable<ParseResult<string[]>>) {
+    const unclosed = errors.find(({ code }) => code === 'MissingQuotes');
+    if (unclosed) throw new Error(`${file} has a quote that is never closed`);
+    yield* data;
+  }
+}
