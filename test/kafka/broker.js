@@ -11,7 +11,11 @@ import { promisify } from 'node:util';
 export const classPath = join(fileURLToPath(new URL('../../.cache/kafka/jars', import.meta.url)), '*');
 
 /** Starts fast and stays small, which matters more to a test than the best code. */
-const SMALL_JVM = ['-Xmx400m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1'];
+export const SMALL_JVM = ['-Xmx400m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1'];
+
+/** What has no ACL is open to all. A broker of several would have to be let in before the ACLs are loaded. */
+const AUTHORIZER = `authorizer.class.name=org.apache.kafka.metadata.authorizer.StandardAuthorizer
+allow.everyone.if.no.acl.found=true`;
 
 async function freePorts(count) {
   const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
@@ -85,6 +89,7 @@ listeners=PLAINTEXT://127.0.0.1:${port},CONTROLLER://127.0.0.1:${controllerPorts
 controller.listener.names=CONTROLLER
 log.dirs=${join(folder, `data-${id}`).replaceAll('\\', '/')}
 auto.create.topics.enable=false
+${size === 1 ? AUTHORIZER : ''}
 auto.leader.rebalance.enable=false
 min.insync.replicas=${majority}
 offsets.topic.replication.factor=${size}

@@ -5,7 +5,7 @@ import { concat, from, NEVER } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { afterAll, beforeAll, describe, expect, it, onTestFailed, onTestFinished, vi } from 'vitest';
 import { startCluster } from './broker.js';
-import { messagesOf, PARTITIONS, pipelineWith } from './job.js';
+import { messagesOf, PARTITIONS, pipelineWith, scatteredMessagesOf } from './job.js';
 import { event, intercepting, start, stateTopicOf, until } from './rig.js';
 import { clientFor, createTopics, readAll, using, write } from './topics.js';
 
@@ -15,10 +15,10 @@ class Fleet {
   written = 0;
   retries = [];
 
-  constructor(address, topics, count) {
+  constructor(address, topics, messages) {
     this.address = address;
     this.topics = topics;
-    this.messages = messagesOf(count);
+    this.messages = messages;
     onTestFailed(() => console.log(this.retries.join('\n')));
     onTestFinished(() => this.workers.forEach((worker) => worker.kill('SIGKILL')));
   }
@@ -55,7 +55,8 @@ class Fleet {
       this.until(async () => {
         await sleep(200);
         const offsets = await admin.fetchOffsets({ groupId: this.topics.groupId }).catch(() => []);
-        return offsets[0]?.partitions.reduce((sum, { offset }) => sum + +offset, 0) === this.written;
+        const input = offsets.find(({ topic }) => topic === this.topics.input);
+        return input?.partitions.reduce((sum, { offset }) => sum + +offset, 0) === this.written;
       }),
     );
   }
@@ -112,7 +113,11 @@ describe('on one broker', () => {
   afterAll(() => cluster?.stop());
 
   it('gives what one process gives for a million events, through kills, freezes and a restart', async () => {
-    const fleet = new Fleet(cluster.address, await createTopics(kafka, PARTITIONS, ['lateTopic']), 1_000_000);
+    const fleet = new Fleet(
+      cluster.address,
+      await createTopics(kafka, PARTITIONS, ['lateTopic']),
+      messagesOf(1_000_000),
+    );
     const [a, b, c] = [fleet.add(), fleet.add(), fleet.add()];
     let d, e;
     await fleet.during(200_000, a, () => {
@@ -168,59 +173,98 @@ describe('on one broker', () => {
   });
 });
 
-it('gives the unbroken output on three brokers, through the loss of a leader, the coordinators and workers', async () => {
-  const cluster = await startCluster(3);
-  onTestFinished(() => cluster.stop());
-  const kafka = clientFor(cluster.address);
-  const topics = await createTopics(kafka, PARTITIONS, ['lateTopic'], { replicationFactor: 3 });
-  const partitionsOf = (topic) =>
-    using(kafka.admin(), (admin) =>
-      until(() =>
-        admin.fetchTopicMetadata({ topics: [topic] }).then(
-          ([{ partitions }]) => partitions,
-          () => false,
-        ),
-      ),
-    );
+describe('on three brokers', () => {
+  let cluster, kafka;
+  beforeAll(async () => {
+    cluster = await startCluster(3);
+    kafka = clientFor(cluster.address);
+  });
+  afterAll(() => cluster?.stop());
+
+  const describeTopics = (options) =>
+    using(kafka.admin(), (admin) => until(() => admin.fetchTopicMetadata(options).catch(() => false)));
+  const partitionsOf = async (topic) => (await describeTopics({ topics: [topic] }))[0].partitions;
   const leaderOf = (topic) => until(async () => cluster.brokers[(await partitionsOf(topic))[0].leader]);
-  const allInSync = async () => {
-    const names = [
-      topics.input,
-      topics.output,
-      topics.lateTopic,
-      stateTopicOf(topics),
-      '__transaction_state',
-      '__consumer_offsets',
-    ];
-    for (const name of names)
-      if ((await partitionsOf(name)).some(({ isr }) => isr.length < 3)) return sleep(500);
-    return true;
-  };
+  const allInSync = () =>
+    until(async () => {
+      const partitions = (await describeTopics()).flatMap((topic) => topic.partitions);
+      return partitions.every(({ isr }) => isr.length === 3) || sleep(500);
+    });
 
-  const fleet = new Fleet(cluster.address, topics, 300_000);
-  const [a, b] = [fleet.add(), fleet.add()];
-  let c, d;
-  await fleet.during(60_000, a, () => {
-    a.kill('SIGKILL');
-    c = fleet.add();
+  it('re-keys to what one process gives, with a partition far behind, through the loss of workers and brokers', async () => {
+    const topics = await createTopics(kafka, PARTITIONS, ['lateTopic'], { replicationFactor: 3 });
+    const repartitionTopic = `${topics.groupId}-${topics.input}-repartition`;
+    const inOrder = scatteredMessagesOf(200_000);
+    // Each message of partition 0 is written 100 s of event time after those of the others.
+    const messages = inOrder
+      .map((message, i) => ({ message, turn: message.partition ? i : i + 100_000 }))
+      .sort((a, b) => a.turn - b.turn)
+      .map(({ message }) => message);
+    const fleet = new Fleet(cluster.address, { ...topics, keyField: 'key' }, messages);
+    const [a, b] = [fleet.add(), fleet.add()];
+    let c, d;
+    await fleet.during(50_000, a, () => {
+      a.kill('SIGKILL');
+      c = fleet.add();
+    });
+    for (const topic of [repartitionTopic, '__transaction_state']) {
+      const leader = await leaderOf(topic);
+      await fleet.during(50_000, c, () => leader.kill());
+      await leader.start();
+      await allInSync();
+    }
+    await fleet.during(50_000, b, () => {
+      b.kill('SIGKILL');
+      d = fleet.add();
+    });
+
+    const expected = [];
+    concat(from(inOrder.map(({ value }) => JSON.parse(value))), NEVER)
+      .pipe(pipelineWith())
+      .subscribe((result) => expected.push(JSON.stringify(result)));
+    expect(expected.length).toBeGreaterThan(4000);
+    const read = async (topic) =>
+      (await readAll(cluster.address, topic, PARTITIONS)).map(({ value }) => `${value}`);
+    await fleet.until(async () => (await read(topics.output)).length >= expected.length || sleep(500));
+    // The running job empties its own topic.
+    await using(kafka.admin(), (admin) =>
+      fleet.until(async () => {
+        const ranges = await admin.fetchTopicOffsets(repartitionTopic).catch(() => undefined);
+        return ranges?.every(({ low, high }) => +high > 0 && low === high) || sleep(500);
+      }),
+    );
+    await fleet.stop([c, d]);
+    expect((await read(topics.output)).sort()).toEqual(expected.sort());
+    expect(await read(topics.lateTopic)).toEqual([]);
   });
-  const state = await partitionsOf(stateTopicOf(topics));
-  expect(state.map(({ replicas }) => replicas.length)).toEqual(Array(PARTITIONS).fill(3));
 
-  for (const topic of [stateTopicOf(topics), '__transaction_state']) {
-    const leader = await leaderOf(topic);
-    await fleet.during(60_000, c, () => leader.kill());
-    await leader.start();
-    await until(allInSync);
-  }
+  it('gives the unbroken output through the loss of a leader, the coordinators and workers', async () => {
+    const topics = await createTopics(kafka, PARTITIONS, ['lateTopic'], { replicationFactor: 3 });
+    const fleet = new Fleet(cluster.address, topics, messagesOf(300_000));
+    const [a, b] = [fleet.add(), fleet.add()];
+    let c, d;
+    await fleet.during(60_000, a, () => {
+      a.kill('SIGKILL');
+      c = fleet.add();
+    });
+    const state = await partitionsOf(stateTopicOf(topics));
+    expect(state.map(({ replicas }) => replicas.length)).toEqual(Array(PARTITIONS).fill(3));
 
-  // The group's coordinator stays down, so the last worker restores from the replicas that are left.
-  const coordinator = await leaderOf('__consumer_offsets');
-  await fleet.during(60_000, b, () => coordinator.kill());
-  await fleet.during(60_000, c, () => {
-    b.kill('SIGKILL');
-    d = fleet.add();
+    for (const topic of [stateTopicOf(topics), '__transaction_state']) {
+      const leader = await leaderOf(topic);
+      await fleet.during(60_000, c, () => leader.kill());
+      await leader.start();
+      await allInSync();
+    }
+
+    // The group's coordinator stays down, so the last worker restores from the replicas that are left.
+    const coordinator = await leaderOf('__consumer_offsets');
+    await fleet.during(60_000, b, () => coordinator.kill());
+    await fleet.during(60_000, c, () => {
+      b.kill('SIGKILL');
+      d = fleet.add();
+    });
+    await fleet.stop([c, d]);
+    await fleet.expectUnbrokenOutput(300);
   });
-  await fleet.stop([c, d]);
-  await fleet.expectUnbrokenOutput(300);
 });

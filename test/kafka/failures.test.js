@@ -15,8 +15,9 @@ import {
   start,
   until,
   valuesOf,
+  stateTopicOf,
 } from './rig.js';
-import { clientFor, createTopics, readAll, write } from './topics.js';
+import { clientFor, create, createTopics, readAll, write } from './topics.js';
 
 const headersOf = ({ headers }) =>
   Object.fromEntries(headers.flatMap(Object.entries).map(([name, value]) => [name, `${value}`]));
@@ -88,6 +89,52 @@ describe('a message that cannot be used', () => {
     await runUpTo(0, { ...topics, invalidTopic });
     expect(await readAll(address, invalidTopic, 1)).toMatchObject([{ size: 1000 }]);
   });
+});
+
+it('passes over a tombstone, unless decode is there to take it', async () => {
+  const topics = await createTopics(kafka, 1);
+  await write(kafka, topics.input, [event(1), { key: 'k', value: null }, event(10)]);
+  await runUpTo(2, topics);
+  expect(await countsIn(topics.output)).toEqual([1]);
+
+  const own = { ...(await createTopics(kafka, 1)), input: topics.input, pipeline: (source) => source };
+  await runUpTo(2, { ...own, decode: ({ value }) => ({ value: value === null }) });
+  expect(await countsIn(own.output)).toEqual([false, true, false]);
+});
+
+it.each([262_144, 10_000])('writes small results to a topic whose max.message.bytes is %i', async (limit) => {
+  const topics = await createTopics(kafka, 1);
+  const output = `${topics.groupId}-small`;
+  const configEntries = [
+    { name: 'cleanup.policy', value: 'compact' },
+    { name: 'max.message.bytes', value: '262144' },
+  ];
+  await createWith(output, 'max.message.bytes', `${limit}`);
+  await create(kafka, [{ topic: stateTopicOf(topics), numPartitions: 1, configEntries }]);
+  const many = (time) => Array.from({ length: 5000 }, (_, key) => event(time, `${key}`.padEnd(100)));
+  await write(kafka, topics.input, [...many(1), ...many(10)]);
+  const onRetry = vi.fn();
+  const commits = await runUpTo(9999, { ...topics, output, onRetry, commitInterval: '500ms' });
+  expect(Math.max(...commits.map(({ snapshotBytes }) => snapshotBytes))).toBeGreaterThan(262_144);
+  expect(await countsIn(output)).toEqual(Array(5000).fill(1));
+  if (limit > 100_000) expect(onRetry).not.toHaveBeenCalled();
+});
+
+it('writes a key of bytes that has been through a checkpoint', async () => {
+  const topics = {
+    ...(await createTopics(kafka, 1)),
+    decode: ({ key, value }) => ({ ...JSON.parse(value), key }),
+    encode: ({ key, value }) => ({ key, value: `${value}` }),
+  };
+  const key = Buffer.of(0, 255);
+  await write(kafka, topics.input, [{ ...event(1), key }]);
+  await runUpTo(0, topics);
+  await write(kafka, topics.input, [
+    { ...event(2), key },
+    { ...event(10), key },
+  ]);
+  await runUpTo(2, topics);
+  expect(await readAll(address, topics.output, 1)).toMatchObject([{ key, value: Buffer.from('2') }]);
 });
 
 describe('a transaction', () => {

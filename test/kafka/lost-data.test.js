@@ -1,5 +1,5 @@
 import { filter } from 'rxjs';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import {
   administer,
   catchWarnings,
@@ -158,6 +158,40 @@ describe('an offset out of range', () => {
     await write(kafka, topics.input, [event(10)]);
     await runUpTo(8, topics);
     expect(await countsIn(topics.output)).toEqual([3]);
+  });
+});
+
+describe('a group that is moved to the end', () => {
+  it('has lost nothing while a transaction is open there', async () => {
+    catchWarnings();
+    const topics = await halfway();
+    const onRetry = vi.fn();
+    await using(kafka.producer({ 'transactional.id': topics.input }), async (producer) => {
+      await producer.transaction();
+      await producer.send({ topic: topics.input, messages: events(5, 2) });
+      await moveGroup(topics, 55);
+      const job = start({ ...topics, onRetry });
+      await job.reaches(54);
+      await producer.commit();
+      await write(kafka, topics.input, [event(10)]);
+      await job.reaches(56);
+      await job.stop();
+    });
+    expect(onRetry).not.toHaveBeenCalled();
+    expect(await countsIn(topics.output)).toEqual([50]);
+  });
+
+  it('and past it goes on from the end, so that nothing is counted twice', async () => {
+    catchWarnings();
+    const topics = await halfway();
+    await moveGroup(topics, 70);
+    await expect(start(topics).done).rejects.toThrow(/moved too far.* go on from offset 50, its end/);
+    await write(kafka, topics.input, [event(2)]);
+    const job = start({ ...topics, onOutOfRange: 'continue' });
+    await job.reaches(50);
+    await write(kafka, topics.input, [event(10)]);
+    await job.reaches(51);
+    expect(await countsIn(topics.output)).toEqual([50]);
   });
 });
 

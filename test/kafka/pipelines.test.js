@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { merge, mergeMap, of, pipe } from 'rxjs';
+import { merge, mergeMap, of, pipe, share, take } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { describe, expect, it, vi } from 'vitest';
 import {
@@ -304,4 +304,36 @@ it('tells its status, with a hint at what is wrong', async () => {
   });
   await job.stop();
   expect(job.done.status().state).toBe('stopped');
+});
+
+describe('outputs', () => {
+  const pipeline = (source) => {
+    const counts = source.pipe(counting, share());
+    return { counts, doubled: counts.pipe(w.mapValues(({ value }) => 2 * value)) };
+  };
+
+  it('go each to its topic, across a restart', async () => {
+    const { output: counts, doubled, ...topics } = await createTopics(kafka, 1, ['doubled']);
+    const encode = { doubled: (value) => ({ value: `[${value}]` }) };
+    const options = { ...topics, outputs: { counts, doubled }, pipeline, encode };
+    await write(kafka, topics.input, [event(1), event(10)]);
+    await runUpTo(1, options);
+    await write(kafka, topics.input, [event(11), event(20)]);
+    await runUpTo(3, options);
+    expect(await countsIn(counts)).toEqual([1, 2]);
+    expect(await valuesOf(doubled)).toEqual([[2], [4]]);
+  });
+
+  it("must be the pipeline's, and none may end", async () => {
+    const { output, ...topics } = await createTopics(kafka, 1);
+    await write(kafka, topics.input, [event(1)]);
+    const rejection = (options) => expect(start({ ...topics, pipeline, ...options }).done).rejects;
+    await rejection({ output, outputs: { counts: output } }).toThrow('output must be left out');
+    await rejection({ output }).toThrow('with outputs in place of output');
+    await rejection({ outputs: { counts: output } }).toThrow('an observable for each of counts');
+    await rejection({
+      outputs: { all: output, first: output },
+      pipeline: (source) => ({ all: source, first: source.pipe(take(1)) }),
+    }).toThrow('a topic has no end');
+  });
 });

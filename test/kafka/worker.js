@@ -3,7 +3,8 @@ import { runOnKafka } from 'rxjs-windowing/kafka';
 import { pipelineWith } from './job.js';
 import { clientFor } from './topics.js';
 
-const [address, options] = process.argv.slice(2);
+const [address, json] = process.argv.slice(2);
+const { keyField, ...options } = JSON.parse(json);
 const stop = new AbortController();
 process.on('SIGTERM', () => stop.abort());
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
@@ -14,7 +15,8 @@ await runOnKafka({
   pipeline: pipelineWith(),
   commitInterval: 200,
   consumerConfig: { 'session.timeout.ms': 4000, 'heartbeat.interval.ms': 500 },
-  ...JSON.parse(options),
+  keyBy: keyField && ((event) => event[keyField]),
+  ...options,
   signal: stop.signal,
   stopTimeout: '2m',
   onMetrics: (metrics) => process.send({ metrics }),

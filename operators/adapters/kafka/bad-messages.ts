@@ -3,9 +3,27 @@ import type { Origin } from '../../../src/runner/input';
 import { CheckpointError } from '../../../src/state/format/checkpoint-error';
 import type { KafkaRecord, RawMessage } from './client';
 import type { InputTopic, Job } from './job';
-import { invalidRecord, placeOf, toJson, toMessage } from './records';
+import { fromJson, invalidRecord, placeOf, toJson, toMessage } from './records';
 
-const SKIPPED = Symbol();
+/** Thrown for a message that stops no job. It is no `Error`, since a topic may be full of them, and a stack is costly. */
+class PassedOver {
+  constructor(readonly reason: string) {}
+}
+
+const SKIPPED = new PassedOver('It is listed in skip');
+const TOMBSTONE = new PassedOver('It is a tombstone, with no value');
+
+/** `keyBy` has thrown on a value, or has given what is no key. */
+export class InvalidKey extends Error {
+  constructor(
+    cause: unknown,
+    readonly value: unknown,
+  ) {
+    super(messageOf(cause), { cause });
+  }
+}
+
+const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
 /** What becomes of one partition's messages that are skipped, cannot be decoded, or make the pipeline fail. */
 export class BadMessages {
@@ -16,21 +34,23 @@ export class BadMessages {
   ) {}
 
   parserFor({ topic, decode }: InputTopic): (message: RawMessage) => unknown {
-    const skips = this.job.skip.filter((at) => at.topic === topic && at.partition === this.partition);
-    const offsets = new Set(skips.map(({ offset }) => offset));
+    const skips = this.job.skip.filter((at) => at.topic === topic);
+    const places = new Set(skips.map(({ partition, offset }) => `${partition} ${offset}`));
     return (message) => {
-      if (offsets.has(message.offset)) throw SKIPPED;
+      if (places.size && places.has(`${message.partition} ${message.offset}`)) throw SKIPPED;
+      if (!message.value && decode === fromJson) throw TOMBSTONE;
       return decode(toMessage(message));
     };
   }
 
   onUnreadable(cause: unknown, origin: Origin): void {
-    const reason =
-      cause === SKIPPED ? 'It is listed in skip' : cause instanceof Error ? cause.message : String(cause);
+    const reason = cause instanceof PassedOver ? cause.reason : messageOf(cause);
     if (this.job.invalidTopic) return this.setAside(reason, origin);
-    if (cause === SKIPPED) return;
-    const problem = `Cannot decode the message at ${placeOf(origin.raw as RawMessage)}: ${reason}`;
-    throw new Error(`${problem}. Set invalidTopic or skip to go on`, { cause });
+    if (cause instanceof PassedOver) return;
+    const problem = `Cannot ${cause instanceof InvalidKey ? 'find the key of' : 'decode'} the message at ${placeOf(origin.raw as RawMessage)}: ${reason}`;
+    throw new Error(`${problem}. Set invalidTopic or skip to go on`, {
+      cause: cause instanceof InvalidKey ? cause.cause : cause,
+    });
   }
 
   /** The message of a value that was restored from a checkpoint is not known, and the value stands in for it. */

@@ -56,6 +56,14 @@ export interface TopicMetadata {
   name: string;
   topicId?: { base64?: string };
   partitions: { replicas: unknown[] }[];
+  authorizedOperations?: number[];
+}
+
+export interface FetchedOffset {
+  partition: number;
+  offset: string;
+  metadata: string | null;
+  error: unknown;
 }
 
 export interface Connection {
@@ -65,9 +73,14 @@ export interface Connection {
 
 export interface Admin extends Connection {
   listTopics(): Promise<string[]>;
-  fetchTopicMetadata(options: { topics: string[] }): Promise<TopicMetadata[]>;
+  fetchTopicMetadata(options: {
+    topics: string[];
+    includeAuthorizedOperations?: boolean;
+  }): Promise<TopicMetadata[]>;
   createTopics(options: { topics: object[] }): Promise<boolean>;
   deleteTopicRecords(options: { topic: string; partitions: object[] }): Promise<unknown>;
+  fetchTopicOffsets(topic: string): Promise<{ partition: number; low: string; high: string }[]>;
+  fetchOffsets(options: { groupId: string; topics: object[] }): Promise<{ partitions: FetchedOffset[] }[]>;
 }
 
 export type Done<T> = (error: unknown, result: T) => void;
@@ -124,7 +137,7 @@ export interface Client {
 export function checked<T extends WrappedConsumer | Producer>(connection: T): T {
   if (typeof connection._getInternalClient === 'function') return connection;
   throw new TypeError(
-    'kafka must be a KafkaJS.Kafka of @confluentinc/kafka-javascript 1.9 or later, ' +
+    'kafka must be a KafkaJS.Kafka of @confluentinc/kafka-javascript 1.9, ' +
       'but this client has no _getInternalClient. The kafkajs package will not do',
   );
 }

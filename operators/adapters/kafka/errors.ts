@@ -7,11 +7,14 @@ export const Code = {
   fatal: -150,
   unknown: -1,
   unknownTopic: 3,
+  noLeader: 5,
   messageTooLarge: 10,
   batchTooLarge: 18,
   invalidSessionTimeout: 26,
   topicNotAuthorized: 29,
+  groupNotAuthorized: 30,
   policyViolation: 44,
+  transactionalIdNotAuthorized: 53,
   fencedInstance: 82,
 } as const;
 
@@ -29,6 +32,12 @@ const RETRIABLE_CODES = new Set(
     offsetLost: [-140, -139, 1],
   }).flat(),
 );
+
+const ACL_OF: Record<number, string> = {
+  [Code.topicNotAuthorized]: 'the topic',
+  [Code.groupNotAuthorized]: 'its group',
+  [Code.transactionalIdNotAuthorized]: 'its transactional ids, which begin with its groupId',
+};
 
 /** A failure of the brokers or the network, after which the job starts again from its last commit. */
 export class RetriableError extends Error {}
@@ -56,7 +65,9 @@ export function toJobError(error: unknown, doing: string, retriable = isRetriabl
   if (code === undefined) return error;
   const { message } = (error as { errors?: Error[] }).errors?.[0] ?? (error as Error);
   const Kind = retriable ? RetriableError : Error;
-  return Object.assign(new Kind(`Kafka: cannot ${doing}: ${message} (${code})`, { cause: error }), { code });
+  const hint = code in ACL_OF ? `. The job lacks an ACL for ${ACL_OF[code]}` : '';
+  const failure = new Kind(`Kafka: cannot ${doing}: ${message} (${code})${hint}`, { cause: error });
+  return Object.assign(failure, { code });
 }
 
 /** Runs a call to the client, and tells passing failures from lasting ones. */

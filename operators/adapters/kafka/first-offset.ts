@@ -4,13 +4,24 @@ import type { Job } from './job';
 import type { TopicProgress } from './state-topic';
 
 /** Marks the offsets that the job commits, which tells them from those that someone has set. */
-export const OWN_OFFSET = 'rxjs-windowing';
+const OWN_OFFSET = 'rxjs-windowing';
+
+/** What is committed beside an offset. */
+export function metadataWith(note: string): string {
+  return note ? `${OWN_OFFSET} ${note}` : OWN_OFFSET;
+}
+
+export function noteIn(metadata: string | undefined): string {
+  return metadata?.startsWith(OWN_OFFSET) ? metadata.slice(OWN_OFFSET.length + 1) : '';
+}
 
 /** All that is known of one partition of an input, when it is taken over. */
 export interface ResumeOffsets extends Watermarks {
   topic: string;
   partition: number;
   topicId: string | undefined;
+  stateTopic: string;
+  offsetReset: Job['offsetReset'];
   hasState: boolean;
   /** What the checkpoint says of this input. */
   saved: TopicProgress | undefined;
@@ -20,14 +31,14 @@ export interface ResumeOffsets extends Watermarks {
 
 /** Where to start reading. It refuses to lose state or messages, unless the job's options allow it. */
 export function firstOffset(job: Job, offsets: ResumeOffsets): number {
-  const { topic, partition, topicId, saved, lowOffset, highOffset } = offsets;
+  const { topic, partition, topicId, saved, lowOffset, highOffset, offsetReset } = offsets;
   const place = `${topic}, partition ${partition}`;
-  const outOfRange = (problem: string) => {
-    const remedy = `go on from offset ${lowOffset}, the first that there is`;
+  const outOfRange = (problem: string, offset = lowOffset) => {
+    const remedy = `go on from offset ${offset}, ${offset === lowOffset ? 'the first that there is' : 'its end'}`;
     if (job.onOutOfRange === 'fail')
       throw new Error(`${problem}. Set onOutOfRange to 'continue' to ${remedy}`);
     warnOnce(`${problem}. The job will ${remedy}`);
-    return lowOffset;
+    return offset;
   };
 
   if (saved?.topicId && topicId && saved.topicId !== topicId)
@@ -36,28 +47,31 @@ export function firstOffset(job: Job, offsets: ResumeOffsets): number {
     );
   const offset = resumedOffset(job, offsets, place);
   if (offset === undefined) {
-    if (job.offsetReset !== 'error') return job.offsetReset === 'latest' ? highOffset : lowOffset;
+    if (offsetReset !== 'error') return offsetReset === 'latest' ? highOffset : lowOffset;
     throw new Error(`The group ${job.groupId} has no offset for ${place}, and auto.offset.reset is 'error'`);
   }
   if (offset < lowOffset)
     return outOfRange(
       `Offsets ${offset} to ${lowOffset - 1} of ${place} are out of range: they were deleted unread`,
     );
-  if (offset > highOffset)
-    return outOfRange(
-      `Offset ${offset} of ${place} is out of range: it ends at ${highOffset}, so it has lost messages`,
-    );
-  return offset;
+  if (offset <= highOffset) return offset;
+  // The state holds the messages that are left, unless they may be those of another topic with this name.
+  const mayBeAnotherTopic = saved && saved.next > highOffset && !saved.topicId;
+  return outOfRange(
+    `Offset ${offset} of ${place} is out of range: it ends at ${highOffset}, ` +
+      'so it has lost messages, or the offset has been moved too far',
+    mayBeAnotherTopic ? lowOffset : highOffset,
+  );
 }
 
 function resumedOffset(job: Job, offsets: ResumeOffsets, place: string): number | undefined {
   const { hasState, saved } = offsets;
   const committed = offsets.committed?.offset;
   if (committed === undefined) return saved?.next;
-  const stateIsOlder = saved && committed > saved.next && offsets.committed?.metadata === OWN_OFFSET;
+  const stateIsOlder = saved && committed > saved.next && offsets.committed?.metadata?.startsWith(OWN_OFFSET);
   if (!hasState || stateIsOlder) {
     const has = saved ? `has state only up to offset ${saved.next}` : 'has no state for it';
-    const problem = `The group ${job.groupId} has committed offset ${committed} of ${place}, but ${job.stateTopic} ${has}`;
+    const problem = `The group ${job.groupId} has committed offset ${committed} of ${place}, but ${offsets.stateTopic} ${has}`;
     if (job.onMissingState === 'fail') {
       throw new Error(
         `${problem}. Put the state back, use a new groupId to start afresh, ` +

@@ -35,8 +35,8 @@ export interface Rebalance {
 }
 
 /**
- * A member of the consumer group. It subscribes to the first input alone, and reads the same partitions of the
- * others with it, so they stay together whichever way the group assigns them.
+ * A member of the consumer group. It subscribes to one input alone, and reads the same partitions of the
+ * other topics with it, so they stay together whichever way the group assigns them.
  */
 export class GroupConsumer {
   readonly consumer: WrappedConsumer;
@@ -44,6 +44,8 @@ export class GroupConsumer {
   readonly rebalances: Rebalance[] = [];
   /** The partitions that the group has given to this member, settled or not. */
   private readonly given = new Set<number>();
+  /** What is read of each. */
+  private readonly assigned = new Map<number, TopicPartition[]>();
   private leaving = false;
 
   constructor(
@@ -53,9 +55,10 @@ export class GroupConsumer {
     this.consumer = job.client.consumer({ ...config, rebalance_cb: this.onRebalance.bind(this) });
   }
 
-  async join(): Promise<void> {
+  /** The topic must have as many partitions as any other. */
+  async join(topic: string): Promise<void> {
     await connect(this.consumer);
-    await talk('subscribe', () => this.client.subscribe([this.job.inputTopics[0]]));
+    await talk('subscribe', () => this.client.subscribe([topic]));
   }
 
   /** The messages that have arrived. It does not wait for more, as that would take one of Node's four threads. */
@@ -81,6 +84,7 @@ export class GroupConsumer {
     return this.client.getWatermarkOffsets(topic, partition).highOffset;
   }
 
+  /** Its `highOffset` stops short of a transaction that is open. */
   watermarks(topic: string, partition: number): Promise<Watermarks> {
     return talk(`look up the offsets of ${topic}`, () =>
       called((done) => this.client.queryWatermarkOffsets(topic, partition, REQUEST_TIMEOUT, done)),
@@ -128,10 +132,7 @@ export class GroupConsumer {
         resolve();
         try {
           if (kind !== 'assigned') this.unassign(partitions);
-          else
-            tools.assign(
-              inputs.map(({ topic, partition, fetched }) => ({ topic, partition, offset: fetched })),
-            );
+          else this.assign(inputs, tools);
         } catch (error) {
           if (!this.leaving) throw toJobError(error, 'follow a rebalance');
         }
@@ -149,11 +150,17 @@ export class GroupConsumer {
     }
   }
 
+  private assign(inputs: TopicSource[], tools: RebalanceTools): void {
+    for (const { topic, partition } of inputs)
+      this.assigned.set(partition, [...(this.assigned.get(partition) ?? []), { topic, partition }]);
+    tools.assign(inputs.map(({ topic, partition, fetched }) => ({ topic, partition, offset: fetched })));
+  }
+
   /** The wrapper would leave this to its own loop, which does not run. */
   private unassign(partitions: number[]): void {
-    if (this.client.rebalanceProtocol() === 'EAGER') return this.client.unassign();
-    this.client.incrementalUnassign(
-      this.job.inputTopics.flatMap((topic) => partitions.map((partition) => ({ topic, partition }))),
-    );
+    const read = partitions.flatMap((partition) => this.assigned.get(partition) ?? []);
+    for (const partition of partitions) this.assigned.delete(partition);
+    if (this.client.rebalanceProtocol() === 'EAGER') this.client.unassign();
+    else this.client.incrementalUnassign(read);
   }
 }

@@ -2,12 +2,14 @@ import type { Observable } from 'rxjs';
 import { check, checkCount, checkFunction, checkOneOf, checkOptions } from '../../../src/model/checks';
 import { toMillis } from '../../../src/model/duration';
 import { toCallback } from '../../../src/model/sink';
-import type { Client, KafkaMessage } from './client';
-import type { KafkaJobOptions, KafkaJoinOptions } from './options';
+import type { Outputs } from '../../runner/outputs';
+import type { Client, KafkaMessage, KafkaRecord } from './client';
+import type { InputTopics, KafkaJobOptions, KafkaJoinOptions } from './options';
 import { fromJson, toJson } from './records';
 
 type Values = Record<string, unknown>;
-export type AnyOptions = KafkaJobOptions<unknown, unknown> | KafkaJoinOptions<Values, unknown>;
+export type AnyOptions = KafkaJobOptions<unknown, unknown, Values> | AnyJoinOptions;
+type AnyJoinOptions = KafkaJoinOptions<Values, unknown, InputTopics, Values>;
 
 /** A job's options, checked and with their defaults. */
 export type Job = ReturnType<typeof toJob>;
@@ -17,6 +19,17 @@ export interface InputTopic {
   readonly name: string;
   readonly topic: string;
   readonly decode: (message: KafkaMessage) => unknown;
+  /** With a `keyBy` that re-keys: the topic from which the pipeline reads it. */
+  readonly repartition?: { readonly topic: string; readonly keyOf: (value: unknown) => unknown };
+}
+
+/** A topic that takes one of the pipeline's outputs. */
+export interface OutputTopic {
+  readonly name: string;
+  /** What errors call it. */
+  readonly option: string;
+  readonly topic: string;
+  readonly encode: (result: unknown) => KafkaRecord;
 }
 
 const OPTION_NAMES = Object.keys({
@@ -25,7 +38,9 @@ const OPTION_NAMES = Object.keys({
   input: true,
   inputs: true,
   output: true,
+  outputs: true,
   pipeline: true,
+  keyBy: true,
   decode: true,
   encode: true,
   stateTopic: true,
@@ -58,14 +73,15 @@ const OFFSET_RESETS: Record<string, 'earliest' | 'latest' | 'error'> = {
 };
 
 export function toJob(options: AnyOptions) {
-  const { kafka, groupId, output, lateTopic, invalidTopic, consumerConfig, producerConfig } = options;
+  const { kafka, groupId, lateTopic, invalidTopic, consumerConfig, producerConfig } = options;
   checkOptions(options, OPTION_NAMES);
-  const sources = sourcesOf(options);
+  check(typeof groupId === 'string' && groupId, 'groupId', 'some text', groupId);
+  const sources = withRepartitions(sourcesOf(options), options);
+  const isRekeyed = sources.some(({ repartition }) => repartition);
   const inputTopics = sources.map(({ topic }) => topic);
   const {
     stateTopic = `${groupId}-${inputTopics[0]}-state`,
     maxBuffered = 20_000,
-    encode = toJson,
     onMissingState = 'fail',
     onOutOfRange = 'fail',
     onMismatch = 'fail',
@@ -76,14 +92,14 @@ export function toJob(options: AnyOptions) {
     'a KafkaJS.Kafka of @confluentinc/kafka-javascript',
     typeof kafka,
   );
-  check(typeof groupId === 'string' && groupId, 'groupId', 'some text', groupId);
   const optional = Object.entries({ lateTopic, invalidTopic }).filter(([, topic]) => topic !== undefined);
-  for (const [name, topic] of [...Object.entries({ output, stateTopic }), ...optional]) {
+  const outputs = outputsOf(options);
+  const written = [...outputs.map(({ option, topic }) => [option, topic]), ...optional] as [string, string][];
+  for (const [name, topic] of [...written, ['stateTopic', stateTopic]]) {
     checkTopic(topic, name);
-    check(!inputTopics.includes(topic!), name, 'another topic than input', topic);
+    check(!inputTopics.includes(topic), name, 'another topic than input', topic);
   }
   checkFunction(options.pipeline, 'pipeline');
-  checkFunction(encode, 'encode');
   checkOneOf(onMismatch, 'onMismatch', ['fail', 'keep', 'discard']);
   checkCount(maxBuffered, 'maxBuffered');
   checkOneOf(onMissingState, 'onMissingState', ['fail', 'continue']);
@@ -95,12 +111,17 @@ export function toJob(options: AnyOptions) {
     groupId,
     inputs: sources,
     inputTopics,
-    output,
+    outputs,
+    hasNamedOutputs: options.outputs !== undefined,
+    /** All of the user's topics that it writes to. */
+    writtenTopics: [...new Set(written.map(([, topic]) => topic))],
+    /** Whether keys are brought together, are meant to be apart, or must be together already. */
+    keyBy: isRekeyed ? ('rekey' as const) : (options.keyBy as 'partition' | undefined),
     stateTopic,
+    rekeyStateTopic: isRekeyed ? `${sources[0].repartition!.topic}-state` : undefined,
     lateTopic,
     invalidTopic,
     pipeline: pipelineOf(options),
-    encode,
     maxBuffered,
     commitInterval: toMillis(options.commitInterval ?? '1s', 'commitInterval', 1),
     onMetrics: options.onMetrics && toCallback(options.onMetrics, 'onMetrics'),
@@ -117,7 +138,7 @@ export function toJob(options: AnyOptions) {
   };
 }
 
-function isJoin(options: AnyOptions): options is KafkaJoinOptions<Values, unknown> {
+function isJoin(options: AnyOptions): options is AnyJoinOptions {
   return 'inputs' in options && options.inputs !== undefined;
 }
 
@@ -153,9 +174,46 @@ function sourcesOf(options: AnyOptions): InputTopic[] {
   return sources.sort((a, b) => (a.topic < b.topic ? -1 : 1));
 }
 
+function outputsOf({ output, outputs, encode = toJson }: AnyOptions): OutputTopic[] {
+  if (outputs === undefined) {
+    checkFunction(encode, 'encode');
+    return [{ name: 'sink', option: 'output', topic: output!, encode: encode as OutputTopic['encode'] }];
+  }
+  check(output === undefined, 'output', 'left out where there are outputs', output);
+  const names = typeof outputs === 'object' && outputs && !Array.isArray(outputs) ? Object.keys(outputs) : [];
+  check(names.length, 'outputs', 'an object with a topic under each name', outputs);
+  if (typeof encode !== 'function') {
+    check(typeof encode === 'object' && encode, 'encode', 'a function, or one for each name', encode);
+    for (const name of Object.keys(encode)) checkOneOf(name, 'A name in encode', names);
+  }
+  return Object.entries(outputs).map(([name, topic]) => {
+    const own = typeof encode === 'function' ? encode : (encode[name] ?? toJson);
+    checkFunction(own, `The encode of ${name}`);
+    return { name, option: `The output ${name}`, topic, encode: own as OutputTopic['encode'] };
+  });
+}
+
+function withRepartitions(inputs: InputTopic[], options: AnyOptions): InputTopic[] {
+  const { keyBy, groupId } = options;
+  if (keyBy === undefined || keyBy === 'partition') return inputs;
+  if (typeof keyBy !== 'function') {
+    const expected = `a function, ${isJoin(options) ? 'one for each name, ' : ''}or 'partition'`;
+    check(isJoin(options) && typeof keyBy === 'object' && keyBy, 'keyBy', expected, keyBy);
+    const names = inputs.map(({ name }) => name);
+    for (const name of Object.keys(keyBy)) checkOneOf(name, 'A name in keyBy', names);
+  }
+  return inputs.map((input) => {
+    const keyOf = (typeof keyBy === 'function' ? keyBy : keyBy[input.name]) as (value: unknown) => unknown;
+    const topic = `${groupId}-${input.topic}-repartition`;
+    checkFunction(keyOf, `The keyBy of ${input.name}`);
+    checkTopic(`${topic}-state`, "The name of the job's own topic, which is made from groupId and input,");
+    return { ...input, repartition: { topic, keyOf } };
+  });
+}
+
 /** Either form of `pipeline`, as a function of one observable for each source. */
 function pipelineOf(options: AnyOptions) {
-  return (sources: Record<string, Observable<unknown>>, partition: number): Observable<unknown> =>
+  return (sources: Record<string, Observable<unknown>>, partition: number): Outputs =>
     isJoin(options)
       ? options.pipeline(sources, partition)
       : options.pipeline(sources[options.input], partition);

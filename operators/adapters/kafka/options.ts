@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import type { Duration } from '../../../src/model/duration';
-import type { Timed } from '../../../src/model/notifications';
+import type { Stamped, StreamSignal, Timed } from '../../../src/model/notifications';
 import type { Sink } from '../../../src/model/sink';
 import type { MismatchPolicy, RestoreReport } from '../../../src/state/matching';
 import type { ClientConfig, KafkaClient, KafkaMessage, KafkaRecord } from './client';
@@ -10,7 +10,7 @@ export interface KafkaMetrics {
   partition: number;
   /** The last input offset that the commit covers. With several inputs, it is that of the first by topic name. */
   offset: number;
-  /** How many offsets the partition had past that in all inputs, when it was last read. */
+  /** How many offsets were left to read, in all inputs and their repartition topics, when those were last read. */
   lag: number;
   /** Records written to the output, late and invalid topics. */
   records: number;
@@ -21,20 +21,35 @@ export interface KafkaMetrics {
   restoreMs: number;
 }
 
-/** Options of `runOnKafka`. */
-export interface KafkaJobOptions<T, R> {
+/** What a pipeline gives: one observable for `output`, or a record with one for each of `outputs`. */
+type ResultsOf<R, Results> =
+  Observable<R | Timed<R>> | { [Name in keyof Results]: Observable<Results[Name]> };
+
+type ValueOf<Result> = Result extends Stamped<infer T> ? T : Result extends StreamSignal ? never : Result;
+
+/** Options of `runOnKafka`. `Results` has the type of each output, if there are several. */
+export interface KafkaJobOptions<T, R, Results = unknown> {
   kafka: KafkaClient;
   groupId: string;
-  /** The topic to read. It must be partitioned by the window key. */
+  /** The topic to read. */
   input: string;
+  /**
+   * Brings all messages with one key to one pipeline, through a topic of the job's own. `'partition'` says that results
+   * for each partition are meant. Without it, the job fails when it sees a stage's key in several partitions.
+   */
+  keyBy?: ((value: NoInfer<T>) => unknown) | 'partition';
   /** The topic for the results. */
-  output: string;
+  output?: string;
+  /** In place of `output`: a topic for each of the pipeline's outputs, under its name. All share one transaction. */
+  outputs?: { [Name in Extract<keyof Results, string>]: string };
   /** Subscribed to once for each assigned partition. It must be synchronous, apart from this package's timers and `mapValuesAsync`. */
-  pipeline: (source: Observable<T>, partition: number) => Observable<R | Timed<R>>;
-  /** Default: the message's value as JSON. */
+  pipeline: (source: Observable<T>, partition: number) => ResultsOf<R, Results>;
+  /** Default: the message's value as JSON. A tombstone is then passed over. */
   decode?: (message: KafkaMessage) => T;
-  /** Default: the result as JSON, under its `key` if it has one. */
-  encode?: (result: R) => KafkaRecord;
+  /** One for all outputs, or one by name. Default: the result as JSON, under its `key` if it has one. */
+  encode?:
+    | ((result: R) => KafkaRecord)
+    | { [Name in Extract<keyof Results, string>]?: (result: ValueOf<NoInfer<Results[Name]>>) => KafkaRecord };
   /** A compacted topic, which is made if it is missing. Default `<groupId>-<input>-state`. */
   stateTopic?: string;
   /** Takes late elements, as JSON of `{ key, value, timestamp }`. */
@@ -77,14 +92,20 @@ export interface KafkaJoinOptions<
   V,
   R,
   Inputs extends InputTopics = InputTopics<keyof V & string>,
-> extends Omit<KafkaJobOptions<unknown, R>, 'input' | 'pipeline' | 'decode'> {
-  /** The topics by name, or a list of topics that are their own names. A key must have the same partition in each. */
+  Results = unknown,
+> extends Omit<KafkaJobOptions<unknown, R, Results>, 'input' | 'pipeline' | 'decode' | 'keyBy'> {
+  /** The topics by name, or a list of topics that are their own names. */
   inputs: Inputs;
+  /** One for all inputs, or one by name. Without it, a key must have the same partition in each topic. */
+  keyBy?:
+    | NoInfer<{ [Name in NamesIn<Inputs>]: (value: Name extends keyof V ? V[Name] : unknown) => unknown }>
+    | ((value: NoInfer<V[keyof V]>) => unknown)
+    | 'partition';
   /** Subscribed to once for each assigned partition, with that partition of each input. */
   pipeline: (
     sources: { [Name in NamesIn<Inputs>]: Observable<Name extends keyof V ? V[Name] : unknown> },
     partition: number,
-  ) => Observable<R | Timed<R>>;
+  ) => ResultsOf<R, Results>;
   /** One for all inputs, or one by name. Default: the message's value as JSON. */
   decode?: { [Name in keyof V]?: (message: KafkaMessage) => V[Name] } | ((message: KafkaMessage) => unknown);
 }

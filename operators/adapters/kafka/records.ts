@@ -5,8 +5,7 @@ const LONGEST_REASON = 1000;
 const SHORTENED_BYTES = 1000;
 
 export function fromJson({ value }: KafkaMessage): unknown {
-  if (!value) throw new TypeError('the message has no value');
-  return JSON.parse(value.toString());
+  return JSON.parse(`${value}`);
 }
 
 export function toJson(result: unknown): KafkaRecord {
@@ -73,9 +72,13 @@ export function sizeOf({ key, value, headers }: KafkaRecord): number {
   return size;
 }
 
+export function largestIn(records: KafkaRecord[]): number {
+  return records.reduce((most, record) => Math.max(most, sizeOf(record)), 0);
+}
+
 /** Records for `invalidTopic` with the largest ones cut short, or `undefined` if none is large. */
 export function withLargestShortened(records: KafkaRecord[]): KafkaRecord[] | undefined {
-  const largest = records.reduce((most, record) => Math.max(most, sizeOf(record)), 0);
+  const largest = largestIn(records);
   if (largest <= 4 * SHORTENED_BYTES) return undefined;
   return records.map((record) => (sizeOf(record) > 0.9 * largest ? shortened(record) : record));
 }

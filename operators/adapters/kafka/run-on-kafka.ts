@@ -25,13 +25,16 @@ export interface KafkaJob extends Promise<void> {
  * @example
  * await runOnKafka({ kafka, groupId: 'counts', input: 'clicks', output: 'counts', pipeline: countClicks, signal });
  */
-export function runOnKafka<T = unknown, R = unknown>(options: KafkaJobOptions<T, R>): KafkaJob;
-/** The same for several topics with the same partitions, as for a join. */
+export function runOnKafka<T = unknown, R = unknown, Results = unknown>(
+  options: KafkaJobOptions<T, R, Results>,
+): KafkaJob;
+/** The same for several topics, as for a join. */
 export function runOnKafka<
   V = Record<string, unknown>,
   R = unknown,
   const Inputs extends InputTopics = InputTopics<keyof V & string>,
->(options: KafkaJoinOptions<V, R, Inputs>): KafkaJob;
+  Results = unknown,
+>(options: KafkaJoinOptions<V, R, Inputs, Results>): KafkaJob;
 export function runOnKafka(options: AnyOptions): KafkaJob {
   let supervisor: Supervisor | undefined;
   // Bad options reject the promise too.
@@ -68,8 +71,8 @@ class Supervisor {
 
   status(): KafkaStatus {
     const { membership, lastError } = this;
-    const runs = membership?.established ? [...membership.runs.values()] : [];
-    const reports = runs.sort((a, b) => a.partition - b.partition).map((run) => run.status());
+    const owned = membership?.established ? [...membership.partitions.values()] : [];
+    const reports = owned.sort((a, b) => a.partition - b.partition).map((each) => each.status());
     const state = this.state();
     const hints = reports.flatMap((report) => report.hints);
     if (state === 'retrying')

@@ -5,6 +5,12 @@ import { connect } from './errors';
 /** A broker's default limit for a message. The client's own is lower, so it could not copy all that it can read. */
 const BROKER_MESSAGE_BYTES = 1_048_588;
 
+/** A topic refuses a whole batch that is over its `max.message.bytes`, and the client's own default is a megabyte. */
+export const BATCH_BYTES = 64 * 1024;
+
+/** A repartition record holds a whole message of the input, which may have been compressed there. */
+export const LARGEST_OWN_RECORD = 8 * 2 ** 20;
+
 /**
  * When the group's coordinator dies, `sendOffsets` waits past any timeout until some connection opens or closes
  * (https://github.com/confluentinc/librdkafka/issues/5511). Closing idle connections makes sure that one does.
@@ -44,6 +50,7 @@ export async function settingsFor(job: Job): Promise<Settings> {
       partitioner: 'murmur2_random',
       retries: 2 ** 31 - 1,
       'message.max.bytes': inForce['message.max.bytes'] ?? BROKER_MESSAGE_BYTES,
+      'batch.size': inForce['batch.size'] ?? BATCH_BYTES,
       'connections.max.idle.ms': LONGEST_IDLE,
       ...job.producerConfig,
       'enable.idempotence': true,

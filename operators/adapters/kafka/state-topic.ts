@@ -9,6 +9,7 @@ import {
   type RawMessage,
 } from './client';
 import { connect, RetriableError, talk } from './errors';
+import { BATCH_BYTES } from './settings';
 
 /*
  * Partition p of the state topic holds the checkpoint of partition p of the inputs. Its text is in pieces, under the
@@ -17,8 +18,8 @@ import { connect, RetriableError, talk } from './errors';
  * had been read; version 0.1.0 wrote none. A new owner writes `claim`, and so knows how far it must read.
  */
 
-/** Half of Kafka's default limit for a message. */
-const PIECE_BYTES = 512 * 1024;
+/** It leaves room in a batch for the keys and the framing. */
+const PIECE_BYTES = BATCH_BYTES - 1024;
 const PATIENCE = 30_000;
 
 /** How far one input had been read. */
@@ -27,6 +28,8 @@ export interface TopicProgress {
   topicId?: string;
   /** The offset to go on from. */
   next: number;
+  /** Only for a repartition topic: how many messages of the record at `next` the state holds. */
+  taken?: number;
 }
 
 /** What a partition of the state topic holds. */

@@ -15,40 +15,53 @@ export interface TopicPosition {
   readonly last: number;
   /** The offset to go on from after a restart. */
   readonly next: number;
+  /** In a repartition topic: how many messages of the record at `next` have been taken. */
+  readonly taken?: number;
 }
 
-type Batch = SourceBatch<RawMessage, TopicPosition>;
+/** Where a source begins. If that is not at the `savedOffset`, it is a change to commit. */
+export interface SourceStart {
+  readonly topic: string;
+  readonly partition: number;
+  readonly offset: number;
+  readonly savedOffset: number;
+  readonly taken: number | undefined;
+}
+
+export type Batch = SourceBatch<RawMessage, TopicPosition>;
 
 /** One partition of one input topic. The group's polls add messages, which wait here until the runner reads them. */
 export class TopicSource
   implements Source<unknown, TopicPosition, RawMessage>, SourceReader<RawMessage, TopicPosition>
 {
+  readonly topic: string;
+  readonly partition: number;
   readonly start: TopicPosition;
+  /** The offset that follows all that has been fetched. */
+  fetched: number;
   /** Where the partition ended when it was last fetched from. */
   highOffset = 0;
   isPaused = false;
   /** While the group is not polled, there may be messages that nobody knows of. */
   isPolled = false;
-  private messages: RawMessage[] = [];
-  private bytes = 0;
+  protected messages: RawMessage[] = [];
+  protected bytes = 0;
   /** The position after all that has been read. */
-  private given: TopicPosition;
+  protected given: TopicPosition;
   /** Set while a read waits, and nothing has come for it. */
   private onNews: (() => void) | undefined = undefined;
   private awaitedSince = performance.now();
   private fetchedAtLastLook = -1;
 
-  /** If it starts elsewhere than at the `committed` offset, that is a change to commit. */
   constructor(
-    readonly topic: string,
-    readonly partition: number,
-    /** The offset that follows all that has been fetched. */
-    public fetched: number,
-    committed: number,
+    { topic, partition, offset, savedOffset, taken }: SourceStart,
     readonly parse: (message: RawMessage) => unknown,
   ) {
-    this.start = { last: fetched - 1, next: fetched };
-    this.given = { last: fetched - 1, next: committed };
+    this.topic = topic;
+    this.partition = partition;
+    this.fetched = offset;
+    this.start = { last: offset - 1, next: offset, taken };
+    this.given = { ...this.start, next: savedOffset };
   }
 
   /** 1 or more if no more messages should be fetched. */
@@ -70,18 +83,10 @@ export class TopicSource
   }
 
   read(): Batch | Promise<Batch> {
-    const { messages, fetched, given } = this;
-    if (!messages.length && fetched === given.next) {
-      return new Promise<void>((resolve) => (this.onNews = resolve)).then(() => this.read());
-    }
-    const positionAfter = (count: number) => ({
-      last: messages[count - 1]?.offset ?? given.last,
-      next: messages[count]?.offset ?? fetched,
-    });
-    this.messages = [];
-    this.bytes = 0;
-    this.given = positionAfter(messages.length);
-    return { values: messages, positionAfter, arrivalOf: (index) => messages[index].timestamp };
+    if (!this.hasNews) return new Promise<void>((resolve) => (this.onNews = resolve)).then(() => this.read());
+    const batch = this.nextBatch();
+    this.given = batch.positionAfter(batch.values.length);
+    return batch;
   }
 
   add(message: RawMessage): void {
@@ -101,7 +106,7 @@ export class TopicSource
   noteEnd(highOffset: number): void {
     if (this.messages.length || this.highOffset <= this.fetched) this.awaitedSince = performance.now();
     this.highOffset = Math.max(this.highOffset, highOffset);
-    if (this.fetched === this.given.next) return;
+    if (!this.hasNews) return;
     this.onNews?.();
     this.onNews = undefined;
   }
@@ -111,5 +116,20 @@ export class TopicSource
     const still = this.fetched === this.fetchedAtLastLook && !this.isPaused;
     this.fetchedAtLastLook = this.fetched;
     return still;
+  }
+
+  protected get hasNews(): boolean {
+    return this.messages.length > 0 || this.fetched !== this.given.next;
+  }
+
+  protected nextBatch(): Batch {
+    const { messages, fetched, given } = this;
+    const positionAfter = (count: number) => ({
+      last: messages[count - 1]?.offset ?? given.last,
+      next: messages[count]?.offset ?? fetched,
+    });
+    this.messages = [];
+    this.bytes = 0;
+    return { values: messages, positionAfter, arrivalOf: (index) => messages[index].timestamp };
   }
 }

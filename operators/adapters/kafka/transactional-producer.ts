@@ -9,9 +9,9 @@ import {
   type Producer,
   type RawProducer,
 } from './client';
-import { OWN_OFFSET } from './first-offset';
+import { metadataWith } from './first-offset';
 import type { Job } from './job';
-import { sizeOf, withLargestShortened } from './records';
+import { largestIn, sizeOf, withLargestShortened } from './records';
 import type { Settings } from './settings';
 import { claimRecord, readState, stateRecords, type StateChange, type StoredState } from './state-topic';
 import type { Topics } from './topics';
@@ -25,6 +25,14 @@ export interface Cluster {
   readonly settings: Settings;
   readonly topics: Topics;
   readonly consumer: WrappedConsumer;
+}
+
+/** What tells a partition's tasks apart. */
+export interface TaskNames {
+  readonly transactionalId: string;
+  readonly stateTopic: string;
+  /** For one whose records may be larger than the client allows by default. */
+  readonly largestRecord?: number;
 }
 
 /** Well below the 100,000 records and 1 GB that the client's queue holds. */
@@ -49,41 +57,49 @@ export class TransactionalProducer {
   constructor(
     private readonly cluster: Cluster,
     private readonly partition: number,
+    private readonly names: TaskNames,
   ) {
     const { job, settings } = cluster;
-    const id = `${job.groupId}-${job.inputTopics[0]}-${partition}`;
-    this.producer = checked(job.client.producer({ ...settings.producer, 'transactional.id': id }));
+    const config = {
+      ...settings.producer,
+      'message.max.bytes': Math.max(Number(settings.producer['message.max.bytes']), names.largestRecord ?? 0),
+      'transactional.id': names.transactionalId,
+    };
+    this.producer = checked(job.client.producer(config));
   }
 
   /** Fences any other owner, and gives what it last committed. */
   async claim(): Promise<StoredState | undefined> {
     const { producer, partition } = this;
     const { job, settings } = this.cluster;
+    const { stateTopic } = this.names;
     await connect(producer);
     this.client.on('delivery-report', (error, { topic }) => this.noteRefusal(topic, error));
     await this.begin();
-    const [{ baseOffset }] = await this.send(job.stateTopic, [claimRecord(partition)]);
+    const [{ baseOffset }] = await this.send(stateTopic, [claimRecord(partition)]);
     await this.end();
     if (+baseOffset === 0) return undefined;
 
     const config = { ...settings.consumer, 'auto.offset.reset': 'earliest', 'fetch.wait.max.ms': 10 };
-    const state = await readState(job.client.consumer(config), job.stateTopic, partition, +baseOffset);
+    const state = await readState(job.client.consumer(config), stateTopic, partition, +baseOffset);
     this.pieces = state?.pieces.length ?? 0;
     return state;
   }
 
   /** Commits results, state and offsets, all or none. */
-  async commit(byTopic: RecordsByTopic, change: StateChange): Promise<void> {
+  async commit(byTopic: RecordsByTopic, change: StateChange, note: string): Promise<void> {
     const { records, pieces } = stateRecords(this.partition, change, this.pieces);
+    byTopic.set(this.names.stateTopic, records);
     for (let attempt = 1; ;) {
       await this.begin();
       try {
-        await this.fill([...byTopic, [this.cluster.job.stateTopic, records]], change);
+        await this.fill([...byTopic], change, note);
         break;
       } catch (failure) {
         const aborted = await this.abort();
         const { refusal } = this;
         const error = refusal ? toJobError(refusal.error, `write to ${refusal.topic}`) : failure;
+        this.shrinkRefusedBatches(byTopic);
         if (aborted && this.shortenRefused(byTopic)) continue;
         // A rebalance refuses the offsets for a moment, even of a partition that stays here.
         if (!aborted || !(error instanceof RetriableError) || attempt === ATTEMPTS) throw error;
@@ -103,7 +119,11 @@ export class TransactionalProducer {
     return this.producer._getInternalClient();
   }
 
-  private async fill(writes: [string, KafkaRecord[]][], { progress }: StateChange): Promise<void> {
+  private async fill(
+    writes: [string, KafkaRecord[]][],
+    { progress }: StateChange,
+    note: string,
+  ): Promise<void> {
     const { client, partition } = this;
     const { consumer, topics } = this.cluster;
     await allDone([topics.verify(), ...writes.map(([topic, records]) => this.sendAll(topic, records))]);
@@ -111,7 +131,7 @@ export class TransactionalProducer {
       topic,
       partition,
       offset: next,
-      metadata: OWN_OFFSET,
+      metadata: metadataWith(note),
     }));
     await this.patiently('commit the offsets', (done) =>
       client.sendOffsetsToTransaction(offsets, consumer._getInternalClient(), CALL_TIMEOUT, done),
@@ -141,11 +161,30 @@ export class TransactionalProducer {
     if (error && !isRetriable(error)) this.refusal ??= { topic, error };
   }
 
+  /** The topic that has refused a record, or a batch, as too large. */
+  private get overfilledTopic(): string | undefined {
+    const code = codeOf(this.refusal?.error);
+    return code === Code.messageTooLarge || code === Code.batchTooLarge ? this.refusal!.topic : undefined;
+  }
+
+  /** The client cannot read a topic's limit, nor split a batch. So the job starts again with smaller ones. */
+  private shrinkRefusedBatches(byTopic: RecordsByTopic): void {
+    const topic = this.overfilledTopic;
+    const records = (topic && byTopic.get(topic)) || [];
+    const batchBytes = Number(this.client.globalConfig['batch.size']);
+    if (records.length < 2 || largestIn(records) >= batchBytes) return;
+    const smaller = Math.floor(batchBytes / 4);
+    this.cluster.settings.producer['batch.size'] = Math.max(1, smaller);
+    if (smaller)
+      throw new RetriableError(
+        `Kafka: ${topic} refuses batches of ${batchBytes} bytes, so they are made smaller`,
+      );
+  }
+
   /** A message that is too large for `invalidTopic` must not stop the job. True if it is worth another try. */
   private shortenRefused(byTopic: RecordsByTopic): boolean {
-    const { topic, error } = this.refusal ?? {};
-    const tooLarge = codeOf(error) === Code.messageTooLarge || codeOf(error) === Code.batchTooLarge;
-    if (!tooLarge || !topic || topic !== this.cluster.job.invalidTopic) return false;
+    const topic = this.overfilledTopic;
+    if (!topic || topic !== this.cluster.job.invalidTopic) return false;
     const records = withLargestShortened(byTopic.get(topic)!);
     if (!records) return false;
     byTopic.set(topic, records);
