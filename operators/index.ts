@@ -100,6 +100,7 @@ export type { CallContext } from '../src/async/call';
 export type { FailedCall } from '../src/async/map-async';
 export { runJob, type Job } from './run-job';
 export type { JobOptions, SavedPositions } from './runner/job-options';
+export type { DeadLetter } from '../src/runner/dead-letters';
 export type { OpenWindow } from '../src/window/open-windows';
 export type { JobSink, SinkHistory, SinkWriter, TwoPhaseSink } from '../src/runner/sink';
 export type { Source, SourceBatch, SourceContext, SourceReader } from '../src/runner/source';

@@ -32,6 +32,7 @@ export function mergeTimed<Values extends readonly unknown[]>(
 function passOn({ output }: Context): Operator {
   return {
     element: (_port, value, timestamp) => output.element(value, timestamp),
+    vet: (_port, value, timestamp, preview) => timestamp === undefined || preview(value, timestamp),
     plain: (_port, value) => refuseUnstamped(value, 'mergeTimed'),
     watermark: (_port, time) => output.watermark(time),
   };

@@ -1,4 +1,5 @@
 import { onAbort } from '../src/model/abort';
+import { DeadLetters } from '../src/runner/dead-letters';
 import { latestOnly } from '../src/runner/latest-only';
 import type { JobStatus } from '../src/runner/status';
 import { openWindowsOf, type OpenWindow } from '../src/window/open-windows';
@@ -35,15 +36,25 @@ export function runJob<Values, R, Results>(
   options: JobOptions<Values, R, Results>,
 ): Job<keyof Values & string> {
   const settings = toSettings(options as unknown as AnyJobOptions);
-  const onLate = options.lateSink && ((late: unknown) => run.runner.write('lateSink', late));
-  const tell = latestOnly((positions: Record<string, unknown>) => {
+  const onLate = options.lateSink && ((late: unknown) => runner.write('lateSink', late));
+  const deadLetters =
+    options.deadLetters &&
+    new DeadLetters(options.maxRejected, {
+      write: (letter) => runner.write('deadLetters', letter),
+      fail: (error) => runner.fail(error),
+    });
+  const tellOfSave = latestOnly((positions: Record<string, unknown>) => {
     const answer = options.onCheckpoint!({ positions } as SavedPositions);
     // `() => job.stop()` would wait for itself.
     return answer === done ? undefined : answer;
   });
-  const onSaved =
-    options.onCheckpoint && ((positions: Record<string, unknown>) => runner.outlive(tell(positions)));
-  const run: CheckpointedRun = new CheckpointedRun({ ...settings, observers: { onLate }, onSaved });
+  const run: CheckpointedRun = new CheckpointedRun({
+    ...settings,
+    observers: { onLate },
+    deadLetters,
+    onUnreadable: deadLetters?.onUnreadable,
+    onSaved: options.onCheckpoint && ((positions) => runner.outlive(tellOfSave(positions))),
+  });
   const { runner } = run;
   run.start();
   const done: Promise<void> = runner.done.finally(onAbort(options.signal, () => runner.stop()));

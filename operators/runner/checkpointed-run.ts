@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
 import { show } from '../../src/model/checks';
+import type { DeadLetters, SavedDeadLetters } from '../../src/runner/dead-letters';
 import { errorIn } from '../../src/runner/errors';
 import type { Input, SavedInput } from '../../src/runner/input';
 import { marksFor, possibleRenaming, type SinkMarks } from '../../src/runner/sink-marks';
@@ -15,12 +16,15 @@ import { diagnose } from './diagnosis';
 import type { Entrance } from './lanes';
 import { mergeOutputs, singleOutput, type Outputs } from './outputs';
 import { Runner, type RunnerSettings } from './runner';
+import { screenSection } from './screening/screen-section';
 
 export interface CheckpointedRunSettings
   extends RunnerSettings, Pick<SectionSettings, 'store' | 'every' | 'onMismatch' | 'onRestore'> {
   readonly pipeline: (sources: Record<string, Observable<unknown>>) => Outputs;
   /** Hears the sources' positions in each save that is durable. */
   onSaved?(positions: Record<string, unknown>): void;
+  /** Takes the elements that the pipeline refuses. */
+  readonly deadLetters?: DeadLetters;
   /** For sources that keep their positions elsewhere, and so may be renamed. */
   readonly keepsOwnPositions?: boolean;
 }
@@ -31,6 +35,7 @@ interface SavedRun {
   readonly sinks: SinkMarks | undefined;
   /** Whether this was the last save of its run. */
   readonly wasStopped: boolean;
+  readonly deadLetters?: SavedDeadLetters;
 }
 
 /** Puts a runner's sources and sinks into the checkpoint of its pipeline. A job is one, and so is a Kafka partition. */
@@ -87,7 +92,13 @@ export class CheckpointedRun implements SectionHost {
       },
     ];
     const diagnosis = diagnose(runner.lanes, members.all, { now, waits: isOver ? [] : waits });
-    return { state: this.state(), ...diagnosis, lastSave };
+    const { deadLetters } = this.settings;
+    return {
+      state: this.state(),
+      ...diagnosis,
+      lastSave,
+      ...(deadLetters && { deadLetters: deadLetters.count }),
+    };
   }
 
   differenceFrom(saved: SavedCheckpoint): Difference | undefined {
@@ -99,7 +110,8 @@ export class CheckpointedRun implements SectionHost {
 
   async resume(saved: SavedCheckpoint | undefined, discarded: boolean): Promise<void> {
     const { runner } = this;
-    const { sources, sinks = {}, wasStopped } = savedRunIn(saved);
+    const { sources, sinks = {}, wasStopped, deadLetters } = savedRunIn(saved);
+    if (deadLetters && !discarded) this.settings.deadLetters?.restore(deadLetters);
     const marks = marksFor(this.sinkNames, sinks);
     for (const input of discarded ? [] : runner.inputs) {
       if (sources.has(input.name)) input.restore(sources.get(input.name)!);
@@ -121,7 +133,8 @@ export class CheckpointedRun implements SectionHost {
   }
 
   onWired(): void {
-    const { runner } = this;
+    const { runner, settings } = this;
+    if (settings.deadLetters) screenSection(this.section, runner, settings.deadLetters);
     runner.connect(
       this.entries.map((entry, index) => ({
         entrance: this.entranceTo(entry, runner.inputs[index]),
@@ -136,9 +149,15 @@ export class CheckpointedRun implements SectionHost {
     this.marks = sinks.marks();
     this.positions = Object.fromEntries(inputs.map(({ name, summary }) => [name, summary]));
     const sources = new Map(inputs.map((input) => [input.name, input.save()]));
+    const deadLetters = this.settings.deadLetters?.save();
     return {
       positions: this.positions,
-      extra: { sources, sinks: this.marks, wasStopped: isLast } satisfies SavedRun,
+      extra: {
+        sources,
+        sinks: this.marks,
+        wasStopped: isLast,
+        ...(deadLetters && { deadLetters }),
+      } satisfies SavedRun,
     };
   }
 

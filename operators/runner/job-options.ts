@@ -1,8 +1,9 @@
 import { asyncScheduler, type Observable } from 'rxjs';
-import { check, checkFunction, checkOneOf, checkOptions } from '../../src/model/checks';
+import { check, checkCount, checkFunction, checkOneOf, checkOptions } from '../../src/model/checks';
 import { toMillis, type Duration } from '../../src/model/duration';
 import { toCallback, type Sink } from '../../src/model/sink';
 import type { LateElement } from '../../src/model/window';
+import type { DeadLetter } from '../../src/runner/dead-letters';
 import { errorIn } from '../../src/runner/errors';
 import type { JobSink } from '../../src/runner/sink';
 import { SIDE_SINKS } from '../../src/runner/sink-marks';
@@ -33,6 +34,10 @@ export interface JobOptions<Values, R = unknown, Results = unknown> extends Cloc
   sinks?: { [Name in Extract<keyof Results, string>]: JobSink<NoInfer<Results[Name]>> };
   /** Takes the late elements of every window stage and join. */
   lateSink?: JobSink<LateElement<unknown, unknown>>;
+  /** Takes the values that are unreadable or invalid, and the late ones if there is no `lateSink`. The job then goes on. */
+  deadLetters?: JobSink<DeadLetter>;
+  /** The job fails after this many dead letters in a row, or nearly in a row. Default 1,000. */
+  maxRejected?: number;
   /** Without one, each run starts from the beginning. */
   store?: AnyStore;
   /** Save at most this long after a change. Default 5 seconds. */
@@ -59,6 +64,8 @@ const OPTION_NAMES = [
   'sink',
   'sinks',
   'lateSink',
+  'deadLetters',
+  'maxRejected',
   'store',
   'every',
   'onCheckpoint',
@@ -80,6 +87,7 @@ export function toSettings(options: AnyJobOptions): CheckpointedRunSettings {
   const sinks = sinksOf(options);
   checkOneOf(onEnd, 'onEnd', ['finish', 'pause']);
   checkOneOf(onMismatch, 'onMismatch', ['fail', 'keep', 'discard']);
+  if (options.maxRejected !== undefined) checkMaxRejected(options);
   if (store !== undefined) checkStore(store);
   if (onCheckpoint !== undefined) {
     checkFunction(onCheckpoint, 'onCheckpoint');
@@ -101,12 +109,18 @@ export function toSettings(options: AnyJobOptions): CheckpointedRunSettings {
   };
 }
 
-function sinksOf({ sink, sinks, lateSink }: AnyJobOptions): CheckpointedRunSettings['sinks'] {
+function sinksOf({ sink, sinks, lateSink, deadLetters }: AnyJobOptions): CheckpointedRunSettings['sinks'] {
   if (sinks === undefined) checkSink(sink, 'sink');
   else if (sink !== undefined) throw new TypeError('A job takes sink or sinks: keep one');
   else checkNamedSinks(sinks);
   if (lateSink !== undefined) checkSink(lateSink, 'lateSink');
-  return { ...(sinks ?? { sink }), lateSink } as CheckpointedRunSettings['sinks'];
+  if (deadLetters !== undefined) checkSink(deadLetters, 'deadLetters');
+  return { ...(sinks ?? { sink }), lateSink, deadLetters } as CheckpointedRunSettings['sinks'];
+}
+
+function checkMaxRejected({ maxRejected, deadLetters }: AnyJobOptions): void {
+  check(deadLetters, 'deadLetters', 'given with maxRejected', deadLetters);
+  if (maxRejected !== Infinity) checkCount(maxRejected!, 'maxRejected');
 }
 
 function checkNamedSinks(sinks: Record<string, unknown>): void {

@@ -117,8 +117,8 @@ export class Runner {
   /** Takes what the pipeline emits. It stays open after an error, as a save that was under way may yet fail too. */
   readonly output: Observer<unknown> = {
     next: (output) => {
-      if (this.settings.outputs) this.write((output as Addressed).sink, (output as Addressed).result);
-      else this.write('sink', output);
+      const { sink, result } = this.address(output);
+      this.write(sink, result);
     },
     error: (error) => this.fail(this.explain(error)),
     complete: () => this.close(),
@@ -154,6 +154,11 @@ export class Runner {
     await opening;
     this.lifecycle.moveTo('running');
     this.wake();
+  }
+
+  /** For what the pipeline has emitted. */
+  address(output: unknown): Addressed {
+    return this.settings.outputs ? (output as Addressed) : { sink: 'sink', result: output };
   }
 
   write(sink: string, result: unknown): void {

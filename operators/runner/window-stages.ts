@@ -1,12 +1,8 @@
-import type { Operator } from '../../src/core/operator';
 import { check, show } from '../../src/model/checks';
+import { isWindowStage } from '../../src/window/open-windows';
 import type { WindowOperator } from '../../src/window/window-operator';
 import type { Member } from '../bridge/scope';
 import { stageIdOf } from './diagnosis';
-
-export function isWindowStage(operator: Operator): operator is WindowOperator {
-  return 'tally' in operator;
-}
 
 /** The window stage that `status()` gives this id. */
 export function windowStageIn(members: readonly Member[], id: string): WindowOperator {

@@ -1,6 +1,7 @@
 import type { Aggregator, NeedsElements } from './aggregator';
 import { numberSelector, type MaybeNumber, type OrMissing } from './numbers';
 import { withPacking, type Packing } from './packing';
+import { withSelector } from './selector';
 
 type Best = number | null;
 
@@ -14,7 +15,7 @@ export function minOf<T, N extends MaybeNumber = number>(select: (value: T) => N
   const numberOf = numberSelector(select, 'minOf');
   return extreme(
     'minOf',
-    (least, value) => lesser(least, numberOf(value) ?? null),
+    withSelector((least: Best, value: T) => lesser(least, numberOf(value) ?? null), numberOf),
     lesser,
     ({ numbers }, at, value) => {
       const number = numberOf(value);
@@ -30,7 +31,7 @@ export function maxOf<T, N extends MaybeNumber = number>(select: (value: T) => N
   const numberOf = numberSelector(select, 'maxOf');
   return extreme(
     'maxOf',
-    (greatest, value) => greater(greatest, numberOf(value) ?? null),
+    withSelector((greatest: Best, value: T) => greater(greatest, numberOf(value) ?? null), numberOf),
     greater,
     ({ numbers }, at, value) => {
       const number = numberOf(value);

@@ -2,6 +2,7 @@ import { checkFunction } from '../model/checks';
 import type { Aggregator, NeedsElements } from './aggregator';
 import { beats, leaderOf, replace, type Ranked } from './leader';
 import { withPacking, type Cells, type Packing } from './packing';
+import { withSelector } from './selector';
 
 type Picked<T, V> = Aggregator<T, Ranked<V> | null, V> & NeedsElements;
 
@@ -17,7 +18,7 @@ export function firstOf<T, V>(select: (value: T) => V): Picked<T, V> {
   const packing = packedLeader<T, V>((cells, at, value, timestamp, arrival) => {
     if (-timestamp > cells.numbers[at]) put(cells, at, -timestamp, arrival, select(value));
   });
-  return leaderOf<T, V>('firstOf', withPacking(add, packing));
+  return leaderOf<T, V>('firstOf', withPacking(withSelector(add, select), packing));
 }
 
 /** The value, whatever it is, of the element with the latest timestamp; the last to arrive on a tie. */
@@ -28,7 +29,7 @@ export function lastOf<T, V>(select: (value: T) => V): Picked<T, V> {
   const packing = packedLeader<T, V>((cells, at, value, timestamp, arrival) => {
     if (timestamp >= cells.numbers[at]) put(cells, at, timestamp, -arrival, select(value));
   });
-  return leaderOf<T, V>('lastOf', withPacking(add, packing), true);
+  return leaderOf<T, V>('lastOf', withPacking(withSelector(add, select), packing), true);
 }
 
 /** The cells are the score, which is `-Infinity` before the first element, the arrival and the value. */

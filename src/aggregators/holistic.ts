@@ -1,6 +1,7 @@
 // A holistic function is one whose exact result takes all of a window's values, as a median does.
 import { check, checkOptions } from '../model/checks';
 import type { Aggregator, AnyAggregator } from './aggregator';
+import { withSelector } from './selector';
 
 /** Options of the aggregators that keep every value. */
 export interface ExactOptions {
@@ -119,7 +120,7 @@ export function holisticAggregator<T, V, All extends Iterable<V>, Sketch extends
     name,
     commutative: true,
     createAccumulator: isExact ? () => ({ all: exact.create() }) : sketch.create,
-    add,
+    add: withSelector(add, valueOf),
     merge: Object.assign(merge, { holistic }),
     getResult,
   };

@@ -1,6 +1,7 @@
 import type { Aggregator, NeedsElements } from './aggregator';
 import { numberSelector, type MaybeNumber, type OrMissing } from './numbers';
 import { withPacking } from './packing';
+import { withSelector } from './selector';
 
 /** The arithmetic mean. Missing values are skipped, and a `NaN` gives `NaN`. */
 export function meanOf<T, N extends MaybeNumber = number>(
@@ -19,7 +20,7 @@ export function meanOf<T, N extends MaybeNumber = number>(
     commutative: true,
     needsElements: true,
     createAccumulator: () => ({ count: 0, sum: 0 }),
-    add: withPacking(add, {
+    add: withPacking(withSelector(add, numberOf), {
       width: 2,
       add({ numbers }, at, value) {
         const number = numberOf(value);

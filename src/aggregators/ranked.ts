@@ -3,6 +3,7 @@ import { withOwned } from '../model/owned';
 import type { Aggregator, NeedsElements } from './aggregator';
 import { beats, leaderOf, replace, type Ranked } from './leader';
 import { numberSelector, type MaybeNumber, type OrMissing } from './numbers';
+import { withSelector } from './selector';
 
 type Best<T, N> = Aggregator<T, Ranked<T> | null, OrMissing<T, N>> & NeedsElements;
 
@@ -23,15 +24,16 @@ export function topK<T>(k: number, scoreOf: (value: T) => MaybeNumber): Aggregat
   const best = (entries: Ranked<T>[]) => [...entries].sort(byRank).slice(0, k);
   // Sorting only at twice the size makes an element cost O(log k), amortised.
   const trim = (entries: Ranked<T>[]) => (entries.length >= 2 * k ? best(entries) : entries);
+  function add(entries: Ranked<T>[], value: T, _timestamp: number, arrival = 0) {
+    const score = numberOf(value) ?? NaN;
+    if (!Number.isNaN(score)) entries.push({ score, arrival, value });
+    return trim(entries);
+  }
   const aggregator: Aggregator<T, Ranked<T>[], T[]> = {
     name: `topK(${k})`,
     commutative: true,
     createAccumulator: () => [],
-    add(entries, value, _timestamp, arrival = 0) {
-      const score = numberOf(value) ?? NaN;
-      if (!Number.isNaN(score)) entries.push({ score, arrival, value });
-      return trim(entries);
-    },
+    add: withSelector(add, numberOf),
     merge(entries, others) {
       for (const entry of others) entries.push(entry);
       return trim(entries);
@@ -43,10 +45,11 @@ export function topK<T>(k: number, scoreOf: (value: T) => MaybeNumber): Aggregat
 
 function bestBy<T>(name: string, scoreOf: (value: T) => MaybeNumber, sign: 1 | -1) {
   const numberOf = numberSelector(scoreOf, name);
-  return leaderOf<T, T>(name, (best, value, _timestamp, arrival = 0) => {
+  function add(best: Ranked<T> | null, value: T, _timestamp: number, arrival = 0) {
     const score = sign * (numberOf(value) ?? NaN);
     return !Number.isNaN(score) && beats(score, arrival, best) ? replace(best, score, arrival, value) : best;
-  });
+  }
+  return leaderOf<T, T>(name, withSelector(add, numberOf));
 }
 
 function byRank(a: Ranked<unknown>, b: Ranked<unknown>): number {

@@ -2,6 +2,7 @@ import { checkFunction } from '../model/checks';
 import type { Aggregator } from './aggregator';
 import { checkMissing, type MaybeNumber } from './numbers';
 import { withPacking } from './packing';
+import { withSelector } from './selector';
 
 type Sum = number | bigint;
 
@@ -15,11 +16,15 @@ export function sumOf<T>(
 ): Aggregator<T, bigint | 0, bigint | 0>;
 export function sumOf<T>(select: (value: T) => MaybeNumber | bigint): Aggregator<T, Sum, Sum> {
   checkFunction(select, 'The selector of sumOf');
+  const add = withSelector(
+    (sum: Sum, value: T) => plus(sum, select(value)),
+    (value: T) => plus(0, select(value)),
+  );
   return {
     name: 'sumOf',
     commutative: true,
     createAccumulator: () => 0,
-    add: withPacking((sum: Sum, value: T) => plus(sum, select(value)), {
+    add: withPacking(add, {
       width: 1,
       add(cells, at, value) {
         const term = select(value);

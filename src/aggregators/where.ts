@@ -1,7 +1,8 @@
 import { check, checkFunction } from '../model/checks';
 import { nameOf } from '../model/name';
-import type { Aggregator } from './aggregator';
+import type { Aggregator, AnyAggregator } from './aggregator';
 import { holisticOf } from './holistic';
+import { trySelectors, withSelector } from './selector';
 
 /** It may be that no element fits. Then some aggregators give `undefined`, and a sum of bigints gives the number 0. */
 type ResultOfSome<A, R, Needs> = R | (Needs extends true ? undefined : never) | ZeroOfBigints<A, R>;
@@ -21,12 +22,16 @@ export function where<T, A, R, Needs = false>(
   const methods = [aggregator?.createAccumulator, aggregator?.add, aggregator?.getResult];
   const isAggregator = methods.every((method) => typeof method === 'function');
   check(isAggregator, 'The second argument of where', 'one aggregator, such as countOf()', aggregator);
+  const add = (accumulator: A, value: T, timestamp: number, arrival?: number) =>
+    predicate(value) ? aggregator.add(accumulator, value, timestamp, arrival) : accumulator;
   return {
     name: `where(${nameOf(aggregator)})`,
     commutative: aggregator.commutative,
     createAccumulator: () => aggregator.createAccumulator(),
-    add: (accumulator, value, timestamp, arrival) =>
-      predicate(value) ? aggregator.add(accumulator, value, timestamp, arrival) : accumulator,
+    add: withSelector(
+      add,
+      (value: T) => predicate(value) && trySelectors(aggregator as AnyAggregator, value),
+    ),
     merge:
       aggregator.merge &&
       Object.assign(aggregator.merge.bind(aggregator), { holistic: holisticOf(aggregator) }),

@@ -18,6 +18,11 @@ export interface Operator {
   /** A value that has no timestamp. */
   plain(port: number, value: unknown): void;
   watermark(port: number, time: number): void;
+  /**
+   * For a host with dead letters. It throws if the element's key would be refused, and changes nothing. An element that
+   * would be passed on at once is given to `preview`. A plain value has no timestamp.
+   */
+  vet?(port: number, value: unknown, timestamp: number | undefined, preview: Preview): void;
   /** Without it, a flush is passed on. */
   flush?(port: number, signal: Flush): void;
   /** An input has completed. The output does when all have. */
@@ -44,6 +49,8 @@ export interface Operator {
   /** False while an input has been let go for its silence, and so holds no watermark back. */
   waitsFor?(port: number): boolean;
 }
+
+export type Preview = (value: unknown, timestamp: number | undefined) => void;
 
 /** What an operator can tell of its work. */
 export interface OperatorStatus {

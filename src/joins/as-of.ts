@@ -3,6 +3,7 @@ import { ExpiringState } from '../keyed/expiring-state';
 import { KeyedOperator } from '../keyed/keyed-operator';
 import { FIRST, SECOND } from '../keyed/ranks';
 import { TimeOrder } from '../keyed/time-order';
+import { keyId } from '../model/keys';
 import { refuseUnstamped } from '../model/notifications';
 import type { TimeKind } from '../model/window';
 import type { Context } from '../core/operator';
@@ -47,6 +48,10 @@ export class AsOfJoin extends KeyedOperator {
     this.firstPlain ??= { value };
     this.progress.arrivePlain();
     this.take(port, value, 'processing', this.context.now());
+  }
+
+  vet(port: number, value: unknown): void {
+    keyId(this.settings.keyOf(port, value));
   }
 
   private take(port: number, value: unknown, kind: TimeKind, time: number): void {

@@ -3,6 +3,7 @@ import { keepElements, type ElementTree } from '../aggregators/elements';
 import { LOOK_BACK, lookBackOf, type AssignerDefinition } from '../window/assigner';
 import { engineOf, shapeOf } from '../window/shape';
 import type { Evictor } from '../evictors/evictor';
+import { keyId } from '../model/keys';
 import { stamped, type Flush } from '../model/notifications';
 import { onInnerValue } from '../triggers/inner-value';
 import type { Context, Operator } from '../core/operator';
@@ -79,6 +80,10 @@ class CoGroup extends WindowOperator {
 
   protected override passFlushOn(signal: Flush): void {
     this.lazyOutput.inTurn(() => super.passFlushOn(signal));
+  }
+
+  vet(port: number, value: unknown): void {
+    keyId(this.stage.keyOf({ side: SIDES[port], value }));
   }
 
   override element(port: number, value: unknown, timestamp: number): void {

@@ -99,6 +99,10 @@ export class IntervalJoin implements Operator {
     else this.giveUp(candidate);
   }
 
+  vet(port: number, value: unknown): void {
+    keyId(this.settings.keyOf(port, value));
+  }
+
   plain(_port: number, value: unknown): void {
     refuseUnstamped(value, 'intervalJoin');
   }

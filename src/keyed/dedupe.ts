@@ -1,6 +1,6 @@
 import { isMissing, keyId } from '../model/keys';
 import type { LateElement } from '../model/window';
-import type { Context, Operator } from '../core/operator';
+import type { Context, Operator, Preview } from '../core/operator';
 import type { Layout } from '../state/state';
 import { synchronous } from './callbacks';
 import { KeyedOperator } from './keyed-operator';
@@ -52,7 +52,7 @@ export class Dedupe extends KeyedOperator {
     const id = keyId(key);
     this.context.observers.onKey?.(this.context, key);
     if (passed.has(id, timestamp)) return;
-    if (isOnTime || timestamp - this.reach > passed.forgottenThrough) passed.add(id, timestamp);
+    if (isOnTime || this.knowsCopiesOf(timestamp)) passed.add(id, timestamp);
     // Nobody can tell whether it is a copy, so it goes on only to a stage that will not count it.
     else if (!this.next.findsLate(timestamp)) return this.context.late({ key, value, timestamp });
     this.progress.emit(value, timestamp);
@@ -70,12 +70,28 @@ export class Dedupe extends KeyedOperator {
     this.progress.emitPlain(value);
   }
 
+  vet(_port: number, value: unknown, timestamp: number | undefined, preview: Preview): void {
+    const key = this.settings.idOf(value);
+    const id = keyId(key);
+    const isBehind = timestamp !== undefined && timestamp <= this.progress.watermark;
+    if (isBehind && this.settings.onLate) return;
+    if (isMissing(key)) return preview(value, timestamp);
+    const passed = timestamp === undefined ? this.passedPlain : this.passed;
+    if (passed.has(id, timestamp ?? this.context.now())) return;
+    if (!isBehind || this.knowsCopiesOf(timestamp) || this.next.findsLate(timestamp))
+      preview(value, timestamp);
+  }
+
   override watermark(_port: number, time: number): void {
     this.progress.advanceTo(time, time - this.grace());
   }
 
   neededWatermark(): number {
     return this.context.timers.event.earliest + this.grace();
+  }
+
+  private knowsCopiesOf(timestamp: number): boolean {
+    return timestamp - this.reach > this.passed.forgottenThrough;
   }
 
   /**

@@ -1,3 +1,4 @@
+import { keyId } from '../model/keys';
 import type { LateElement, TimeKind } from '../model/window';
 import type { Context } from '../core/operator';
 import { synchronous } from './callbacks';
@@ -65,6 +66,10 @@ export class Funnel extends KeyedOperator {
   plain(_port: number, value: unknown): void {
     this.progress.arrivePlain();
     this.take(value, 'processing', this.context.now());
+  }
+
+  vet(_port: number, value: unknown): void {
+    keyId(this.settings.keyOf(value));
   }
 
   /** Elements come here in time order, and an attempt whose time is up has gone by then. */

@@ -1,3 +1,4 @@
+import { keyId } from '../model/keys';
 import type { TimeKind } from '../model/window';
 import type { Context } from '../core/operator';
 import { checkOutputs, synchronous } from './callbacks';
@@ -39,6 +40,10 @@ export class KeyedProcess extends KeyedOperator {
   plain(_port: number, value: unknown): void {
     this.progress.arrivePlain();
     this.onElement(value, this.timers.now(), 'processing', this.context.now());
+  }
+
+  vet(_port: number, value: unknown): void {
+    keyId(this.settings.keyOf(value));
   }
 
   override end(): void {

@@ -5,14 +5,14 @@ export function errorIn(place: string, cause: unknown): Error {
   return reworded(cause, (message) => `In ${place}: ${message}`);
 }
 
+export function messageOf(cause: unknown): string {
+  return (Object(cause) as Partial<Error>).message ?? (typeof cause === 'string' ? cause : show(cause));
+}
+
 /** It keeps the name and the code, which programs test for. */
 export function reworded(cause: unknown, reword: (message: string) => string): Error {
-  const {
-    message = show(cause),
-    name = 'Error',
-    code,
-  } = Object(cause) as Partial<Error> & { code?: unknown };
-  const error = new Error(reword(message), { cause });
+  const { name = 'Error', code } = Object(cause) as Partial<Error> & { code?: unknown };
+  const error = new Error(reword(messageOf(cause)), { cause });
   if (name !== error.name) error.name = name;
   return code === undefined ? error : Object.assign(error, { code });
 }

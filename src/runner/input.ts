@@ -27,11 +27,13 @@ export interface InputEvents {
   failed(input: Input, error: unknown): void;
 }
 
-/** A value as it was read, and its place, which is only put into words for an error. */
+/** A value as it was read, and its place, which is only worked out for an error. */
 export interface Origin {
   readonly input: Input;
   readonly raw: unknown;
   place(): string;
+  /** As `status()` gives it. */
+  position(): unknown;
 }
 
 /** One source of a runner, and how far its values have been taken. It reads only when it is asked to. */
@@ -77,8 +79,7 @@ export class Input {
   }
 
   get summary(): unknown {
-    const { position, source } = this;
-    return position !== undefined && source.summarize ? source.summarize(position) : position;
+    return this.summarize(this.position);
   }
 
   /** Decides between sources that are equally far in event time. The least goes first. */
@@ -98,7 +99,8 @@ export class Input {
   get origin(): Origin {
     const { batch, taken } = this;
     const place = () => batch!.placeOf?.(taken - 1) ?? `position ${show(batch!.positionAfter(taken))}`;
-    return { input: this, raw: this.values[taken - 1], place };
+    const position = () => this.summarize(batch!.positionAfter(taken));
+    return { input: this, raw: this.values[taken - 1], place, position };
   }
 
   open(growing: boolean): void {
@@ -188,6 +190,11 @@ export class Input {
       const limit = this.clock.schedule(() => resolve(), TIME_TO_ABORT);
       void closed.then(() => (limit.unsubscribe(), resolve()));
     });
+  }
+
+  private summarize(position: unknown): unknown {
+    const { source } = this;
+    return position !== undefined && source.summarize ? source.summarize(position) : position;
   }
 
   private accept(batch: Batch | undefined): void {

@@ -53,6 +53,8 @@ export interface JobStatus<Name extends string = string> {
   /** From first to last. */
   stages: StageStatus[];
   lastSave: SaveStatus | undefined;
+  /** How many values have gone to `deadLetters`, over all runs. Absent for a job with no such sink. */
+  deadLetters?: number;
   /** In words, what looks wrong and what to do about it. */
   hints: string[];
 }

@@ -1,4 +1,5 @@
 import { keepElements } from '../aggregators/elements';
+import type { Operator } from '../core/operator';
 import { copyData } from '../model/copy';
 import { keyId, type KeyId } from '../model/keys';
 import type { TimeWindow } from '../model/window';
@@ -17,6 +18,10 @@ export interface OpenWindow<K = unknown, V = unknown> {
 
 /** Past every timestamp, and still a time that a grid can work with. */
 const END_OF_TIME = 8.7e15;
+
+export function isWindowStage(operator: Operator): operator is WindowOperator {
+  return 'tally' in operator;
+}
 
 /** A stage's open windows by their ends: of one key, or of all. `clock` is the system's time. */
 export function openWindowsOf(
