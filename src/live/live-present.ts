@@ -37,7 +37,7 @@ export class LivePresent implements Present {
 
   /** What a checkpoint has restored is a past like any other. */
   start(): void {
-    if (this.stream.latest > -Infinity) this.measure();
+    if (this.stream.latest > -Infinity) this.measure(this.context.now());
     this.awaitsWatermark = false;
   }
 
@@ -49,7 +49,7 @@ export class LivePresent implements Present {
       this.earlierDelay = this.delay;
       this.sampledAt = this.heardAt;
     }
-    this.measure();
+    this.measure(this.heardAt);
   }
 
   onWatermark(): void {
@@ -82,9 +82,9 @@ export class LivePresent implements Present {
     return Math.max(0, Math.min(this.delay, this.earlierDelay)) + this.context.clockError;
   }
 
-  private measure(): void {
+  private measure(steadyTime: number): void {
     const { stream } = this;
-    const clock = stream.clock();
+    const clock = steadyTime - this.context.clockError;
     this.latest = stream.latest;
     this.delay = clock < EARLIEST_DATE ? Infinity : clock - this.latest;
     this.outOfOrder = Math.max(1, this.latest - stream.endedThrough);
