@@ -14,12 +14,12 @@ const usual = [
   'job',
   'keyed',
 ];
-const sections = [...usual, 'headline', 'kafka', 'postgres'];
+const sections = [...usual, 'headline', 'kafka', 'kafka-rekey', 'postgres'];
 
 const USAGE = `Usage: npm run bench -- [--rounds N] [--scale X] [SECTION...]
   --rounds  how often measurements that are compared take turns (default 1); more give steadier ratios
   --scale   multiplies every size (default 1)
-  sections  ${sections.join(', ')} (default: all but kafka, postgres, and headline, which repeats a few rows)`;
+  sections  ${sections.join(', ')} (default: all but kafka, kafka-rekey, postgres, and headline, which repeats a few rows)`;
 
 function readArguments() {
   const options = { rounds: { type: 'string' }, scale: { type: 'string' } };
