@@ -62,7 +62,9 @@ export class Guard {
       else if (kindOf(input)) hold('signal', () => send(input));
       else this.arrive(port, input, undefined, () => send(input));
     });
-    intercept(port, 'watermark', (send, ...args) => hold('signal', () => send(...args)));
+    intercept(port, 'watermark', (send, ...args) =>
+      this.screen.isVetting ? hold('signal', () => send(...args)) : send(...args),
+    );
     intercept(port, 'complete', (send) => hold('end', send));
     intercept(port, 'error', (send, error) => hold('end', () => send(error)));
   }
