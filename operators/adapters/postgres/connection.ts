@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import type { ClientBase, Pool, PoolClient } from 'pg';
 import { reworded } from '../../../src/runner/errors';
 
@@ -22,6 +23,8 @@ export class Connection {
     readonly client: PoolClient,
   ) {
     client.on('error', (error) => (this.loss ??= { error }));
+    // Otherwise a save would wait for ever for a server that has vanished. The native client has no such socket.
+    (client.connection?.stream as Socket | undefined)?.setKeepAlive(true, 15_000);
   }
 
   static async open(pool: Pool): Promise<Connection> {
