@@ -1,9 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as turn } from 'node:timers/promises';
 import { filter, last, map, merge, mergeAll, pipe, share, take, takeWhile, tap } from 'rxjs';
 import * as w from 'rxjs-windowing';
-import { fileSink, runJob } from 'rxjs-windowing/node';
+import { fileLines, fileSink, runJob } from 'rxjs-windowing/node';
 import { describe, expect, it, vi } from 'vitest';
 import { seededRandom, temporaryFolder } from '../../../support.js';
 
@@ -73,6 +73,17 @@ it('sets each kind of bad line aside, and says where and why', async () => {
   ]);
   expect(values).toEqual(Array(2).fill({ uses: 1, units: 1 }));
   expect(job.status().deadLetters).toBe(6);
+});
+
+it('gets past the bad lines of a file, and names each', async () => {
+  const path = join(temporaryFolder(), 'usage.log');
+  writeFileSync(
+    path,
+    [use(1), null, use(2, '5'), use(3)].map((line) => `${JSON.stringify(line)}\n`).join(''),
+  );
+  const { letters, values } = await run(fileLines(path, { parse: JSON.parse }), byTens);
+  expect(values).toEqual([{ uses: 2, units: 2 }]);
+  expect(letters.map(({ error }) => error.split(':')[0])).toEqual([`line 2 of ${path}`, `line 3 of ${path}`]);
 });
 
 it('takes a value that its batch calls unreadable, and does not parse it', async () => {
