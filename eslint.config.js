@@ -13,7 +13,7 @@ const forbidImports = (files, ignores, group) => ({
 const OUTSIDE_SRC = ['rxjs', 'node:*', '**/operators/**', '**/marbles/**'];
 
 /** The folders of `src`. Each imports only from those before it. */
-const LAYERS = `model collections aggregators evictors triggers state core time window assigners
+const LAYERS = `model collections aggregators evictors triggers state core time window roll-up assigners
   keyed joins live async runner inspect`.split(/\s+/);
 
 const layerRules = LAYERS.map((folder, place) => {

@@ -3,6 +3,8 @@ import { TestScheduler } from 'rxjs/testing';
 import { Listener } from '../operators/bridge/listener';
 import { checkOptions } from '../src/model/checks';
 import type { StreamSignal, Timed } from '../src/model/notifications';
+import { annexOf } from '../src/model/lineage';
+import { isWatermark } from '../src/model/notifications';
 import { noteTimestamps } from './diagram/members';
 import { toTranscript } from './narration';
 import { notificationOf, parseScript, type ValueTable } from './script';
@@ -85,7 +87,7 @@ function runScript(
     new Listener<unknown>(
       { noteLate: (late) => record({ kind: 'late', ...late }), onList: noteTimestamps, warn },
       {
-        next: (output) => record(effectOf(output)),
+        next: (output) => carriesOnlyRevision(output) || record(effectOf(output)),
         error: (error) => record({ kind: 'error', error }),
         complete: () => current < commands.length && record({ kind: 'complete' }),
       },
@@ -115,4 +117,9 @@ function runScript(
   if (count > maxOutputs)
     throw new RangeError(`The script causes over ${maxOutputs} outputs: use shorter steps or longer windows`);
   return toTranscript(steps, values);
+}
+
+/** Such a watermark repeats the last one, for a stage that might follow. */
+function carriesOnlyRevision(output: unknown): boolean {
+  return isWatermark(output) && typeof annexOf(output) === 'object';
 }

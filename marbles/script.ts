@@ -1,5 +1,6 @@
 import { check } from '../src/model/checks';
-import { flush, stamped, watermark } from '../src/model/notifications';
+import { flush } from '../operators/flush';
+import { stamped, watermark } from '../src/model/notifications';
 import { toMillis, type Duration } from '../src/model/duration';
 
 /** What the token `x:a` stands for. */

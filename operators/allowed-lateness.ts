@@ -1,4 +1,5 @@
 import { toMillis, type Duration } from '../src/model/duration';
+import { enableRollUps } from '../src/roll-up/enable';
 import { shapeOf } from '../src/window/shape';
 import { setting, type AnySetting, type ElementsResult } from './bridge/stage';
 
@@ -15,6 +16,7 @@ import { setting, type AnySetting, type ElementsResult } from './bridge/stage';
  */
 export function allowedLateness(lateness: Duration): AnySetting {
   const millis = toMillis(lateness, 'allowedLateness', 0);
+  enableRollUps();
   return setting<ElementsResult>('allowedLateness', ({ assigner }) => {
     if (millis && shapeOf(assigner)?.refusesLateness) {
       throw new TypeError(

@@ -1,5 +1,7 @@
 import type { MonoTypeOperatorFunction, OperatorFunction } from 'rxjs';
+import { isUnseenWithdrawal, passingLineage, takesBack } from '../src/core/revisions';
 import { checkFunction } from '../src/model/checks';
+import { isPlainObject } from '../src/model/keys';
 import type { Timed } from '../src/model/notifications';
 import { perElement } from './bridge/per-element';
 
@@ -25,8 +27,21 @@ export function filterValues<T>(
 ): MonoTypeOperatorFunction<Timed<T>> {
   checkFunction(predicate, 'predicate');
   return perElement('filterValues', (output) => ({
-    element(_port, value, timestamp) {
-      if (predicate(value as T, timestamp)) output.element(value, timestamp);
+    ...passingLineage(output),
+    element(_port, value, timestamp, lineage) {
+      if (isUnseenWithdrawal(output, lineage)) output.revise(lineage);
+      else if (predicate(value as T, timestamp)) output.element(value, timestamp, lineage);
+      else if (
+        takesBack(output, lineage) &&
+        !isForItsTiming(value, (other) => predicate(other as T, timestamp))
+      )
+        output.revise(lineage);
     },
   }));
+}
+
+/** A filter on `timing` or `firing` picks among a window's results, so one that it rejects takes back no other. */
+function isForItsTiming(rejected: unknown, passes: (value: unknown) => boolean): boolean {
+  if (!isPlainObject(rejected) || !('timing' in rejected || 'firing' in rejected)) return false;
+  return ['onTime', 'early', 'late'].some((timing) => passes({ ...rejected, timing, firing: 0 }));
 }

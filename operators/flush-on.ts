@@ -1,6 +1,9 @@
 import { from, type ObservableInput, type OperatorFunction } from 'rxjs';
-import { flush, type Flush } from '../src/model/notifications';
+import type { Output } from '../src/core/operator';
+import { passingLineage } from '../src/core/revisions';
+import { flushSignal, type Flush } from '../src/model/notifications';
 import { checkOptions } from '../src/model/checks';
+import { enableRollUps } from '../src/roll-up/enable';
 import { drive } from './bridge/drive';
 
 /**
@@ -21,14 +24,17 @@ export function flushOn<T>(
   options: { keep?: boolean } = {},
 ): OperatorFunction<T, T | Flush> {
   checkOptions(options, ['keep']);
+  const { keep = false } = options;
+  if (keep) enableRollUps();
   const notifier$ = from(notifier);
   return (source) =>
     drive([source], (context) => {
       const { output } = context;
-      if (output.dropsFlushes)
+      if (dropsFlushes(output))
         throw new TypeError('flushOn fires no window here: put it before keyedWindow or windowAll');
-      const sendFlush = () => output.flush(flush({ keep: options.keep }));
+      const sendFlush = () => output.flush(flushSignal(keep));
       return {
+        ...passingLineage(output),
         start() {
           const subscription = notifier$.subscribe({
             next: () => context.step(sendFlush),
@@ -36,9 +42,14 @@ export function flushOn<T>(
           });
           context.add(() => subscription.unsubscribe());
         },
-        element: (_port, value, timestamp) => output.element(value, timestamp),
+        element: (_port, value, timestamp, lineage) => output.element(value, timestamp, lineage),
         plain: (_port, value) => output.plain(value),
-        watermark: (_port, time) => output.watermark(time),
+        watermark: (_port, time, settledThrough) => output.watermark(time, settledThrough),
       };
     });
+}
+
+/** Whether a flush is sure to be dropped before any operator has acted on it. */
+function dropsFlushes({ next }: Output): boolean {
+  return !!next && (next.operator.dropsSignals || (!next.operator.flush && dropsFlushes(next.output)));
 }

@@ -1,4 +1,4 @@
-export { flush, isFlush, isStamped, isWatermark, stamped, watermark } from '../src/model/notifications';
+export { isFlush, isStamped, isWatermark, stamped, watermark } from '../src/model/notifications';
 export type { Flush, Stamped, StreamSignal, Timed, Watermark } from '../src/model/notifications';
 export type { Sink } from '../src/model/sink';
 export type { LateElement, TimeKind, TimeWindow, WindowResult } from '../src/model/window';
@@ -9,6 +9,8 @@ export type { InvalidTimestamp } from '../src/core/operator';
 export type { TimestampLike } from '../src/time/timestamp';
 export { eventTime, type EventTimeOptions } from './event-time';
 export { filterValues } from './filter-values';
+export { finalResults } from './final-results';
+export { flush } from './flush';
 export { flushOn } from './flush-on';
 export { ingestionTime } from './ingestion-time';
 export { mapValues } from './map-values';

@@ -1,12 +1,11 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Assigner } from '../src/window/assigner';
 import { checkFunction, checkOptions } from '../src/model/checks';
-import type { ExtendedStage } from '../src/window/extension';
 import { engineOf } from '../src/window/shape';
 import type { Timed } from '../src/model/notifications';
 import type { WindowResult } from '../src/model/window';
 import type { StatefulOptions } from './bridge/options';
-import { SETTING, stageObservable } from './bridge/stage';
+import { SETTING, stageObservable, type PlannedStage } from './bridge/stage';
 
 /**
  * Starts a window stage: groups elements by key and by the assigner's windows, and emits each window when it fires.
@@ -33,6 +32,6 @@ export function keyedWindow<T, K>(
     engine,
     evictor: assigner.defaultEvictor,
     extensions: [],
-  } as ExtendedStage;
+  } as PlannedStage;
   return (source) => stageObservable({ source, options, stage, operators: [], step: SETTING });
 }

@@ -1,4 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
+import { isUnseenWithdrawal, passingLineage } from '../src/core/revisions';
 import { checkFunction } from '../src/model/checks';
 import type { Timed } from '../src/model/notifications';
 import { perElement } from './bridge/per-element';
@@ -19,6 +20,10 @@ export function mapValues<T, R>(
 ): OperatorFunction<Timed<T>, Timed<R>> {
   checkFunction(project, 'project');
   return perElement('mapValues', (output) => ({
-    element: (_port, value, timestamp) => output.element(project(value as T, timestamp), timestamp),
+    ...passingLineage(output),
+    element(_port, value, timestamp, lineage) {
+      if (isUnseenWithdrawal(output, lineage)) output.revise(lineage);
+      else output.element(project(value as T, timestamp), timestamp, lineage);
+    },
   }));
 }

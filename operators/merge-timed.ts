@@ -1,8 +1,7 @@
 import { from, type Observable, type ObservableInput } from 'rxjs';
 import { check, checkOptions } from '../src/model/checks';
-import { refuseUnstamped, type Timed } from '../src/model/notifications';
-import type { Context, Operator } from '../src/core/operator';
-import { LeastWatermark } from '../src/time/least-watermark';
+import type { Timed } from '../src/model/notifications';
+import { Merge } from '../src/time/merge';
 import { drive } from './bridge/drive';
 import { idleAfterOf, MERGE_OPTIONS, type MergeOptions } from './bridge/join-inputs';
 
@@ -24,16 +23,7 @@ export function mergeTimed<Values extends readonly unknown[]>(
 ): Observable<Timed<Values[number]>> {
   check(Array.isArray(inputs), 'The inputs of mergeTimed', 'an array', typeof inputs);
   checkOptions(options, MERGE_OPTIONS);
-  const settings = { count: inputs.length, idleAfter: idleAfterOf(options), sharesIdleAfter: false };
+  const idleAfter = idleAfterOf(options);
   const sources = inputs.map((input) => from(input));
-  return drive(sources, (context) => new LeastWatermark(passOn(context), settings, context), options);
-}
-
-function passOn({ output }: Context): Operator {
-  return {
-    element: (_port, value, timestamp) => output.element(value, timestamp),
-    vet: (_port, value, timestamp, preview) => timestamp === undefined || preview(value, timestamp),
-    plain: (_port, value) => refuseUnstamped(value, 'mergeTimed'),
-    watermark: (_port, time) => output.watermark(time),
-  };
+  return drive(sources, (context) => new Merge(sources.length, idleAfter, context), options);
 }

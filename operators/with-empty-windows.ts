@@ -60,7 +60,7 @@ export function withEmptyWindows<R extends ElementsResult>(
       stage.assigner.name,
     );
     const settings = { windowAfter, listed, keepFor, fromStart };
-    const extension: CreateExtension = (running, strategy) => new EmptyWindows(running, strategy, settings);
+    const extension: CreateExtension = (running) => new EmptyWindows(running, settings);
     return { ...withExtension(stage, extension), emptyWindows: { settings, extension } };
   });
 }

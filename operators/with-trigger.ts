@@ -1,3 +1,4 @@
+import { enableRollUps } from '../src/roll-up/enable';
 import { checkTrigger, type Trigger } from '../src/triggers/trigger';
 import { triggered } from '../src/window/triggered';
 import {
@@ -25,5 +26,6 @@ export function withTrigger<R extends ElementsResult>(
 ): InferredSetting<R>;
 export function withTrigger<R extends ElementsResult>(trigger: Trigger<NoInfer<ElementOf<R>>>): Setting<R> {
   checkTrigger(trigger, 'trigger');
+  enableRollUps();
   return setting('withTrigger', () => ({ trigger, engine: triggered }));
 }

@@ -92,12 +92,14 @@ export class Driver extends Relay implements Context, Member {
 
   override nextNeededWatermark(unknown: number): number {
     const { event, processing } = this.timers;
+    const { lag = 0, neededWatermark = Infinity } = this.operator.intake ?? {};
     // A result that the clock causes may open a window downstream, unseen by whoever asks.
-    return Math.min(
+    const own = Math.min(
       this.operator.neededWatermark?.() ?? event.earliest,
-      processing.size || this.task.isHeld ? unknown : Infinity,
-      super.nextNeededWatermark(unknown),
+      processing.size || this.task.isHeld ? unknown - lag : Infinity,
+      super.nextNeededWatermark(unknown - lag),
     );
+    return Math.min(own + lag, neededWatermark);
   }
 
   step(work: Step): void {

@@ -1,4 +1,5 @@
 import type { Subscriber } from 'rxjs';
+import { withAnnex, type Lineage, type Revision } from '../../src/model/lineage';
 import { stamped, watermark, type Flush } from '../../src/model/notifications';
 import { withProvenance, type Bound, type Provenance } from '../../src/model/provenance';
 import type { Output } from '../../src/core/operator';
@@ -22,24 +23,28 @@ export class Outlet implements Output, Provenance {
     return this.owner.bound;
   }
 
-  get dropsFlushes(): boolean {
-    const next = this.port?.node;
-    return !!next && (next.operator.dropsSignals || (!next.operator.flush && next.output.dropsFlushes));
+  get next(): Output['next'] {
+    return this.port?.node;
   }
 
-  element(value: unknown, timestamp: number): void {
-    if (this.port) this.port.element(value, timestamp);
-    else this.notifyOf(value, timestamp);
+  element(value: unknown, timestamp: number, lineage?: Lineage): void {
+    if (this.port) this.port.element(value, timestamp, lineage);
+    else this.notifyOf(value, timestamp, lineage);
   }
 
   plain(value: unknown): void {
     this.subscriber.next(value);
   }
 
-  watermark(time: number): void {
-    if (this.port) return this.port.watermark(time);
+  watermark(time: number, settledThrough?: number): void {
+    if (this.port) return this.port.watermark(time, settledThrough);
     this.lastWatermark = time;
-    this.subscriber.next(withProvenance(watermark(time), this));
+    this.subscriber.next(withAnnex(withProvenance(watermark(time), this), settledThrough));
+  }
+
+  /** To whoever does not know of revisions, it is the last watermark again. */
+  revise(revision: Revision): void {
+    this.subscriber.next(withAnnex(watermark(this.lastWatermark), revision));
   }
 
   flush(signal: Flush): void {
@@ -51,8 +56,8 @@ export class Outlet implements Output, Provenance {
   }
 
   /** Only an element that may be late needs its provenance. Until the first watermark any may, after a restore. */
-  private notifyOf(value: unknown, timestamp: number): void {
-    const element = stamped(value, timestamp);
+  private notifyOf(value: unknown, timestamp: number, lineage: Lineage | undefined): void {
+    const element = withAnnex(stamped(value, timestamp), lineage);
     const isBehind = timestamp <= this.lastWatermark;
     if (isBehind) this.latestBehind = Math.max(this.latestBehind, timestamp);
     this.subscriber.next(

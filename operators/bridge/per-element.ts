@@ -15,7 +15,7 @@ export function perElement<In, Out>(
       const { output } = relay;
       relay.operator = {
         plain: (_port, value) => refuseUnstamped(value, name),
-        watermark: (_port, time) => output.watermark(time),
+        watermark: (_port, time, settledThrough) => output.watermark(time, settledThrough),
         ...create(output),
       };
       return relay;

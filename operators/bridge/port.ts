@@ -1,4 +1,5 @@
 import { Subscription } from 'rxjs';
+import { annexOf, withAnnex, type Lineage, type Revision } from '../../src/model/lineage';
 import {
   kindOf,
   stamped,
@@ -66,22 +67,24 @@ export class Port extends Subscription implements OperatorInput {
   }
 
   /** The same as `next` with a stamped element, which an operator of ours then need not make. */
-  element(value: unknown, timestamp: number): void {
+  element(value: unknown, timestamp: number, lineage?: Lineage): void {
     const { node } = this;
     try {
-      if (!this.isDirect || !node.tryBegin(this)) return this.defer(stamped(value, timestamp));
-      node.operator.element(this.index, value, timestamp);
+      if (!this.isDirect || !node.tryBegin(this))
+        return this.defer(withAnnex(stamped(value, timestamp), lineage));
+      node.operator.element(this.index, value, timestamp, lineage);
       node.end();
     } catch (error) {
       node.fail(error);
     }
   }
 
-  watermark(time: number): void {
+  watermark(time: number, settledThrough?: number): void {
     const { node } = this;
     try {
-      if (!this.isDirect || !node.tryBegin(this)) return this.defer(watermark(time));
-      node.operator.watermark(this.index, time);
+      if (!this.isDirect || !node.tryBegin(this))
+        return this.defer(withAnnex(watermark(time), settledThrough));
+      node.operator.watermark(this.index, time, settledThrough);
       node.end();
     } catch (error) {
       node.fail(error);
@@ -101,11 +104,13 @@ export class Port extends Subscription implements OperatorInput {
     const kind = kindOf(input);
     if (!kind) return operator.plain(this.index, input);
     const timed = input as Timed<unknown>;
-    if (timed.kind !== 'flush') this.trace(timed);
-    if (timed.kind === 'element') operator.element(this.index, timed.value, timed.timestamp);
-    else if (timed.kind === 'watermark') operator.watermark(this.index, timed.timestamp);
-    else if (operator.flush) operator.flush(this.index, timed);
-    else output.flush(timed);
+    const { index } = this;
+    if (timed.kind === 'flush') return operator.flush ? operator.flush(index, timed) : output.flush(timed);
+    const annex = annexOf(timed);
+    this.trace(timed);
+    if (timed.kind === 'element') operator.element(index, timed.value, timed.timestamp, annex as Lineage);
+    else if (typeof annex === 'object') operator.revise?.(index, annex as Revision);
+    else operator.watermark(index, timed.timestamp, annex);
   }
 
   private trace(timed: Stamped<unknown> | Watermark): void {

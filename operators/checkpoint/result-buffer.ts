@@ -1,5 +1,5 @@
 import { Deque } from '../../src/collections/deque';
-import { flush, kindOf, stamped, watermark, type Timed } from '../../src/model/notifications';
+import { flushSignal, kindOf, stamped, watermark, type Timed } from '../../src/model/notifications';
 import type { Backpressure } from '../../src/runner/backpressure';
 import { CheckpointError } from '../../src/state/format/checkpoint-error';
 
@@ -93,7 +93,7 @@ export class ResultBuffer<R> {
     for (const entry of saved as (Timed<unknown> | { kind?: undefined; output: R })[]) {
       if (!entry.kind) this.put(entry.output);
       else if (entry.kind === 'element') this.put(stamped(entry.value, entry.timestamp) as R);
-      else this.put((entry.kind === 'flush' ? flush({ keep: entry.keep }) : watermark(entry.timestamp)) as R);
+      else this.put((entry.kind === 'flush' ? flushSignal(entry.keep) : watermark(entry.timestamp)) as R);
     }
   }
 

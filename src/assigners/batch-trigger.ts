@@ -73,6 +73,7 @@ export function batchTrigger<T>({ size, maxBytes, wait, bytesOf }: BatchLimits<T
     },
   };
   return withHints(withOwned(trigger, 1), {
+    purges: true,
     takeOverFrom(name) {
       const read = name === NAME ? (saved: unknown) => saved as BatchState : readerOfBatchStates(name);
       return (

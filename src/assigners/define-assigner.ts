@@ -1,4 +1,5 @@
 import { checkFunction, checkOneOf } from '../model/checks';
+import { enableRollUps } from '../roll-up/enable';
 import type { Assigner, AssignerDefinition } from '../window/assigner';
 import { onGeneralPath } from '../window/general-path';
 
@@ -12,6 +13,7 @@ export function defineAssigner<T = unknown>(definition: AssignerDefinition<T>): 
   // Each is read by name, since an instance of a class does not have them all as its own.
   const { assignWindows, time, merges, defaultTrigger, defaultEvictor, name } = definition;
   checkOneOf(time ?? 'event', 'time', ['event', 'processing', 'none']);
+  if (defaultTrigger) enableRollUps();
   const bound = Object.assign(assignWindows.bind(definition), assignWindows);
   return onGeneralPath({
     ...definition,

@@ -18,6 +18,7 @@ export function trailing(size: Duration, options: AssignerOptions = {}): Assigne
   const time = timeOf(options);
   const assignWindows = (_: unknown, timestamp: number) => [trailingWindow(timestamp, length)];
   const shape: Shape = {
+    trailing: { size: length, assignWindows },
     fastPathFor: (firing) =>
       new Trailing(firing, length, firing.stage.assigner.assignWindows !== assignWindows),
   };

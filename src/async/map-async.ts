@@ -1,4 +1,7 @@
-import { flush, type Flush } from '../model/notifications';
+import { isUnseenWithdrawal, takesBack } from '../core/revisions';
+import type { KeyId } from '../model/keys';
+import { revisionIn, type Annex, type Lineage, type Revision } from '../model/lineage';
+import { flushSignal, type Flush } from '../model/notifications';
 import type { Context, Observers, Operator, OperatorStatus } from '../core/operator';
 import type { ItemMap } from '../state/state';
 import { Call, type AsyncFunction, type Outcome } from './call';
@@ -19,9 +22,10 @@ export interface MapAsyncSettings<T, R> {
 /** An input as it is saved. A flush has its `keep` as its value. */
 interface InputRow {
   readonly order: number;
-  readonly kind: 'element' | 'plain' | 'watermark' | 'flush';
+  readonly kind: 'element' | 'plain' | 'watermark' | 'flush' | 'revision';
   readonly value: unknown;
   readonly time: number;
+  readonly annex?: Annex;
 }
 
 interface QueuedInput<T, R> {
@@ -41,6 +45,7 @@ const isValue = ({ kind }: InputRow) => kind === 'element' || kind === 'plain';
  */
 export class MapAsync<T, R> implements Operator {
   readonly layout = { traits: { operator: 'mapValuesAsync' } };
+  readonly passesLineage = true;
   /** The queue, by order, which counts on with no gaps. */
   private readonly inputs: ItemMap<QueuedInput<T, R>>;
   private head: QueuedInput<T, R> | undefined = undefined;
@@ -68,7 +73,7 @@ export class MapAsync<T, R> implements Operator {
     this.inputs =
       context.state?.map('inputs', plain, {
         idOf: ({ row }) => row.order,
-        toRow: ({ row }) => ({ ...row }),
+        toRow: ({ row }) => saveInput(row),
         restore: (row) => this.restored.push(row),
       }) ?? plain;
     context.add(() => {
@@ -79,21 +84,27 @@ export class MapAsync<T, R> implements Operator {
 
   start(): void {
     const rows = this.restored.splice(0).sort((a, b) => a.order - b.order);
-    for (const { kind, value, time } of rows) this.enqueue(kind, value, time);
+    for (const { kind, value, time, annex } of rows) this.enqueue(kind, value, time, annex);
     this.advance();
   }
 
-  element(_port: number, value: unknown, timestamp: number): void {
-    this.take('element', value, timestamp);
+  element(_port: number, value: unknown, timestamp: number, lineage?: Lineage): void {
+    if (isUnseenWithdrawal(this.context.output, lineage)) this.revise(0, lineage);
+    else this.take('element', value, timestamp, lineage && byItself(lineage));
+  }
+
+  revise(_port: number, revision: Revision): void {
+    if (this.head) this.take('revision', undefined, 0, byItself(revision));
+    else this.context.output.revise(byItself(revision));
   }
 
   plain(_port: number, value: unknown): void {
     this.take('plain', value, 0);
   }
 
-  watermark(_port: number, time: number): void {
-    if (this.head) this.take('watermark', undefined, time);
-    else this.context.output.watermark(time);
+  watermark(_port: number, time: number, settledThrough?: number): void {
+    if (this.head) this.take('watermark', undefined, time, settledThrough);
+    else this.context.output.watermark(time, settledThrough);
   }
 
   flush(_port: number, signal: Flush): void {
@@ -109,13 +120,13 @@ export class MapAsync<T, R> implements Operator {
     return { elements: this.elements, results: this.results, inFlight: this.inFlight };
   }
 
-  private take(kind: InputRow['kind'], value: unknown, time: number): void {
-    this.enqueue(kind, value, time);
+  private take(kind: InputRow['kind'], value: unknown, time: number, annex?: Annex): void {
+    this.enqueue(kind, value, time, annex);
     this.advance();
   }
 
-  private enqueue(kind: InputRow['kind'], value: unknown, time: number): void {
-    const row = { order: ++this.serial, kind, value, time };
+  private enqueue(kind: InputRow['kind'], value: unknown, time: number, annex: Annex): void {
+    const row = { order: ++this.serial, kind, value, time, annex };
     const input: QueuedInput<T, R> = { row, origin: this.origin?.get(), call: undefined };
     this.inputs.set(row.order, input);
     this.head ??= input;
@@ -173,16 +184,19 @@ export class MapAsync<T, R> implements Operator {
     return true;
   }
 
-  private emit({ kind, value, time }: InputRow, outcome: Outcome<R> | undefined): void {
+  private emit({ kind, value, time, annex }: InputRow, outcome: Outcome<R> | undefined): void {
     const { output } = this.context;
-    if (!outcome)
-      return kind === 'watermark' ? output.watermark(time) : output.flush(flush({ keep: !!value }));
+    const lineage = annex as Lineage | undefined;
+    if (kind === 'revision') return output.revise(annex as Revision);
+    if (kind === 'watermark') return output.watermark(time, annex as number | undefined);
+    if (!outcome) return output.flush(flushSignal(!!value));
     if (outcome.failed) {
       if (!this.settings.onError) throw outcome.error;
+      if (takesBack(output, lineage)) output.revise(lineage);
       return this.context.waitFor(this.settings.onError({ value: value as T, error: outcome.error }));
     }
     this.results++;
-    if (kind === 'element') output.element(outcome.result, time);
+    if (kind === 'element') output.element(outcome.result, time, lineage);
     else output.plain(outcome.result);
   }
 
@@ -195,4 +209,15 @@ export class MapAsync<T, R> implements Operator {
       resumeInput?.();
     }
   }
+}
+
+/** The parts of a result leave at different times, so the next stage must not wait for the last. */
+function byItself<L extends Lineage>(lineage: L): L {
+  return revisionIn(lineage)?.hasMore ? { ...lineage, hasMore: false } : lineage;
+}
+
+function saveInput(row: InputRow): InputRow & { keyIds: KeyId[] | undefined } {
+  const revision = typeof row.annex === 'object' ? revisionIn(row.annex) : undefined;
+  const annex = revision ? { ...revision, sender: undefined } : row.annex;
+  return { ...row, annex, keyIds: revision && [revision.id] };
 }

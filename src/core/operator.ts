@@ -1,3 +1,4 @@
+import type { Lineage, Revision } from '../model/lineage';
 import type { Flush } from '../model/notifications';
 import type { Bound } from '../model/provenance';
 import type { LateElement, TimeKind } from '../model/window';
@@ -14,15 +15,20 @@ export interface Operator {
   readonly layout?: Layout;
   /** Called after a checkpoint has been restored, and before any input. */
   start?(): void;
-  element(port: number, value: unknown, timestamp: number): void;
+  element(port: number, value: unknown, timestamp: number, lineage?: Lineage): void;
   /** A value that has no timestamp. */
   plain(port: number, value: unknown): void;
-  watermark(port: number, time: number): void;
   /**
    * For a host with dead letters. It throws if the element's key would be refused, and changes nothing. An element that
    * would be passed on at once is given to `preview`. A plain value has no timestamp.
    */
   vet?(port: number, value: unknown, timestamp: number | undefined, preview: Preview): void;
+  /** `settledThrough` comes after a stage that can still correct results at or before `time`, though none at or before that. */
+  watermark(port: number, time: number, settledThrough?: number): void;
+  /** A revision that comes with no element, as after a filter. Without it, each result is taken as an element. */
+  revise?(port: number, revision: Revision): void;
+  /** Set if it only passes lineage and revisions on. */
+  readonly passesLineage?: boolean;
   /** Without it, a flush is passed on. */
   flush?(port: number, signal: Flush): void;
   /** An input has completed. The output does when all have. */
@@ -35,6 +41,8 @@ export interface Operator {
   readonly dropsSignals?: boolean;
   /** The next watermark that it needs, or `Infinity`, if that is not the time of its first event timer. */
   neededWatermark?(): number;
+  /** For results that can still change: how far its own watermark stays behind the input's, and the next that it needs of those. */
+  readonly intake?: { readonly lag: number; readonly neededWatermark: number };
   /** Whether it has been told how long to wait for elements. Without it, the answer is that of its input. */
   readonly bound?: Bound;
   /** Set if no element is lost for being late, as in a view. */
@@ -71,12 +79,13 @@ export interface OperatorStatus {
 }
 
 export interface Output {
-  element(value: unknown, timestamp: number): void;
+  element(value: unknown, timestamp: number, lineage?: Lineage): void;
   plain(value: unknown): void;
-  watermark(time: number): void;
+  watermark(time: number, settledThrough?: number): void;
+  revise(revision: Revision): void;
   flush(signal: Flush): void;
-  /** Whether a flush is sure to be dropped before any operator has acted on it. */
-  readonly dropsFlushes: boolean;
+  /** The operator that it speaks to, if that is one of ours. */
+  readonly next: { readonly operator: Operator; readonly output: Output } | undefined;
   /** The least watermark that something downstream waits for. Listeners that cannot tell count as `unknown`. */
   nextNeededWatermark(unknown: number): number;
 }

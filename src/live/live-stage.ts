@@ -1,6 +1,7 @@
 import { STALL, type Clock } from '../core/clock';
 import type { Context, OperatorStatus } from '../core/operator';
 import type { TimerTask } from '../core/timers';
+import type { Revision } from '../model/lineage';
 import type { EmptyWindowsSettings } from '../window/empty-windows';
 import type { ExtendedStage } from '../window/extension';
 import { WindowOperator } from '../window/window-operator';
@@ -58,7 +59,7 @@ export class LiveStage extends WindowOperator {
     this.inEventTime = this.time.kind === 'event' ? new EventPresent(this) : undefined;
     this.live = this.inEventTime && new LivePresent(this.inEventTime, context);
     this.present = this.live ?? presentOnClock(this);
-    this.finder = new RowFinder(this, this.strategy, this.present, filler, keep);
+    this.finder = new RowFinder(this, this.present, filler, keep);
     this.maker = new ViewMaker(this.finder.placeOf, this.finder.isTrailing);
     this.clock = context.newClock(() => {
       this.isThrottled = this.clock.time > this.clock.deadline + STALL;
@@ -78,15 +79,20 @@ export class LiveStage extends WindowOperator {
     this.emit(true);
   }
 
-  override element(port: number, value: unknown, timestamp: number): void {
+  override take(value: unknown, timestamp: number, revision?: Revision): void {
     this.inEventTime?.onElement(timestamp);
     this.live?.onElement();
     this.finder.onElement(timestamp);
-    super.element(port, value, timestamp);
+    super.take(value, timestamp, revision);
     this.noteNewRows();
   }
 
-  override watermark(port: number, time: number): void {
+  onRetraction(timestamp: number): void {
+    this.finder.onElement(timestamp);
+    this.noteNewRows();
+  }
+
+  protected override takeWatermark(time: number): void {
     const { inEventTime } = this;
     if (!inEventTime) return;
     inEventTime.onWatermark(time);
@@ -94,7 +100,7 @@ export class LiveStage extends WindowOperator {
     // Sessions go by the elements' time, so that a silence forgets none that the missed elements may continue.
     const merges = this.stage.assigner.merges;
     const neededFrom = merges ? inEventTime.latest - SESSIONS_OUTLAST_VIEW : inEventTime.now;
-    super.watermark(port, Math.min(time, neededFrom - this.settings.keep - 1));
+    super.takeWatermark(Math.min(time, neededFrom - this.settings.keep - 1));
     if (time < this.nextChange) return this.noteChange();
     this.noteNewRows();
     // A throttled alarm would keep a view that is due for another minute.
@@ -108,6 +114,7 @@ export class LiveStage extends WindowOperator {
   /** It closes no window either, so that a later run from a checkpoint goes on with them. */
   override end(): void {
     if (!this.inEventTime) this.context.catchUp();
+    this.intake?.end();
     this.hasEnded = true;
     this.reportEnd();
     this.context.whenReady(() => this.emit(true));

@@ -5,7 +5,7 @@ import type { TimeWindow, WindowResult } from '../model/window';
 import type { KeyedWindow } from '../window/results';
 import { shapeOf } from '../window/shape';
 import type { StageContext } from '../window/stage-context';
-import type { Strategy, Visit } from '../window/strategy';
+import type { Visit } from '../window/strategy';
 import { ClosedRows } from './closed-rows';
 import type { Filler } from './filler';
 import type { Present } from './present';
@@ -37,7 +37,6 @@ export class RowFinder {
 
   constructor(
     private readonly running: StageContext,
-    private readonly strategy: Strategy,
     private readonly present: Present,
     private readonly filler: Filler | undefined,
     private readonly keep: number,
@@ -56,8 +55,8 @@ export class RowFinder {
   onFired({ id, key, window }: KeyedWindow, { value, replaces }: WindowResult<unknown, unknown>): void {
     const error = window.start - this.running.time.dated(window).start;
     const horizon = this.present.settled - this.keep;
-    for (const { start, end } of replaces) this.closed.delete(id, { start: start + error, end: end + error });
     if (window.end > horizon) this.closed.set(id, key, window, value);
+    for (const { start, end } of replaces) this.closed.delete(id, { start: start + error, end: end + error });
     this.closed.dropThrough(horizon);
   }
 
@@ -106,7 +105,7 @@ export class RowFinder {
     this.closed.dropThrough(this.present.settled - this.keep);
     for (const { id, key, window, value } of this.closed.byEnd.items) {
       // A session that a late element has made part of an open one has had no result to replace it yet.
-      if (!stage.assigner.merges || !this.strategy.hasAbsorbed?.(id, window))
+      if (!stage.assigner.merges || !this.running.strategy.hasAbsorbed?.(id, window))
         offer(id, key, window, () => value);
     }
   }
@@ -124,7 +123,7 @@ export class RowFinder {
       if (window.end > unchangedThrough)
         offer(id, key, window, () => aggregator.getResult(contents as never));
     };
-    return this.strategy.peek(now, visit, unchangedThrough) ?? Infinity;
+    return this.running.strategy.peek(now, visit, unchangedThrough) ?? Infinity;
   }
 
   /** When a window comes into view, stops being current, or goes. */

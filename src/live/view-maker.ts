@@ -34,7 +34,8 @@ export class ViewMaker {
         const isAlike = !!old && old.open === fresh.open && sameValue(old.value, fresh.value);
         const row = isAlike && sameWindow(old.window, fresh.window) ? old : fresh;
         const movesOnly = isAlike && fresh === present && this.isTrailing;
-        if (row !== old && !movesOnly) changed = true;
+        const wasMoving = this.isTrailing && fresh !== present && old === this.lastCurrent.get(id);
+        if ((row !== old && !movesOnly) || wasMoving) changed = true;
         if (fresh === present) current.set(id, row);
         if (fresh === present && !movesOnly && this.lastCurrent.get(id) !== row) changed = true;
         next.set(id, row.window, row);

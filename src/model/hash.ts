@@ -21,7 +21,8 @@ export function quickHash(text: string, seed = 0): number {
   return hash;
 }
 
-function scramble(bits: number): number {
+/** Spreads whole numbers evenly over 32 bits. */
+export function scramble(bits: number): number {
   bits = Math.imul(bits ^ (bits >>> 16), 0x7feb352d);
   bits = Math.imul(bits ^ (bits >>> 15), 0x846ca68b);
   return bits ^ (bits >>> 16);

@@ -1,4 +1,4 @@
-import { check, checkOptions } from './checks';
+import { check } from './checks';
 
 /** An element with its event time, in whole milliseconds. Made by {@link stamped}. */
 export interface Stamped<T> {
@@ -13,7 +13,7 @@ export interface Watermark {
   timestamp: number;
 }
 
-/** Asks each window stage to show what it holds, now. Made by {@link flush}. */
+/** Asks each window stage to show what it holds, now. Made by `flush`. */
 export interface Flush {
   kind: 'flush';
   /** Whether the windows keep their contents afterwards. */
@@ -46,10 +46,7 @@ export function watermark(timestamp: number): Watermark {
   return { kind: 'watermark', timestamp: Math.floor(timestamp), [BRAND]: 'watermark' } as Watermark;
 }
 
-/** A flush: windows with unshown elements fire, and are emptied unless `keep` is set. */
-export function flush(options: { keep?: boolean } = {}): Flush {
-  checkOptions(options, ['keep']);
-  const { keep = false } = options;
+export function flushSignal(keep: boolean): Flush {
   return { kind: 'flush', keep, [BRAND]: 'flush' } as Flush;
 }
 

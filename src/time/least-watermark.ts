@@ -1,3 +1,4 @@
+import type { Lineage } from '../model/lineage';
 import type { Flush } from '../model/notifications';
 import type { Context, Operator, OperatorStatus } from '../core/operator';
 import type { Layout } from '../state/state';
@@ -27,7 +28,7 @@ export class LeastWatermark implements Operator {
   constructor(
     readonly inner: Operator,
     { count, idleAfter, sharesIdleAfter }: InputSettings,
-    private readonly context: Context,
+    protected readonly context: Context,
   ) {
     const { layout = { traits: {}, progressOnly: true } } = inner;
     this.layout = { ...layout, traits: { ...layout.traits, 'number of inputs': `merge(${count})` } };
@@ -56,11 +57,11 @@ export class LeastWatermark implements Operator {
     frontier.start();
   }
 
-  element(port: number, value: unknown, timestamp: number): void {
+  element(port: number, value: unknown, timestamp: number, lineage?: Lineage): void {
     // Without idleAfter, an element changes no watermark.
-    if (!this.frontier.listening) return this.inner.element(port, value, timestamp);
+    if (!this.frontier.listening) return this.inner.element(port, value, timestamp, lineage);
     this.hear(port);
-    this.inner.element(port, value, timestamp);
+    this.inner.element(port, value, timestamp, lineage);
     this.advance();
   }
 

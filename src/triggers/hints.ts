@@ -13,6 +13,8 @@ export interface TriggerHints {
   readonly latePace?: Pace | 'never';
   /** It always fires at the end, and needs no state for that. */
   readonly firesAtEnd?: boolean;
+  /** It empties the window whenever it fires. */
+  readonly purges?: boolean;
   /** Carries a restored window over from the trigger of this name, which may be its own. `undefined` if it cannot. */
   takeOverFrom?(name: string): ((context: TriggerContext) => TriggerResult) | undefined;
 }

@@ -1,5 +1,6 @@
 import { ownedBy, withOwned } from '../model/owned';
 import { nameOf } from '../model/name';
+import { withHints } from './hints';
 import { boundHooks, checkTrigger, type Trigger, type TriggerResult } from './trigger';
 
 /** Empties the window whenever `trigger` fires, so that each element is in one result. */
@@ -18,7 +19,7 @@ export function purging<T = unknown>(trigger: Trigger<T>): Trigger<T> {
     onEventTime: onEventTime && ((...args) => purgeIfFired(onEventTime.apply(trigger, args))),
     onProcessingTime: onProcessingTime && ((...args) => purgeIfFired(onProcessingTime.apply(trigger, args))),
   };
-  return withOwned(purger, ownedBy(trigger));
+  return withHints(withOwned(purger, ownedBy(trigger)), { purges: true });
 }
 
 function purgeIfFired(result: TriggerResult): TriggerResult {

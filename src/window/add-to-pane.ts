@@ -57,11 +57,16 @@ function openPane({ panes, tally, time }: Firing, window: TimeWindow, id: KeyId,
 
 export function addToPane(firing: Firing, pane: Pane, value: unknown, timestamp: number): void {
   const { aggregator } = firing;
-  const { window } = pane;
   const contents = pane.contents === EMPTY ? aggregator.createAccumulator() : pane.contents;
   pane.contents = aggregator.add(contents, value, timestamp, firing.tally.arrival);
+  if (pane.window.end === Infinity) noteLatest(pane, timestamp);
+  tellTrigger(firing, pane, value, timestamp);
+}
+
+/** For an element that the pane has taken. */
+export function tellTrigger(firing: Firing, pane: Pane, value: unknown, timestamp: number): void {
+  const { window } = pane;
   pane.unshown++;
-  if (window.end === Infinity) noteLatest(pane, timestamp);
   const rests = firing.hints.restsWhileUnshown && pane.unshown > 1 && pane.isKnownToTrigger;
   if (rests && !firing.time.hasEnded(window)) return firing.panes.noteChange(pane);
   pane.isKnownToTrigger = true;
@@ -71,7 +76,7 @@ export function addToPane(firing: Firing, pane: Pane, value: unknown, timestamp:
   );
 }
 
-function noteLatest(pane: Pane, timestamp: number): void {
+export function noteLatest(pane: Pane, timestamp: number): void {
   pane.extras ??= {};
   pane.extras.latest = Math.max(pane.extras.latest ?? timestamp, timestamp);
 }

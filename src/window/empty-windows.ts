@@ -5,9 +5,9 @@ import type { TimeWindow } from '../model/window';
 import type { TimerTask } from '../core/timers';
 import type { Extension } from './extension';
 import type { StageContext } from './stage-context';
-import type { Strategy } from './strategy';
 import { SeenKeys } from './seen-keys';
 import { shapeOf } from './shape';
+import { outlastsEnd } from './window-time';
 
 const MAX_PER_JUMP = 1_000_000;
 /** After a longer jump of the clock, about this many of the latest are emitted. */
@@ -37,7 +37,6 @@ export class EmptyWindows implements Extension, TimerTask {
 
   constructor(
     private readonly stage: StageContext,
-    private readonly strategy: Strategy,
     private readonly settings: EmptyWindowsSettings,
   ) {
     const { windowAfter, listed, keepFor } = settings;
@@ -121,7 +120,7 @@ export class EmptyWindows implements Extension, TimerTask {
     const shown = { id, key, window, firing: 0, windowState: undefined };
     results.show(shown, aggregator.getResult(aggregator.createAccumulator() as never));
     // A late element may still correct it.
-    if (time.lateness && !time.finishing) this.strategy.holdEmpty(shown);
+    if (outlastsEnd(time, window) && !time.finishing) this.stage.strategy.holdEmpty(shown);
   }
 
   /** A late element may cover windows that have ended with no result. Those that have had one are still held. */
@@ -136,7 +135,7 @@ export class EmptyWindows implements Extension, TimerTask {
     for (let window = first; window.end <= lastEnd; window = windowAfter(window.end)) {
       if (this.isForgottenBy(window, seen)) return;
       for (const each of keys)
-        if (!this.strategy.holds(each.id, window)) this.show(each.id, each.key, window);
+        if (!this.stage.strategy.holds(each.id, window)) this.show(each.id, each.key, window);
       count += keys.length || 1;
       if (count > MAX_PER_JUMP) throw jumpError(seen, time.endedThrough);
     }

@@ -1,7 +1,7 @@
 import type { KeyId } from '../model/keys';
 import type { Stage } from './stage';
 import type { StageContext } from './stage-context';
-import type { Engine, Strategy } from './strategy';
+import type { Engine } from './strategy';
 
 /** An optional part of a stage. The operator that asks for it brings its code, so bundles hold only what is used. */
 export interface Extension {
@@ -18,7 +18,7 @@ export interface Extension {
   onRestart?(now: number): void;
 }
 
-export type CreateExtension = (stage: StageContext, strategy: Strategy) => Extension;
+export type CreateExtension = (stage: StageContext) => Extension;
 
 export interface ExtendedStage extends Stage {
   readonly extensions: readonly CreateExtension[];

@@ -1,4 +1,5 @@
 import type { Firing } from './firing';
+import type { Part } from './strategies/part';
 import type { Strategy } from './strategy';
 
 /**
@@ -7,7 +8,10 @@ import type { Strategy } from './strategy';
  * windows are those that `peek` visits.
  */
 export type FastPath = Pick<Strategy, 'add' | 'flush' | 'peek' | 'prepareFor'> &
-  Partial<Pick<Strategy, 'countWindows' | 'start'>>;
+  Partial<Pick<Strategy, 'countWindows' | 'start'>> & {
+    /** Makes panes of all its windows, and keeps nothing. It gives the elements that windows to come will hold. */
+    handOverAll?(): Part[] | void;
+  };
 
 /** Whether nothing looks at a window before its end but a flush or, in event time, a trigger with a known pace. */
 export function suitsFastPath({ hints, pace, stage, time }: Firing): boolean {

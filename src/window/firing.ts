@@ -97,10 +97,7 @@ export class Firing {
 
   fire(pane: Pane): void {
     if (pane.contents === EMPTY || this.context.closed) return;
-    const { stage, results } = this;
-    const value = stage.evictor
-      ? this.features!.evictedValueOf(pane, stage, results, this.paneContext.at(pane))
-      : results.valueOf(pane.contents);
+    const value = this.valueOf(pane);
     pane.unshown = 0;
     if (value !== EMPTY) this.show(pane, value);
   }
@@ -113,43 +110,57 @@ export class Firing {
 
   drop(pane: Pane): void {
     this.paneContext.at(pane).reset(this.trigger);
-    this.purge(pane);
+    this.purge(pane, true);
     this.panes.discard(pane);
   }
 
-  private show(pane: Pane, value: unknown): void {
-    const { time } = this;
-    const window = time.dated(pane.window);
+  protected valueOf(pane: Pane): unknown {
+    const { stage, results } = this;
+    return stage.evictor
+      ? this.features!.evictedValueOf(pane, stage, results, this.paneContext.at(pane))
+      : results.valueOf(pane.contents);
+  }
+
+  /** The watermark has reached the pane's end and lateness. */
+  protected expire(pane: Pane): void {
+    if (!this.time.finishing || this.showUnshown(pane, false)) this.drop(pane);
+  }
+
+  protected show(pane: Pane, value: unknown): void {
+    const window = this.time.dated(pane.window);
     const replaces = pane.extras?.shownAs?.filter((shown) => !sameWindow(shown, window));
+    this.results.show(pane, value, window, replaces, this.timestampOf(pane, window));
     // A pane that is not filed, and was given nothing to remember, is never seen again.
-    if (this.stage.assigner.merges && (pane.onDue || pane.extras)) {
-      pane.extras ??= {};
-      pane.extras.shownAs = [window];
-    }
-    const timestamp =
-      window.end === Infinity ? Math.max(pane.extras!.latest!, time.watermark + 1) : window.end - 1;
-    this.results.show(pane, value, window, replaces, timestamp);
+    if (this.stage.assigner.merges && (pane.onDue || pane.extras)) (pane.extras ??= {}).shownAs = [window];
+  }
+
+  protected timestampOf({ extras }: Pane, { end }: TimeWindow): number {
+    return end === Infinity ? Math.max(extras!.latest!, this.time.watermark + 1) : end - 1;
   }
 
   private carryOut(pane: Pane, result: TriggerResult): boolean {
     checkResult(result);
+    const { results } = this;
+    const { areEmptied } = results;
+    results.areEmptied = result === 'fireAndPurge';
     if (fires(result)) this.fire(pane);
-    if (purges(result)) this.purge(pane);
+    if (purges(result)) this.purge(pane, false);
+    results.areEmptied = areEmptied;
     // On finishing, a window fires at most once.
     const spent = isUnused(pane) || (this.time.finishing && fires(result));
     if (spent) this.drop(pane);
     return !spent;
   }
 
-  private purge(pane: Pane): void {
+  protected purge(pane: Pane, isDropped: boolean): void {
     if (pane.unshown) this.context.unshown(pane.unshown);
     this.tally.counts.droppedUnshown += pane.unshown;
     pane.contents = EMPTY;
     pane.unshown = 0;
-    if (!pane.extras) return;
-    pane.extras.shownAs = undefined;
-    pane.extras.latest = undefined;
-    pane.extras.isInSlices = undefined;
+    const { extras } = pane;
+    const shownAs = extras?.shownAs;
+    if (extras) extras.shownAs = extras.latest = extras.isInSlices = undefined;
+    this.results.reviser?.onPurge(pane, shownAs, isDropped);
   }
 
   /** False if the pane has been dropped. */
@@ -165,7 +176,7 @@ export class Firing {
     const expiry = time.expiryOf(pane.window);
     // On finishing too, the pane outlives its end while a timer may still fire it.
     if (due < expiry && (!time.finishing || pane.hasTimers())) return time.timers.set(pane, expiry);
-    if (!time.finishing || this.showUnshown(pane, false)) this.drop(pane);
+    this.expire(pane);
   }
 }
 

@@ -1,14 +1,13 @@
 import type { Timers } from '../core/timers';
 import type { KeyId } from '../model/keys';
-import type { TimeWindow } from '../model/window';
 import { addToWindows } from './add-to-pane';
 import type { Assigner, AssignerDefinition } from './assigner';
 import { evictedValueOf } from './eviction';
 import type { FastPath } from './fast-path';
 import { Firing, type PaneFeatures } from './firing';
 import { mergeSessions } from './merging';
-import { EMPTY, Pane } from './pane';
-import type { KeyedWindow } from './results';
+import { EMPTY } from './pane';
+import { PaneKeeper } from './pane-keeper';
 import { declarePanes } from './saved-panes';
 import { readRowsAsPanes } from './saved-rows-as-panes';
 import { ENGINE, refuseUnwrapped, shapeOf } from './shape';
@@ -18,14 +17,15 @@ import type { Engine, Strategy, Visit } from './strategy';
 import type { Census } from './tally';
 
 /** Runs any assigner, trigger and evictor. Each window is a pane, unless the assigner has a fast path for the stage. */
-class GeneralPath implements Strategy {
+export class GeneralPath extends PaneKeeper implements Strategy {
   readonly neverFires: boolean;
-  private readonly firing: Firing;
-  private readonly fastPath: FastPath | undefined;
+  readonly firing: Firing;
+  readonly fastPath: FastPath | undefined;
   /** What is left to do of a restore, once the stage starts. */
   private readonly afterRestore: ((() => void) | undefined)[];
 
   constructor(stageContext: StageContext, features?: PaneFeatures) {
+    super();
     const firing = new Firing(stageContext, features);
     const { stage, context, hints } = firing;
     this.firing = firing;
@@ -53,12 +53,9 @@ class GeneralPath implements Strategy {
     this.fastPath?.prepareFor?.(time);
   }
 
-  flush(keep: boolean, tasks: Timers): void {
-    const { firing } = this;
+  override flush(keep: boolean, tasks: Timers): void {
     this.fastPath?.flush(keep, tasks);
-    for (const pane of firing.panes.takeUnshown()) {
-      tasks.set({ slot: -1, order: pane.order, run: () => firing.showUnshown(pane, keep) }, pane.window.end);
-    }
+    super.flush(keep, tasks);
   }
 
   peek(now: number, visit: Visit, after?: number): number | void {
@@ -69,25 +66,11 @@ class GeneralPath implements Strategy {
     return this.fastPath?.peek(now, visit, after);
   }
 
-  countWindows(census: Census): void {
-    const { firing, fastPath } = this;
-    for (const { id } of firing.panes.nodes()) census.add(id, 1);
+  override countWindows(census: Census): void {
+    const { fastPath } = this;
+    super.countWindows(census);
     if (fastPath?.countWindows) fastPath.countWindows(census);
     else fastPath?.peek(Infinity, (id) => census.add(id, 1));
-  }
-
-  holds(id: KeyId, window: TimeWindow): boolean {
-    return !!this.firing.panes.find(id, window);
-  }
-
-  holdEmpty({ id, key, window, firing, windowState }: KeyedWindow): void {
-    const pane = new Pane(id, key, window, ++this.firing.tally.sequence);
-    this.firing.panes.file(Object.assign(pane, { firing, windowState }));
-  }
-
-  hasAbsorbed(id: KeyId, session: TimeWindow): boolean {
-    const longer = this.firing.panes.seek(id, session.end + 1, -Infinity);
-    return !!longer && longer.window.start <= session.start;
   }
 
   hasBegun(now: number): boolean {

@@ -54,7 +54,7 @@ function resize({ panes }: Firing, pane: Pane, start: number, end: number): Pane
 function absorb(firing: Firing, pane: Pane, part: Pane): void {
   firing.fill(pane, part.contents);
   pane.unshown += part.unshown;
-  part.unshown = 0;
   if (part.extras) pane.extras = mergeExtras(pane.extras, part.extras);
-  firing.drop(part);
+  firing.paneContext.at(part).reset(firing.trigger);
+  firing.panes.discard(part);
 }

@@ -2,7 +2,6 @@ import { ChurnMap } from '../collections/churn-map';
 import type { KeyId } from '../model/keys';
 import type { CreateExtension } from './extension';
 import type { StageContext } from './stage-context';
-import type { Strategy } from './strategy';
 import type { Census } from './tally';
 
 /** A stage's counts so far, and what it holds now. */
@@ -40,7 +39,7 @@ class WindowCensus implements Census {
 }
 
 /** The first call counts the windows. From then on the stage keeps that count, so later calls take constant time. */
-export function metricsOf({ tally, context, stage, time }: StageContext, strategy: Strategy): WindowMetrics {
+export function metricsOf({ tally, context, stage, time, strategy }: StageContext): WindowMetrics {
   if (!tally.census) {
     tally.census = new WindowCensus();
     strategy.countWindows(tally.census);
@@ -63,8 +62,8 @@ export function metricsOf({ tally, context, stage, time }: StageContext, strateg
 
 /** Reports on completion, and either by the clock or after each watermark. */
 export function metricsExtension(sink: (metrics: WindowMetrics) => void, every?: number): CreateExtension {
-  return (stage, strategy) => {
-    const report = () => sink(metricsOf(stage, strategy));
+  return (stage) => {
+    const report = () => sink(metricsOf(stage));
     if (every === undefined) return { onWatermark: report, onEnd: report };
     const plan = () => {
       clock.read();

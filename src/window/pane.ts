@@ -16,7 +16,7 @@ export interface PaneExtras {
   event?: Map<number, PaneTimer>;
   processing?: Map<number, PaneTimer>;
   windowState?: unknown;
-  /** The sessions under whose bounds the present contents were reported. */
+  /** The windows under whose bounds the present contents were reported, where the pane's own do not tell. */
   shownAs?: TimeWindow[];
   /** The latest timestamp in a window that never ends. */
   latest?: number;

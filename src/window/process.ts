@@ -1,4 +1,6 @@
+import { emitParts, isUnseenWithdrawal, lineageUseOf } from '../core/revisions';
 import { check } from '../model/checks';
+import { revisionIn } from '../model/lineage';
 import type { WindowResult } from '../model/window';
 import { KeyedState } from '../state/keyed-state';
 import type { CreateExtension } from './extension';
@@ -27,13 +29,16 @@ export function processExtension(
       (saved) => (hasWindowState = saved),
     );
 
-    results.presenter = (of, result, timestamp) => {
+    results.presenter = (of, result, timestamp, lineage) => {
+      const { output } = context;
       const own: WindowContext = {
         watermark: time.shownWatermark,
         now,
         windowState: of.windowState,
         keyState: keyStates.get(of.id),
       };
+      const hadState = keepsState(own);
+      if (!hadState && isUnseenWithdrawal(output, lineage)) return output.revise(lineage);
       const outputs = process(result, own);
       // A string is iterable too, but letter by letter is never what was meant.
       const iterable = typeof outputs === 'object' && outputs?.[Symbol.iterator];
@@ -43,9 +48,18 @@ export function processExtension(
         'an array or another iterable, such as [output]',
         outputs,
       );
-      for (const output of outputs) {
-        context.output.element(output, timestamp);
-        if (context.closed) return;
+      const revision = revisionIn(lineage);
+      // A generator has only set its state once it has run.
+      const parts = revision && lineageUseOf(output) !== 'ignores' ? [...outputs] : undefined;
+      // With state, the function works out changes of its own, and those add up.
+      if (parts && !hadState && !keepsState(own)) {
+        emitParts(output, parts, timestamp, revision!);
+      } else {
+        const plain = lineage && { tile: lineage.tile };
+        for (const value of parts ?? outputs) {
+          output.element(value, timestamp, plain);
+          if (context.closed) return;
+        }
       }
       if (own.windowState !== of.windowState) {
         hasWindowState = true;
@@ -55,4 +69,8 @@ export function processExtension(
     };
     return {};
   };
+}
+
+function keepsState({ windowState, keyState }: WindowContext): boolean {
+  return windowState !== undefined || keyState !== undefined;
 }

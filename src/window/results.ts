@@ -1,7 +1,10 @@
 import { listElements, type ElementTree, type KeptElement } from '../aggregators/elements';
 import type { Context } from '../core/operator';
 import type { KeyId } from '../model/keys';
+import type { Lineage } from '../model/lineage';
 import type { TimeWindow, WindowResult } from '../model/window';
+import type { Reviser } from './roll-ups';
+import { shapeOf } from './shape';
 import type { Stage } from './stage';
 import type { Tally } from './tally';
 import type { WindowTime } from './window-time';
@@ -22,19 +25,31 @@ export interface KeyedWindow {
   windowState: unknown;
 }
 
-export type Presenter = (of: KeyedWindow, result: WindowResult<unknown, unknown>, timestamp: number) => void;
+export type Presenter = (
+  of: KeyedWindow,
+  result: WindowResult<unknown, unknown>,
+  timestamp: number,
+  lineage: Lineage | undefined,
+) => void;
 
 /** Makes a stage's results, wherever their windows are kept. */
 export class Results {
   /** Emits in place of the result. */
   presenter: Presenter | undefined = undefined;
+  reviser: Reviser | undefined = undefined;
+  /** Whether the windows that fire now are emptied afterwards. */
+  areEmptied = false;
+  /** Whether the windows lie back to back. */
+  readonly areTiles: boolean;
 
   constructor(
     private readonly stage: Stage,
     private readonly context: Context,
     private readonly time: WindowTime,
     private readonly tally: Tally,
-  ) {}
+  ) {
+    this.areTiles = !!shapeOf(stage.assigner)?.areTiles;
+  }
 
   /** The value of a window that has no evictor. */
   valueOf(contents: unknown): unknown {
@@ -63,7 +78,9 @@ export class Results {
     const timing = this.time.timingOf(of.window);
     const result = { key: of.key, window, value, timing, firing: of.firing++, replaces };
     this.tally.counts.results++;
-    if (this.presenter) this.presenter(of, result, timestamp);
-    else this.context.output.element(result, timestamp);
+    const tile = this.areTiles ? window : undefined;
+    const lineage = this.reviser ? this.reviser.lineageOf(of, result, timestamp, tile) : tile && { tile };
+    if (this.presenter) this.presenter(of, result, timestamp, lineage);
+    else this.context.output.element(result, timestamp, lineage);
   }
 }

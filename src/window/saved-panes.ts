@@ -14,39 +14,29 @@ type SavedTimer = [kind: TimeKind, time: number, due: number];
  * to today's trigger.
  */
 export function declarePanes(state: State, firing: Firing, stage: StageContext): () => void {
-  const { time, panes, paneContext, context } = firing;
+  const { panes, paneContext } = firing;
+  panes.table = state.table('panes', paneRows(firing, stage));
+  return () => {
+    const takeOver = stage.savedUnder && firing.hints.takeOverFrom?.(stage.savedUnder.trigger);
+    if (!takeOver) return;
+    for (const pane of panes.nodes()) firing.applyTriggerResult(pane, takeOver(paneContext.at(pane)));
+  };
+}
+
+/** The way from panes to rows, and back. */
+export function paneRows(firing: Firing, stage: StageContext) {
+  const { time, panes, paneContext } = firing;
   // Rows that follow each other mostly have the same window, and then share it, as they did before.
   let window: TimeWindow = { start: NaN, end: NaN };
-  panes.table = state.table('panes', {
+  return {
     version: PANES_VERSION,
     aggregator: firing.aggregator,
     owned: { triggerState: ownedBy(firing.trigger), shownAs: 2, timers: 2 },
     size: () => panes.count,
     items: () => panes.nodes(),
-    idOf: ({ serial }) => serial,
-    toRow: (pane: Pane) => ({
-      key: pane.key,
-      start: pane.window.start,
-      end: pane.window.end,
-      order: pane.order,
-      empty: pane.contents === EMPTY,
-      contents: pane.extras?.isInSlices ? firing.aggregator.createAccumulator() : pane.contents,
-      isInSlices: pane.extras?.isInSlices,
-      unshown: pane.unshown,
-      firing: pane.firing,
-      endTimer: pane.endTimer,
-      triggerState: pane.triggerState,
-      windowState: pane.extras?.windowState,
-      latest: pane.extras?.latest,
-      shownAs: pane.extras?.shownAs,
-      isSealed: pane.extras?.isSealed,
-      timers: pane.hasTimers()
-        ? pane
-            .timers()
-            .map((timer): SavedTimer => [timer.kind, timer.time, context.timers[timer.kind].timeOf(timer)])
-        : undefined,
-    }),
-    restore(row) {
+    idOf: ({ serial }: Pane) => serial,
+    toRow: (pane: Pane) => toRow(firing, pane),
+    restore(row: ReturnType<typeof toRow>) {
       const { key, start, end, windowState, latest, shownAs, isSealed, isInSlices } = row;
       if (window.start !== start || window.end !== end) window = { start, end };
       const pane = new Pane(
@@ -65,15 +55,34 @@ export function declarePanes(state: State, firing: Firing, stage: StageContext):
       if (row.endTimer) paneContext.setTimer(time.kind, end - 1);
       for (const [kind, name, due] of row.timers ?? []) {
         // A timer for the expiry follows a shorter lateness, or the last result of the window would never come.
-        const isExpiry = kind === 'event' && due === end - 1 + stage.savedUnder!.lateness;
+        const isExpiry = kind === 'event' && due === end - 1 + (stage.savedUnder ?? time).lateness;
         paneContext.addTimer(kind, name, isExpiry ? Math.min(due, paneContext.expiresAt) : due);
       }
     },
-  });
+  };
+}
 
-  return () => {
-    const takeOver = stage.savedUnder && firing.hints.takeOverFrom?.(stage.savedUnder.trigger);
-    if (!takeOver) return;
-    for (const pane of panes.nodes()) firing.applyTriggerResult(pane, takeOver(paneContext.at(pane)));
+function toRow({ aggregator, context }: Firing, pane: Pane) {
+  return {
+    key: pane.key,
+    start: pane.window.start,
+    end: pane.window.end,
+    order: pane.order,
+    empty: pane.contents === EMPTY,
+    contents: pane.extras?.isInSlices ? aggregator.createAccumulator() : pane.contents,
+    isInSlices: pane.extras?.isInSlices,
+    unshown: pane.unshown,
+    firing: pane.firing,
+    endTimer: pane.endTimer,
+    triggerState: pane.triggerState,
+    windowState: pane.extras?.windowState,
+    latest: pane.extras?.latest,
+    shownAs: pane.extras?.shownAs,
+    isSealed: pane.extras?.isSealed,
+    timers: pane.hasTimers()
+      ? pane
+          .timers()
+          .map((timer): SavedTimer => [timer.kind, timer.time, context.timers[timer.kind].timeOf(timer)])
+      : undefined,
   };
 }

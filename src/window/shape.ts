@@ -12,10 +12,14 @@ import type { Engine, Strategy } from './strategy';
 export interface Shape {
   /** For windows that do not overlap: a strategy that needs no pane. */
   readonly createDisjoint?: (stage: StageContext, createPacer?: CreatePacer) => Strategy;
+  /** Set for tumbling and calendar windows, which lie back to back. */
+  readonly areTiles?: boolean;
   /** For the others: the fast path for this stage, if it can have one. */
   fastPathFor?(firing: Firing): FastPath | undefined;
   /** Set if a late element could move windows that have fired. */
   readonly refusesLateness?: boolean;
+  /** For trailing windows. A copy of their assigner may have another `assignWindows`. */
+  readonly trailing?: { readonly size: number } & Pick<AssignerDefinition, 'assignWindows'>;
   /** For windows that are the same for all keys: the first that ends after `time`. */
   readonly windowAfter?: (time: number) => TimeWindow;
   /** For overlapping windows: the distance between their ends, and the end of the last that holds `time`. */

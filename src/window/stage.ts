@@ -13,6 +13,8 @@ export interface Stage {
   readonly lateness?: number;
   readonly onLate?: (late: LateElement<unknown, unknown>) => void;
   readonly aggregator?: AnyAggregator;
+  /** Set if a window with no elements is emitted too. */
+  readonly emptyWindows?: object;
   /** For a stage that wraps the user's values: what a late element is to the user. */
   unwrapLate?(late: LateElement<unknown, unknown>): LateElement<unknown, unknown>;
 }

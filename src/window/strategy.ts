@@ -1,5 +1,6 @@
 import type { Timers } from '../core/timers';
 import type { KeyId } from '../model/keys';
+import type { Revision } from '../model/lineage';
 import type { TimeWindow } from '../model/window';
 import type { KeyedWindow } from './results';
 import type { Stage } from './stage';
@@ -9,7 +10,7 @@ import type { Census } from './tally';
 /** Keeps a stage's windows. It takes their elements, and fires and drops them by the stage's timers. */
 export interface Strategy {
   /** False if no window took the element. `time` is its timestamp, or the clock in processing time. */
-  add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean;
+  add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number, revision?: Revision): boolean;
   /** Sets tasks in `tasks`, by the windows' ends, that fire the windows with unshown elements. */
   flush(keep: boolean, tasks: Timers): void;
   /**

@@ -1,21 +1,23 @@
 import { show } from '../model/checks';
 import { keyId, type KeyId } from '../model/keys';
+import type { Lineage, Revision } from '../model/lineage';
 import type { Flush } from '../model/notifications';
 import type { Context, Operator, OperatorStatus } from '../core/operator';
 import { Timers } from '../core/timers';
 import type { Layout } from '../state/state';
 import { nameOf } from '../model/name';
 import type { ExtendedStage, Extension } from './extension';
+import { rollUps, type Intake, type RollUpStage } from './roll-ups';
 import { declareProgress } from './saved-progress';
 import { shapeOf } from './shape';
 import { StageContext } from './stage-context';
-import type { Strategy } from './strategy';
+import { refuseStraddling } from './straddling';
 
 /** A window stage at work: it takes elements to their windows, and lets time close those. */
-export class WindowOperator extends StageContext implements Operator {
+export class WindowOperator extends StageContext implements Operator, RollUpStage {
   readonly layout: Layout;
   readonly bound: 'stated' | undefined;
-  readonly strategy: Strategy;
+  readonly intake: Intake | undefined;
   private readonly isInEventTime: boolean;
   private readonly extensions: Extension[];
   /** Those that look at each element. */
@@ -28,8 +30,9 @@ export class WindowOperator extends StageContext implements Operator {
     if (context.state) declareProgress(context.state, this, triggerName);
     this.bound = stage.lateness === undefined ? undefined : 'stated';
     this.strategy = stage.engine.create(this);
+    this.intake = rollUps.attach?.(this);
     this.isInEventTime = this.time.kind === 'event';
-    this.extensions = stage.extensions.map((create) => create(this, this.strategy));
+    this.extensions = stage.extensions.map((create) => create(this));
     this.takers = this.extensions.filter((extension) => extension.onTaken);
     const traits = {
       window: `${nameOf(assigner)} in ${assigner.time ?? 'event'} time`,
@@ -53,13 +56,24 @@ export class WindowOperator extends StageContext implements Operator {
       this.time.timers.advanceTo(this.time.endedThrough);
   }
 
-  element(_port: number, value: unknown, timestamp: number): void {
+  element(_port: number, value: unknown, timestamp: number, lineage?: Lineage): void {
+    if (lineage?.tile) refuseStraddling(this, lineage.tile);
+    if (lineage && this.intake) this.intake.element(value, timestamp, lineage);
+    else this.take(value, timestamp);
+  }
+
+  revise(_port: number, revision: Revision): void {
+    this.intake?.revise(revision);
+  }
+
+  take(value: unknown, timestamp: number, revision?: Revision): void {
     const key = this.stage.keyOf(value);
     const id = keyId(key);
     this.context.observers.onKey?.(this.context, key);
     const time = this.isInEventTime ? timestamp : this.processingTime();
     this.tally.countElement(time);
-    if (!this.strategy.add(id, key, value, timestamp, time)) this.reportIfLate(key, value, timestamp, time);
+    if (!this.strategy.add(id, key, value, timestamp, time, revision))
+      this.reportIfLate(key, value, timestamp, time);
     else if (this.takers.length) this.reportTaken(id, key, time);
   }
 
@@ -69,20 +83,22 @@ export class WindowOperator extends StageContext implements Operator {
     this.element(port, value, this.context.now() - this.context.clockError);
   }
 
-  watermark(_port: number, time: number): void {
-    if (time <= this.time.watermark) return;
-    this.strategy.prepareFor?.(time);
-    if (time === Infinity) return this.finish(this.passInfinityOn);
-    this.advanceTo(time);
+  watermark(_port: number, time: number, settledThrough?: number): void {
+    this.takeWatermark(this.intake?.watermark(time, settledThrough) ?? time);
   }
 
   flush(_port: number, signal: Flush): void {
     const tasks = new Timers(this.context);
+    this.results.areEmptied = !signal.keep;
     this.strategy.flush(signal.keep, tasks);
-    tasks.runAll(() => this.passFlushOn(signal));
+    tasks.runAll(() => {
+      this.results.areEmptied = false;
+      this.passFlushOn(signal);
+    });
   }
 
   end(): void {
+    this.intake?.end();
     this.strategy.prepareFor?.(Infinity);
     this.finish(() => this.reportEnd());
   }
@@ -112,13 +128,20 @@ export class WindowOperator extends StageContext implements Operator {
     return { ...tally.counts, neverFires, latest: tally.latest, watermark: time.watermark };
   }
 
+  protected takeWatermark(time: number): void {
+    if (time <= this.time.watermark) return;
+    this.strategy.prepareFor?.(time);
+    if (time === Infinity) return this.finish(this.passInfinityOn);
+    this.advanceTo(time);
+  }
+
   /** For an element that no window took. It may also lie in a gap between them. */
   protected isLate(_value: unknown, time: number): boolean {
     return time <= this.time.expiredThrough;
   }
 
   protected passWatermarkOn(time: number): void {
-    this.context.output.watermark(time);
+    this.context.output.watermark(time, this.results.reviser?.settledThrough(time));
   }
 
   protected passFlushOn(signal: Flush): void {

@@ -17,6 +17,8 @@ export class WindowTime {
   finishing = false;
   /** Windows up to here were dropped under a shorter lateness. To open one again would give a partial result. */
   droppedThrough = -Infinity;
+  /** In a roll-up, the input can still change after this, so the windows' lateness counts from here. */
+  settledThrough = Infinity;
 
   constructor(
     stage: Stage,
@@ -36,7 +38,7 @@ export class WindowTime {
 
   /** The same for a window that takes no more elements. This is the one rule of lateness. */
   get expiredThrough(): number {
-    return Math.max(this.timers.runThrough - this.lateness, this.droppedThrough);
+    return Math.max(Math.min(this.endedThrough, this.settledThrough) - this.lateness, this.droppedThrough);
   }
 
   /** Windows are ending up to here, in the task that is running. */
@@ -73,4 +75,9 @@ export class WindowTime {
     if (last <= this.endedThrough) return 'late';
     return last <= this.reached ? 'onTime' : 'early';
   }
+}
+
+/** Whether a window that is ending now can still change. */
+export function outlastsEnd({ lateness, settledThrough }: WindowTime, window: TimeWindow): boolean {
+  return lateness > 0 || window.end - 1 > settledThrough;
 }

@@ -76,9 +76,9 @@ describe('the late rule', () => {
   it('leaves notifications equal to those that a test makes', () =>
     expect(collect([5], w.eventTime(itself))).toStrictEqual([w.stamped(5, 5), w.watermark(4)]));
 
-  it('takes allowedLateness as a bound, for the stages after it too', () => {
+  it('takes allowedLateness as a bound, for the operators after it too', () => {
     const first = [w.eventTime(itself), w.windowAll(w.tumbling(10)), w.allowedLateness(100), count()];
-    expect(total(resultsOf([1, 50, 3, 500, 4], ...first, byTens()))).toBe(3);
+    expect(total(resultsOf([1, 50, 3, 500, 4], ...first, w.inTimeOrder(), byTens()))).toBe(3);
   });
 
   it('goes by the side of a join that the element came from', () => {

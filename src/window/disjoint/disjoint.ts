@@ -14,9 +14,13 @@ import { Sweep } from './sweep';
 
 type WindowAfter = (time: number) => TimeWindow;
 
-export function disjointShape(windowAfter: WindowAfter): Shape & { windowAfter: WindowAfter } {
+export function disjointShape(
+  windowAfter: WindowAfter,
+  areTiles = true,
+): Shape & { windowAfter: WindowAfter } {
   return {
     windowAfter,
+    areTiles,
     createDisjoint: (stage, createPacer) => new Disjoint(stage, windowAfter, createPacer),
   };
 }
@@ -25,8 +29,8 @@ export function disjointShape(windowAfter: WindowAfter): Shape & { windowAfter: 
  * Windows that do not overlap. All keys of a window share one slice and one timer, from the first element until the
  * window expires. Nothing merges, so any function fits. Without a pacer a row fires at the end and at each late element.
  */
-class Disjoint implements Strategy {
-  private readonly byEnd = new Map<number, Slice>();
+export class Disjoint implements Strategy {
+  readonly byEnd = new Map<number, Slice>();
   private readonly pacer: Pacer | undefined;
   private readonly saved: ReturnType<typeof declareSlices> | undefined;
   private recent: Slice | undefined = undefined;
@@ -179,7 +183,7 @@ class Disjoint implements Strategy {
     time.timers.set(new Sweep(context, time.timers, slice, undefined, visit, onDone), due);
   }
 
-  private drop(slice: Slice): void {
+  drop(slice: Slice): void {
     const { census } = this.stage.tally;
     this.byEnd.delete(slice.window.end);
     this.touched?.delete(slice);

@@ -26,6 +26,27 @@ interface SavedPane extends SavedRow {
   readonly windowState: unknown;
 }
 
+export function toRow({ slice, row }: RowAddress): SavedRow {
+  const shown = slice.shown.at(row);
+  return {
+    key: slice.keys.keyAt(row),
+    end: slice.window.end,
+    empty: shown?.fill === 'empty' || undefined,
+    contents: slice.contentsOf(row),
+    order: slice.orders.at(row),
+    due: slice.progress.at(row),
+    showing: shown && {
+      firing: shown.firing,
+      isShown: shown.fill !== 'unshown',
+      windowState: shown.windowState,
+    },
+  };
+}
+
+export function* rowsOf(slices: Iterable<Slice>): Iterable<RowAddress> {
+  for (const slice of slices) for (let row = 0; row < slice.size; row++) yield { slice, row };
+}
+
 /**
  * Declares the slices' rows to a checkpoint. That may hold the same windows as panes, if the general path has saved
  * them. Call `finishRestore` before the first input.
@@ -49,26 +70,9 @@ export function declareSlices(
     version: ROWS_VERSION,
     aggregator,
     size: () => [...byEnd.values()].reduce((size, slice) => size + slice.size, 0),
-    *items() {
-      for (const slice of byEnd.values()) for (let row = 0; row < slice.size; row++) yield { slice, row };
-    },
+    items: () => rowsOf(byEnd.values()),
     idOf: ({ slice, row }) => slice.serial * ROWS_PER_SLICE + row,
-    toRow({ slice, row }) {
-      const shown = slice.shown.at(row);
-      return {
-        key: slice.keys.keyAt(row),
-        end: slice.window.end,
-        empty: shown?.fill === 'empty' || undefined,
-        contents: slice.contentsOf(row),
-        order: slice.orders.at(row),
-        due: slice.progress.at(row),
-        showing: shown && {
-          firing: shown.firing,
-          isShown: shown.fill !== 'unshown',
-          windowState: shown.windowState,
-        },
-      };
-    },
+    toRow,
     restore(row) {
       if (panes.length) finishRestore();
       restore(row);

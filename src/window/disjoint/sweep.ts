@@ -14,7 +14,7 @@ export class Sweep implements TimerTask {
   constructor(
     private readonly flow: Flow,
     private readonly timers: Timers,
-    private readonly slice: Slice,
+    readonly slice: Slice,
     private readonly rows: number[] | undefined,
     private readonly visit: (row: number) => void,
     private readonly onDone?: () => void,

@@ -46,7 +46,7 @@ export class Histories implements TimerTask {
   /** Drops the histories that no window can hold any more. */
   run(now: number): void {
     const { byExpiry } = this;
-    while (byExpiry.earliest <= now) {
+    while (byExpiry.size && byExpiry.earliest <= now) {
       const history = byExpiry.first;
       const expiry = this.expiryOf(history.queue.lastTime);
       if (expiry > now) {

@@ -84,12 +84,13 @@ export class KeyWindows implements RunHooks {
   }
 
   /** Gives every window to the general path. */
-  handOverAll(): void {
+  handOverAll(isEmptying: boolean): void {
     for (const run of this.windows.all()) {
       for (let end = run.first; end <= run.last; end += this.step) {
         const window = this.grid.windowAfter(end - 1);
-        // The flush that brings this empties the other windows at once, so they need no values of their own.
-        const contents = run.fill === 'shown' ? this.slices.copyOf(window) : this.slices.aggregate(window);
+        // A window that a flush empties at once needs no values of its own.
+        const contents =
+          run.fill === 'shown' || !isEmptying ? this.slices.copyOf(window) : this.slices.aggregate(window);
         this.firing.adopt(this.take(run, window, contents), run.progress);
       }
     }

@@ -106,10 +106,15 @@ class Overlapping implements FastPath, TimerTask {
           'use a longer slide, or flush always with keep',
       );
     }
-    for (const ofKey of mixed) this.handOver(ofKey);
+    for (const ofKey of mixed) this.handOver(ofKey, true);
     for (const ofKey of unshown) ofKey.planFlush(keep, tasks);
     const purge = () => unshown.forEach(({ slices }) => this.late.purge(slices));
     if (!keep) tasks.set({ slot: -1, order: Infinity, run: purge }, Infinity);
+  }
+
+  handOverAll(): void {
+    this.keepIndex();
+    for (const slices of [...this.keys.values()]) this.handOver(this.index.of(slices), false);
   }
 
   countWindows(census: Census): void {
@@ -257,13 +262,13 @@ class Overlapping implements FastPath, TimerTask {
       if (index.byKey.has(slices)) continue;
       const derived = index.derive(slices);
       // Only format 1 kept some of a window's elements in a pane, and the others in slices.
-      if (this.panesThrough(slices.id) > this.firing.time.endedThrough) this.handOver(derived);
+      if (this.panesThrough(slices.id) > this.firing.time.endedThrough) this.handOver(derived, true);
     }
   }
 
-  private handOver(ofKey: KeyWindows): void {
+  private handOver(ofKey: KeyWindows, isEmptying: boolean): void {
     ofKey.isNeeded = true;
-    ofKey.handOverAll();
+    ofKey.handOverAll(isEmptying);
     this.late.purge(ofKey.slices);
     ofKey.slices.timesShown++;
   }

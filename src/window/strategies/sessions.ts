@@ -110,10 +110,14 @@ class Sessions implements FastPath, TimerTask {
 
   /** At the end of the stream, the early results that are owed must be among the timers. */
   prepareFor(time: number): void {
-    if (time === Infinity && this.early?.timers) this.flush();
+    if (time === Infinity && this.early?.timers) this.handOverAll();
   }
 
   flush(): void {
+    this.handOverAll();
+  }
+
+  handOverAll(): void {
     for (let index = 0; index < this.firsts.length; index++) this.handOverKey(index);
     this.compact();
   }

@@ -80,6 +80,15 @@ export class Trailing implements FastPath, TimerTask {
     }
   }
 
+  handOverAll(): Part[] {
+    const { waiting, histories } = this;
+    this.flush();
+    while (waiting.size) waiting.delete(waiting.first);
+    const parts = [...histories.byKey.values()].flatMap(({ queue }) => queue.parts());
+    histories.run(Infinity);
+    return parts;
+  }
+
   countWindows(): void {
     this.unmade = new Map();
     for (const part of this.waiting.items) this.count(part);
