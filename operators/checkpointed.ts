@@ -9,7 +9,7 @@ import type { AnyStore, SourcePosition } from '../src/state/store';
 import { checkStore, toStore } from '../src/state/text-store';
 import type { ClockOptions } from './bridge/options';
 import { currentScope, locate } from './bridge/scope';
-import { SectionFeed } from './checkpoint/section-feed';
+import { feedSection } from './checkpoint/section-feed';
 
 /** Options of {@link checkpointed}. */
 export interface CheckpointOptions<T> extends ClockOptions {
@@ -81,13 +81,14 @@ export function checkpointed<T, R>(
     every: toMillis(every, 'every', 1),
     onError: onError && toCallback(onError, 'onError'),
     onRestore: onRestore && toCallback(onRestore, 'onRestore'),
+    requests: from(on),
+    page: store,
   };
-  const requests = from(on);
   return (source) => {
     const applied = currentScope();
     return new Observable((output) => {
       const { scope } = locate(output, applied);
-      new SectionFeed({ ...settings, store: toStore(store) }, scope, output).start(source, requests, store);
+      feedSection({ ...settings, store: toStore(store) }, scope, source, output);
     });
   };
 }

@@ -30,7 +30,9 @@ export class Members {
       throw new TypeError(`${describeStage(state)} cannot be saved: ${cause}`);
     }
     if (id !== undefined && this.all.some((other) => other.id === id)) {
-      throw new TypeError(`Two stages of a checkpointed section have the id "${id}": give each its own`);
+      throw new TypeError(
+        `Two stages have the id "${id}": give each its own, or share() one that is used twice`,
+      );
     }
     if (scope.isShared && !state.layout.progressOnly) {
       const problem = 'is shared from outside the checkpointed section, and cannot be saved';

@@ -20,68 +20,71 @@ export function tooManyUndelivered(): CheckpointError {
  * that a save at an unsubscribe knows which are left.
  */
 export class ResultBuffer<R> {
-  private readonly kept = new Deque<R>();
-  private last: [R] | undefined = undefined;
-  private isClosed = false;
-  private isWaiting = false;
-  private isAwaited = false;
+  readonly #kept = new Deque<R>();
+  #last: [R] | undefined;
+  #isClosed = false;
+  #isWaiting = false;
+  #isAwaited = false;
+  readonly #backpressure: Backpressure | undefined;
+  readonly #deliver: (output: R) => void;
+  readonly #onSettled: () => void;
 
-  constructor(
-    private readonly backpressure: Backpressure | undefined,
-    private readonly deliver: (output: R) => void,
-    private readonly onSettled: () => void,
-  ) {}
+  constructor(backpressure: Backpressure | undefined, deliver: (output: R) => void, onSettled: () => void) {
+    this.#backpressure = backpressure;
+    this.#deliver = deliver;
+    this.#onSettled = onSettled;
+  }
 
   get size(): number {
-    return this.kept.size;
+    return this.#kept.size;
   }
 
   /** Whether a pulling reader has been given anything. */
   get hasDelivered(): boolean {
-    return !!this.last;
+    return !!this.#last;
   }
 
   /** Whether every output so far has been handled. */
   get isSettled(): boolean {
-    return !this.size && this.backpressure?.isIdle !== false;
+    return !this.size && this.#backpressure?.isIdle !== false;
   }
 
   get isOverfull(): boolean {
-    return this.isClosed && this.size > MAX_UNDELIVERED;
+    return this.#isClosed && this.size > MAX_UNDELIVERED;
   }
 
   /** Has `onSettled` called once the reader is idle, and no operator waits for that. */
   waitForReader(): void {
-    if (this.isAwaited) return;
-    this.isAwaited = true;
-    this.backpressure!.whenIdle(SAVE_LAST, () => {
-      this.isAwaited = false;
-      this.onSettled();
+    if (this.#isAwaited) return;
+    this.#isAwaited = true;
+    this.#backpressure!.whenIdle(SAVE_LAST, () => {
+      this.#isAwaited = false;
+      this.#onSettled();
     });
   }
 
   put(output: R): void {
-    if (this.isClosed) this.kept.push(output);
-    else if (this.isSettled) this.handOver(output);
-    else this.keepBack(output);
+    if (this.#isClosed) this.#kept.push(output);
+    else if (this.isSettled) this.#handOver(output);
+    else this.#keepBack(output);
   }
 
   /** Before an error, which must overtake nothing. */
   deliverAll(): void {
-    while (this.size && !this.isClosed) this.handOver(this.take());
+    while (this.size && !this.#isClosed) this.#handOver(this.#take());
   }
 
   /** Nobody listens any more. An output that the reader still had in hand may not have been handled. */
   close(): void {
-    if (this.isClosed) return;
-    if (this.backpressure) this.backpressure.keptBack -= this.size;
-    if (this.last && !this.backpressure!.isIdle) this.kept.unshift(this.last[0]);
-    this.isClosed = true;
+    if (this.#isClosed) return;
+    if (this.#backpressure) this.#backpressure.keptBack -= this.size;
+    if (this.#last && !this.#backpressure!.isIdle) this.#kept.unshift(this.#last[0]);
+    this.#isClosed = true;
   }
 
   /** As plain data, since notifications are branded. */
   save(): unknown[] {
-    return this.kept.toArray().map((output) => {
+    return this.#kept.toArray().map((output) => {
       const kind = kindOf(output);
       if (!kind) return { output };
       const { value, timestamp, keep } = output as Record<string, unknown>;
@@ -97,29 +100,29 @@ export class ResultBuffer<R> {
     }
   }
 
-  private keepBack(output: R): void {
-    this.kept.push(output);
-    this.backpressure!.keptBack++;
-    this.wait();
+  #keepBack(output: R): void {
+    this.#kept.push(output);
+    this.#backpressure!.keptBack++;
+    this.#wait();
   }
 
-  private wait(): void {
-    if (this.isWaiting) return;
-    this.isWaiting = true;
-    this.backpressure!.whenIdle(DELIVER_FIRST, () => {
-      while (this.size && !this.isClosed && this.backpressure!.isIdle) this.handOver(this.take());
-      this.isWaiting = false;
-      if (this.size && !this.isClosed) this.wait();
+  #wait(): void {
+    if (this.#isWaiting) return;
+    this.#isWaiting = true;
+    this.#backpressure!.whenIdle(DELIVER_FIRST, () => {
+      while (this.size && !this.#isClosed && this.#backpressure!.isIdle) this.#handOver(this.#take());
+      this.#isWaiting = false;
+      if (this.size && !this.#isClosed) this.#wait();
     });
   }
 
-  private take(): R {
-    this.backpressure!.keptBack--;
-    return this.kept.shift();
+  #take(): R {
+    this.#backpressure!.keptBack--;
+    return this.#kept.shift();
   }
 
-  private handOver(output: R): void {
-    if (this.backpressure) this.last = [output];
-    this.deliver(output);
+  #handOver(output: R): void {
+    if (this.#backpressure) this.#last = [output];
+    this.#deliver(output);
   }
 }

@@ -4,92 +4,75 @@ import type { PageEvents, SavedElsewhere } from '../../src/state/store';
 import { Listener } from '../bridge/listener';
 import type { Scope } from '../bridge/scope';
 import { Section, type SectionSettings } from './section';
+import type { SectionInput } from './section-input';
 
 export interface FeedSettings<T, R> extends SectionSettings {
   readonly build: (source: Observable<T>) => Observable<R>;
   readonly positionOf: PositionOf | undefined;
   readonly onEnd: 'finish' | 'pause';
+  /** Emits to ask for a save. */
+  readonly requests: Observable<unknown>;
+  readonly page: PageEvents;
 }
 
-/** What a section is fed with. */
-interface Target<T> extends Observer<T> {
-  requestSave: Section<unknown>['requestSave'];
-}
+/** Feeds a section from `source`. If the page comes back to a store that another has saved to, it starts a new one. */
+export function feedSection<T, R>(
+  settings: FeedSettings<T, R>,
+  scope: Scope,
+  source: Observable<T>,
+  output: Subscriber<R>,
+): void {
+  const { build, positionOf, onEnd, requests, page } = settings;
+  let section: Section<R>;
+  /** What has come while the store is asked whether the section is stale. */
+  let heldBack: (() => void)[] | undefined;
+  let input: SectionInput<T>;
 
-/** Feeds a section from an observable. If the page comes back to a store that another has saved to, it starts a new one. */
-export class SectionFeed<T, R> {
-  private section!: Section<R>;
-  private target!: Target<T>;
-  private source: Listener<T> | undefined = undefined;
-
-  constructor(
-    private readonly settings: FeedSettings<T, R>,
-    private readonly scope: Scope,
-    private readonly output: Subscriber<R>,
-  ) {}
-
-  start(source: Observable<T>, requests: Observable<unknown>, page: PageEvents): void {
-    const { output, scope } = this;
-    this.open();
-    const error = (failure: unknown) => this.target.error(failure);
-    this.listen(
-      requests,
-      new Listener(scope, { next: () => this.target.requestSave(), error, complete() {} }),
-    );
-    if (!output.closed) {
-      // The save comes first, as the next page goes on once this one has said that it is hidden.
-      output.add(page.onHidden?.(() => this.target.requestSave({ onlyIfChanged: true })));
-      output.add(page.onReturn?.((savedElsewhere) => this.onReturn(savedElsewhere)));
-    }
-    this.source = new Listener(scope, this.target);
-    this.listen(source, this.source);
+  function open(): void {
+    const opened = (section = new Section<R>(settings, scope, output));
+    input = opened.addInput<T>('input', positionOf);
+    output.add(() => opened.leave());
+    opened.start(() => build(input.inlet.observable));
   }
 
-  private listen<V>(observable: Observable<V>, listener: Listener<V>): void {
-    this.output.add(listener);
+  function inTurn(step: () => void): void {
+    if (heldBack) heldBack.push(step);
+    else step();
+  }
+
+  // A function of its own, since a closure in `next` would cost every call an allocation.
+  const holdBack = (value: T) => inTurn(() => input.next(value));
+  const next = (value: T) => (heldBack ? holdBack(value) : input.next(value));
+  const error = (failure: unknown) => inTurn(() => input.error(failure));
+  const complete = () => inTurn(() => input.complete(onEnd === 'finish'));
+  const requestSave = (onlyIfChanged: boolean) => inTurn(() => section.requestSave({ onlyIfChanged }));
+
+  function listen<V>(observable: Observable<V>, observer: Observer<V>): void {
+    const listener = new Listener(scope, observer);
+    output.add(listener);
     if (!listener.closed) observable.subscribe(listener);
   }
 
-  private aimAt(target: Target<T>): void {
-    this.target = target;
-    if (this.source) this.source.observer = target;
-  }
-
-  private open(): void {
-    const { build, positionOf, onEnd } = this.settings;
-    const section = new Section<R>(this.settings, this.scope, this.output);
-    const input = section.addInput<T>('input', positionOf);
-    this.section = section;
-    this.aimAt({
-      next: (value) => input.next(value),
-      error: (error) => input.error(error),
-      complete: () => input.complete(onEnd === 'finish'),
-      requestSave: (options) => section.requestSave(options),
-    });
-    this.output.add(() => section.leave());
-    section.start(() => build(input.inlet.observable));
-  }
-
-  private onReturn(savedElsewhere: SavedElsewhere): void {
-    const { section, target } = this;
+  function onReturn(savedElsewhere: SavedElsewhere): void {
     const { task } = section.gate;
     // It is loading, and so gets what is newest anyway.
     if (task.isHeld) return;
-    const meanwhile: (() => void)[] = [];
+    const steps: (() => void)[] = (heldBack = []);
     task.hold();
-    this.aimAt({
-      next: (value) => meanwhile.push(() => this.target.next(value)),
-      error: (error) => meanwhile.push(() => this.target.error(error)),
-      complete: () => meanwhile.push(() => this.target.complete()),
-      requestSave: (options) => meanwhile.push(() => this.target.requestSave(options)),
-    });
     const goOn = (isStale: boolean) => {
-      this.aimAt(target);
+      heldBack = undefined;
       if (isStale) void section.abandon();
       if (task.isHeld) task.release();
-      if (isStale && !this.output.closed) this.open();
-      for (const step of meanwhile) step();
+      if (isStale && !output.closed) open();
+      for (const step of steps) step();
     };
-    (async () => savedElsewhere())().then(goOn, (error) => section.fail(error));
+    (async () => savedElsewhere())().then(goOn, (failure) => section.fail(failure));
   }
+
+  open();
+  listen(requests, { next: () => requestSave(false), error, complete() {} });
+  if (output.closed) return;
+  output.add(page.onHidden?.(() => requestSave(true)));
+  output.add(page.onReturn?.(onReturn));
+  listen(source, { next, error, complete });
 }

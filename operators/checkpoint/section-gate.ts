@@ -30,12 +30,15 @@ export class SectionGate implements Gate {
   readonly members = new Members();
   /** The route of the input whose step is under way. */
   route: Route | undefined = undefined;
-  private phase: 'wiring' | 'guarding' | 'lifted' = 'wiring';
-  private inputs: readonly GatedInput[] = [];
+  #phase: 'wiring' | 'guarding' | 'lifted' = 'wiring';
+  #inputs: readonly GatedInput[] = [];
   /** Where elements have come from outside any step, while the pipeline was subscribed to or completed. */
-  private readonly strays = new Set<OperatorInput | undefined>();
+  readonly #strays = new Set<OperatorInput | undefined>();
+  readonly #owner: GateOwner;
 
-  constructor(private readonly owner: GateOwner) {}
+  constructor(owner: GateOwner) {
+    this.#owner = owner;
+  }
 
   get isOpen(): boolean {
     return this.task.isStepping && !this.task.isHeld;
@@ -46,9 +49,9 @@ export class SectionGate implements Gate {
   }
 
   join(member: Member): boolean {
-    const { phase } = this;
+    const phase = this.#phase;
     if (phase === 'lifted' || (phase === 'guarding' && member.scope.isShared)) return false;
-    this.attempt(() => {
+    this.#attempt(() => {
       if (phase === 'guarding') throw unsafePipeline.subscribesLater();
       this.members.add(member);
     });
@@ -57,11 +60,11 @@ export class SectionGate implements Gate {
 
   submit(step: Step): void {
     // A member's first step only looks for what is due.
-    const isChange = this.phase !== 'wiring' || this.strays.size > 0;
+    const isChange = this.#phase !== 'wiring' || this.#strays.size > 0;
     this.task.submit(() => {
       this.route = undefined;
       step();
-      if (isChange) this.owner.onStep();
+      if (isChange) this.#owner.onStep();
     });
   }
 
@@ -69,20 +72,20 @@ export class SectionGate implements Gate {
   noteArrival(stop: OperatorInput | undefined, isElement: boolean): void {
     if (this.isOpen) return stop && this.route?.note(stop);
     if (!isElement) return;
-    if (this.phase === 'guarding') this.attempt(() => this.checkStray(stop));
-    else this.strays.add(stop);
+    if (this.#phase === 'guarding') this.#attempt(() => this.#checkStray(stop));
+    else this.#strays.add(stop);
   }
 
   /** The pipeline has been subscribed to, and from now on must stay as it is. */
   guard(inputs: readonly GatedInput[], end: { readonly closed: boolean }): void {
-    const { isSealed, isReplayed } = this.owner;
+    const { isSealed, isReplayed } = this.#owner;
     const unread = end.closed ? undefined : inputs.find(({ inlet }) => !inlet.isHeard);
     if (unread) throw isSealed ? unsafePipeline.unreadSource(unread.name) : unsafePipeline.subscribesLater();
     for (const input of inputs) input.route = new Route(input.inlet.consumers);
-    this.inputs = inputs;
-    this.phase = 'guarding';
+    this.#inputs = inputs;
+    this.#phase = 'guarding';
 
-    const early = [...this.strays];
+    const early = [...this.#strays];
     const stops = isSealed ? this.members.all.flatMap((member) => member.inputs) : early;
     const hasForeign = stops.some((stop) => stop && !mayBeFed(stop, inputs));
     if ((isReplayed && hasForeign) || (isSealed && early.length)) throw unsafePipeline.foreignInput();
@@ -93,41 +96,42 @@ export class SectionGate implements Gate {
    * completion, or emits them when it completes. This uses the pipeline up.
    */
   findHeldElements<R>(end: Listener<R>): Error | undefined {
-    const { inputs, owner } = this;
+    const inputs = this.#inputs;
+    const owner = this.#owner;
     if (end.closed) return undefined;
     const mustEnd = (stop: OperatorInput) =>
       owner.isReplayed || inputs.some(({ route }) => route.stops.includes(stop));
     const next = (output: R) => this.noteArrival(undefined, mayHoldElement(output));
     end.observer = { next, error() {}, complete() {} };
-    this.phase = 'lifted';
-    this.strays.clear();
+    this.#phase = 'lifted';
+    this.#strays.clear();
     this.task.hold();
     for (const { inlet } of inputs) inlet.complete();
     const putsOff = holdsElements(this.members.all, mustEnd) || !end.closed;
     // A live source does not give them again, so there a refusal would only lose the rest too.
-    const hasEmitted = this.strays.size > 0 && owner.isReplayed;
+    const hasEmitted = this.#strays.size > 0 && owner.isReplayed;
     this.task.release();
     return putsOff ? unsafePipeline.either() : hasEmitted ? unsafePipeline.buffers() : undefined;
   }
 
   /** The section has stopped. What still waits belongs to operators that have closed or that are shared, so it may run. */
   lift(): void {
-    this.phase = 'lifted';
+    this.#phase = 'lifted';
     if (this.task.isHeld) this.task.release();
   }
 
   /** A stream from outside may be joined with a live source. Beside one that is replayed, it would have no position. */
-  private checkStray(stop: OperatorInput | undefined): void {
-    if (!stop || mayBeFed(stop, this.inputs)) throw unsafePipeline.either();
-    if (this.owner.isReplayed) throw unsafePipeline.foreignInput();
+  #checkStray(stop: OperatorInput | undefined): void {
+    if (!stop || mayBeFed(stop, this.#inputs)) throw unsafePipeline.either();
+    if (this.#owner.isReplayed) throw unsafePipeline.foreignInput();
   }
 
   /** An error is not thrown into the pipeline, where a `retry` or `catchError` would hide it. */
-  private attempt(work: () => void): void {
+  #attempt(work: () => void): void {
     try {
       work();
     } catch (error) {
-      this.owner.fail(error);
+      this.#owner.fail(error);
     }
   }
 }

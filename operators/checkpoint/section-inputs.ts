@@ -8,7 +8,7 @@ export class SectionInputs {
   readonly all: SectionInput[] = [];
   /** Whether the state is that after the end of the input, with every window closed. */
   isFinished = false;
-  private wasRestoredAtPosition = false;
+  #wasRestoredAtPosition = false;
 
   get someHaveEnded(): boolean {
     return this.all.some(({ hasEnded }) => hasEnded);
@@ -24,11 +24,11 @@ export class SectionInputs {
   }
 
   get havePositions(): boolean {
-    return this.withPositions().length > 0;
+    return this.#withPositions().length > 0;
   }
 
   save(): SectionState {
-    const placed = this.withPositions();
+    const placed = this.#withPositions();
     const byInput = <V>(pick: (cursor: Cursor) => V) =>
       Object.fromEntries(placed.map(({ name, cursor }) => [name, pick(cursor!)]));
     const hasLeadingFlushes = placed.some(({ cursor }) => cursor!.leadingFlushes);
@@ -48,13 +48,13 @@ export class SectionInputs {
       cursor.leadingFlushes = saved?.leadingFlushes?.[name] ?? 0;
       cursor.trailingFlushes = saved?.trailingFlushes?.[name] ?? 0;
     }
-    this.wasRestoredAtPosition = this.havePositions;
+    this.#wasRestoredAtPosition = this.havePositions;
     this.isFinished = !!saved?.finished;
   }
 
   /** An element has come after a run that had finished. With no position it is the start of another stream. */
   reopen(): void {
-    if (this.wasRestoredAtPosition) {
+    if (this.#wasRestoredAtPosition) {
       throw new Error(
         'The source has grown since a run read it to its end, and fired its last windows. ' +
           "For a source that grows, clear the store and set onEnd: 'pause'",
@@ -63,7 +63,7 @@ export class SectionInputs {
     this.isFinished = false;
   }
 
-  private withPositions(): SectionInput[] {
+  #withPositions(): SectionInput[] {
     return this.all.filter(({ cursor }) => cursor?.position !== undefined);
   }
 }

@@ -40,44 +40,46 @@ export class Section<R> implements GateOwner, InputOwner {
   isTaking = true;
   credit = 0;
 
-  private readonly lifecycle = new Lifecycle<keyof typeof PHASES>(PHASES, 'wiring');
-  private readonly pipeline: Listener<R>;
-  private readonly checkpointer: Checkpointer;
+  readonly #lifecycle = new Lifecycle<keyof typeof PHASES>(PHASES, 'wiring');
+  readonly #pipeline: Listener<R>;
+  readonly #checkpointer: Checkpointer;
   /** How many calls of `settle` wait among the steps. */
-  private wakes = 0;
+  #wakes = 0;
   /** How many promises of the operators' sinks a snapshot must wait for. */
-  private awaited = 0;
+  #awaited = 0;
   /** An input's error, which is kept from the pipeline until the state before it has been taken. */
-  private heldError: (() => void) | undefined = undefined;
-  private inputHasFailed = false;
+  #heldError: (() => void) | undefined;
+  #inputHasFailed = false;
+  readonly #settings: SectionSettings;
+  readonly #outer: Scope;
+  readonly #output: Observer<R> & { readonly closed?: boolean };
 
-  constructor(
-    private readonly settings: SectionSettings,
-    private readonly outer: Scope,
-    private readonly output: Observer<R> & { readonly closed?: boolean },
-  ) {
+  constructor(settings: SectionSettings, outer: Scope, output: Observer<R> & { readonly closed?: boolean }) {
+    this.#settings = settings;
+    this.#outer = outer;
+    this.#output = output;
     if (outer.gate)
       throw new TypeError('checkpointed() cannot be inside another: the outer one saves it all');
-    const wake = () => this.wake();
+    const wake = () => this.#wake();
     const fail = (error: unknown) => this.fail(error);
     this.gate.task.hold();
     this.results = new ResultBuffer(outer.backpressure, (result) => output.next(result), wake);
-    this.checkpointer = new Checkpointer(settings, {
+    this.#checkpointer = new Checkpointer(settings, {
       stages: () => this.members.stages,
-      sectionState: () => saveContents(this, settings.host, this.lifecycle.phase !== 'running'),
+      sectionState: () => saveContents(this, settings.host, this.#lifecycle.phase !== 'running'),
       commit: settings.host?.commit.bind(settings.host),
       wake,
       fail,
     });
-    const waitFor = (promise: PromiseLike<unknown>) => this.waitFor(promise);
-    this.pipeline = new Listener<R>(
+    const waitFor = (promise: PromiseLike<unknown>) => this.#waitFor(promise);
+    this.#pipeline = new Listener<R>(
       { ...outer, gate: this.gate, isShared: false, waitFor },
-      { next: (result) => this.onOutput(result), error: fail, complete: () => this.onPipelineComplete() },
+      { next: (result) => this.#onOutput(result), error: fail, complete: () => this.#onPipelineComplete() },
     );
   }
 
   get isSealed(): boolean {
-    return !!this.settings.host;
+    return !!this.#settings.host;
   }
 
   get isReplayed(): boolean {
@@ -94,198 +96,201 @@ export class Section<R> implements GateOwner, InputOwner {
   /** Subscribes to the pipeline, which `build` makes from the inputs' observables, and loads the checkpoint. */
   start(build: () => Observable<R>): void {
     try {
-      this.pipeline.listenTo(build);
-      if (!this.lifecycle.moveTo('running')) return;
-      this.gate.guard(this.inputs.all, this.pipeline);
-      if (this.settings.store) refuseTwins(this.members.stages);
-      this.settings.host?.onWired();
+      this.#pipeline.listenTo(build);
+      if (!this.#lifecycle.moveTo('running')) return;
+      this.gate.guard(this.inputs.all, this.#pipeline);
+      if (this.#settings.store) refuseTwins(this.members.stages);
+      this.#settings.host?.onWired();
     } catch (error) {
       return this.fail(error);
     }
-    this.load();
+    this.#load();
   }
 
   /** Saves the state as it is after the input so far, even if the output is unsubscribed from meanwhile. */
   requestSave({ onlyIfChanged = false } = {}): void {
-    if (!this.maySaveAgain || (onlyIfChanged && !this.mayHaveChanged)) return;
-    this.checkpointer.wanted = 'asked';
-    this.wake();
+    if (!this.#maySaveAgain || (onlyIfChanged && !this.#mayHaveChanged)) return;
+    this.#checkpointer.wanted = 'asked';
+    this.#wake();
   }
 
   /** Saves and completes, with no window fired. Calls in flight are not waited for: they are in the checkpoint. */
   pause(): void {
-    this.gate.task.submit(() => this.beginEnding('ending', true));
+    this.gate.task.submit(() => this.#beginEnding('ending', true));
   }
 
   /** Stops with no save, and leaves the output open. */
   abandon(): Promise<void> {
-    this.stop();
-    return this.checkpointer.closed;
+    this.#stop();
+    return this.#checkpointer.closed;
   }
 
   /** The output has been unsubscribed from. */
   leave(): void {
-    const { checkpointer } = this;
-    if (this.isStopped) return;
-    const mustSave = this.owesSave();
+    const checkpointer = this.#checkpointer;
+    if (this.#isStopped) return;
+    const mustSave = this.#owesSave();
     this.results.close();
     // Changes that wait behind another save are lost if that fails, and must then be saved anew.
-    if (!(mustSave || checkpointer.hasChangesWaiting) || !this.lifecycle.moveTo('leaving'))
-      return this.stop();
+    if (!(mustSave || checkpointer.hasChangesWaiting) || !this.#lifecycle.moveTo('leaving'))
+      return this.#stop();
     this.isTaking = false;
     checkpointer.wanted = mustSave ? 'asked' : undefined;
     checkpointer.schedule.reset();
     checkpointer.lease.holdLaterLoads();
-    this.outer.backpressure?.outlive(checkpointer.closed);
-    this.wake();
+    this.#outer.backpressure?.outlive(checkpointer.closed);
+    this.#wake();
   }
 
   noteChange(): void {
-    if (!this.isStopped) this.checkpointer.schedule.noteChange();
+    if (!this.#isStopped) this.#checkpointer.schedule.noteChange();
   }
 
   onStep(): void {
     this.noteChange();
-    if (this.checkpointer.wanted || this.inputs.someHaveEnded) this.wake();
+    if (this.#checkpointer.wanted || this.inputs.someHaveEnded) this.#wake();
   }
 
   /** A source that never pauses starves the alarm, so now and then an input looks at the clock. */
   onAdmit(isElement: boolean): void {
-    const { checkpointer } = this;
+    const checkpointer = this.#checkpointer;
     if (isElement && this.inputs.isFinished) this.inputs.reopen();
     this.noteChange();
     if (checkpointer.schedule.isOverdue()) checkpointer.wanted ??= 'due';
-    if (checkpointer.wanted) this.wake();
+    if (checkpointer.wanted) this.#wake();
     this.credit = isElement ? checkpointer.schedule.stride - 1 : 0;
   }
 
   onInputEnd(isFinal: boolean): void {
-    if (!isFinal && this.inputs.allHaveEnded) this.beginEnding('draining', true);
-    else this.wake();
+    if (!isFinal && this.inputs.allHaveEnded) this.#beginEnding('draining', true);
+    else this.#wake();
   }
 
   onInputError(passOn: () => void): void {
-    if (this.lifecycle.phase !== 'running') return;
-    this.heldError = passOn;
-    if (this.mayHaveChanged) this.checkpointer.wanted ??= 'due';
-    this.wake();
+    if (this.#lifecycle.phase !== 'running') return;
+    this.#heldError = passOn;
+    if (this.#mayHaveChanged) this.#checkpointer.wanted ??= 'due';
+    this.#wake();
   }
 
   fail(error: unknown): void {
-    const isHeard = !this.output.closed;
+    const isHeard = !this.#output.closed;
     if (isHeard) this.results.deliverAll();
     // An error may end the process, so it waits for the save that it has caused.
-    if (isHeard && this.inputHasFailed && !this.isStopped) return this.stop(() => this.output.error(error));
-    this.stop();
-    if (isHeard) this.output.error(error);
+    if (isHeard && this.#inputHasFailed && !this.#isStopped)
+      return this.#stop(() => this.#output.error(error));
+    this.#stop();
+    if (isHeard) this.#output.error(error);
     // With no handler, RxJS reports it as it does any error that nobody listens for.
     else throwError(() => error).subscribe();
   }
 
-  private load(): void {
-    const { checkpointer } = this;
-    const resumeInput = this.outer.backpressure?.pauseInput();
+  #load(): void {
+    const checkpointer = this.#checkpointer;
+    const resumeInput = this.#outer.backpressure?.pauseInput();
     const restore: Restore = (saved) => {
-      if (this.isStopped) return;
+      if (this.#isStopped) return;
       if (saved?.undelivered) this.noteChange();
-      return restoreContents(this, this.settings, saved);
+      return restoreContents(this, this.#settings, saved);
     };
     checkpointer.lease.load(restore, (failure) => {
       resumeInput?.();
-      if (this.isStopped) checkpointer.closeIfDone();
+      if (this.#isStopped) checkpointer.closeIfDone();
       else if (failure) this.fail(failure.error);
       else this.gate.task.release();
     });
   }
 
-  private onOutput(result: R): void {
+  #onOutput(result: R): void {
     this.gate.noteArrival(undefined, true);
-    if (this.isStopped) return;
+    if (this.#isStopped) return;
     this.noteChange();
     this.results.put(result);
     if (this.results.isOverfull) this.fail(tooManyUndelivered());
   }
 
-  private onPipelineComplete(): void {
+  #onPipelineComplete(): void {
     // Asked now, as an input's end may be among the steps that wait.
     const followsInput = this.inputs.someHaveEnded;
     this.gate.task.submit(() => {
       // One that ended itself, as with `take`, stopped in the middle of a step. But a job never goes on after that.
       const saves = this.isSealed || (followsInput && !this.inputs.areAwaited);
       this.inputs.isFinished = saves;
-      if (!saves && this.lifecycle.phase === 'leaving') this.stop();
-      this.beginEnding('ending', saves);
+      if (!saves && this.#lifecycle.phase === 'leaving') this.#stop();
+      this.#beginEnding('ending', saves);
     });
-    this.wake();
+    this.#wake();
   }
 
-  private beginEnding(phase: 'draining' | 'ending', saves: boolean): void {
-    const { checkpointer } = this;
-    if (!this.lifecycle.moveTo(phase)) return;
+  #beginEnding(phase: 'draining' | 'ending', saves: boolean): void {
+    const checkpointer = this.#checkpointer;
+    if (!this.#lifecycle.moveTo(phase)) return;
     this.isTaking = false;
     checkpointer.wanted = saves ? (checkpointer.wanted ?? 'due') : undefined;
     if (!saves) checkpointer.schedule.reset();
-    this.wake();
+    this.#wake();
   }
 
-  private owesSave(): boolean {
-    if (!this.maySaveAgain) return false;
-    if (this.checkpointer.wanted === 'asked') return true;
+  #owesSave(): boolean {
+    if (!this.#maySaveAgain) return false;
+    if (this.#checkpointer.wanted === 'asked') return true;
     // Results that a failed reader had buffered come again only from a replay that begins before them.
-    if (this.outer.backpressure?.hasFailed && this.results.hasDelivered && this.inputs.havePositions)
+    if (this.#outer.backpressure?.hasFailed && this.results.hasDelivered && this.inputs.havePositions)
       return false;
-    return !!this.settings.saveOnUnsubscribe && this.mayHaveChanged;
+    return !!this.#settings.saveOnUnsubscribe && this.#mayHaveChanged;
   }
 
-  private get isStopped(): boolean {
-    return this.lifecycle.phase === 'stopped';
+  get #isStopped(): boolean {
+    return this.#lifecycle.phase === 'stopped';
   }
 
-  private get mayHaveChanged(): boolean {
+  get #mayHaveChanged(): boolean {
     const hasInputWaiting = this.inputs.all.some(({ waiting }) => waiting);
-    return this.checkpointer.schedule.hasChanges || !this.results.isSettled || hasInputWaiting;
+    return this.#checkpointer.schedule.hasChanges || !this.results.isSettled || hasInputWaiting;
   }
 
   /** False once the last snapshot has been taken, or the pipeline has ended in a state that is not whole. */
-  private get maySaveAgain(): boolean {
-    const { phase } = this.lifecycle;
+  get #maySaveAgain(): boolean {
+    const { phase } = this.#lifecycle;
     return (
-      phase === 'running' || ((phase === 'draining' || phase === 'ending') && !!this.checkpointer.wanted)
+      phase === 'running' || ((phase === 'draining' || phase === 'ending') && !!this.#checkpointer.wanted)
     );
   }
 
-  private waitFor(promise: PromiseLike<unknown>): void {
-    const resumeInput = this.outer.backpressure?.pauseInput();
+  #waitFor(promise: PromiseLike<unknown>): void {
+    const resumeInput = this.#outer.backpressure?.pauseInput();
     const goOn = () => {
-      this.awaited--;
+      this.#awaited--;
       resumeInput?.();
-      this.wake();
+      this.#wake();
     };
-    this.awaited++;
+    this.#awaited++;
     promise.then(goOn, (error) => (this.fail(error), goOn()));
   }
 
   /** Has `settle` called after every step that waits now. */
-  private wake(): void {
-    if (this.isStopped) return;
-    this.wakes++;
+  #wake(): void {
+    if (this.#isStopped) return;
+    this.#wakes++;
     this.gate.task.submit(() => {
-      if (--this.wakes || this.isStopped) return;
-      this.settle();
-      if (this.heldError && !this.checkpointer.wanted) this.passErrorOn(this.heldError);
+      if (--this.#wakes || this.#isStopped) return;
+      this.#settle();
+      if (this.#heldError && !this.#checkpointer.wanted) this.#passErrorOn(this.#heldError);
     });
   }
 
-  private passErrorOn(passOn: () => void): void {
-    this.heldError = undefined;
-    this.inputHasFailed = true;
-    if (this.lifecycle.phase === 'running') passOn();
+  #passErrorOn(passOn: () => void): void {
+    this.#heldError = undefined;
+    this.#inputHasFailed = true;
+    if (this.#lifecycle.phase === 'running') passOn();
   }
 
   /** Saves if that is wanted and the state is whole, and ends the section if it is on its way there. */
-  private settle(): void {
-    const { checkpointer, members, results, lifecycle } = this;
-    if (members.areSuspended || this.awaited) return;
+  #settle(): void {
+    const { members, results } = this;
+    const checkpointer = this.#checkpointer;
+    const lifecycle = this.#lifecycle;
+    if (members.areSuspended || this.#awaited) return;
     if (lifecycle.phase === 'draining' && !members.areWorking) lifecycle.moveTo('ending');
     const { phase } = lifecycle;
     const isLast = phase === 'ending' || phase === 'leaving';
@@ -295,29 +300,29 @@ export class Section<R> implements GateOwner, InputOwner {
     if (phase === 'draining' || !(isLast || checkpointer.wanted)) return;
     // A snapshot counts the results before it as delivered, so it must not be taken while a crash could still lose them.
     if (phase !== 'leaving' && !results.isSettled) return results.waitForReader();
-    if (checkpointer.maySave(isLast)) this.save(isLast);
+    if (checkpointer.maySave(isLast)) this.#save(isLast);
     if (isLast && !checkpointer.wanted && !checkpointer.isWriting)
-      this.stop(phase === 'ending' ? () => this.output.complete() : undefined);
+      this.#stop(phase === 'ending' ? () => this.#output.complete() : undefined);
   }
 
-  private save(isLast: boolean): void {
-    const refusal = isLast && this.settings.store && this.gate.findHeldElements(this.pipeline);
+  #save(isLast: boolean): void {
+    const refusal = isLast && this.#settings.store && this.gate.findHeldElements(this.#pipeline);
     if (refusal) return this.fail(refusal);
     // What a timer did after the last snapshot would be done again by the next run.
-    if (isLast) this.pipeline.unsubscribe();
+    if (isLast) this.#pipeline.unsubscribe();
     this.credit = 0;
-    this.checkpointer.save();
+    this.#checkpointer.save();
   }
 
   /** `endOutput` is called once the last save is done. */
-  private stop(endOutput?: () => void): void {
-    const { checkpointer } = this;
-    if (!this.lifecycle.moveTo('stopped')) return;
+  #stop(endOutput?: () => void): void {
+    const checkpointer = this.#checkpointer;
+    if (!this.#lifecycle.moveTo('stopped')) return;
     this.isTaking = false;
     this.results.close();
-    this.pipeline.unsubscribe();
+    this.#pipeline.unsubscribe();
     this.gate.lift();
-    if (checkpointer.lease.phase !== 'loading') this.outer.backpressure?.outlive(checkpointer.closed);
+    if (checkpointer.lease.phase !== 'loading') this.#outer.backpressure?.outlive(checkpointer.closed);
     checkpointer.close(endOutput);
   }
 }
