@@ -2,6 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { BROWSERS } from './browsers.js';
 import { followLink, goBackToCached, useSite } from './rig.js';
+import { cacheable } from './tabs/actions.js';
 
 describe.each(BROWSERS)('checkpoints in %s', (browser) => {
   const site = useSite('test/browser/page', { browser });
@@ -24,7 +25,7 @@ describe.each(BROWSERS)('checkpoints in %s', (browser) => {
 
   describe.each(['indexedDb', 'localStorage'])('in %s', (kind) => {
     it('go on, after Back, from what the next page saved, and save again', async () => {
-      const page = await site.open();
+      const page = await cacheable(await site.open(), browser);
       await start(page, kind);
       await page.evaluate(() => {
         document.addEventListener('visibilitychange', () => app.events$.next(document.visibilityState));
@@ -33,7 +34,7 @@ describe.each(BROWSERS)('checkpoints in %s', (browser) => {
       for (let round = 0; round < 2; round++) {
         await emit(page, 'a', 'both');
         await followLink(page, '?b');
-        await start(page, kind);
+        await start(await cacheable(page, browser), kind);
         await emit(page, 'b', 'both');
         await goBackToCached(page);
         await emit(page, `back${round}`);
@@ -48,7 +49,7 @@ describe.each(BROWSERS)('checkpoints in %s', (browser) => {
     });
 
     it('go on, after Back, from their own last save, if the next page made none', async () => {
-      const page = await site.open();
+      const page = await cacheable(await site.open(), browser);
       await start(page, kind);
       await emit(page, 'a');
       await followLink(page, '?b');
@@ -58,7 +59,7 @@ describe.each(BROWSERS)('checkpoints in %s', (browser) => {
     });
 
     it('keep what was not saved, after Back, if no other page saved', async () => {
-      const page = await site.open();
+      const page = await cacheable(await site.open(), browser);
       await page.evaluate((kind) => {
         const store = { ...app.stores[kind](), save() {} };
         app.startCounts(kind, { store });
@@ -106,7 +107,7 @@ describe.each(BROWSERS)('checkpoints in %s', (browser) => {
     const KEYS = 2000;
 
     it('finish a load that the page was left in the middle of', async () => {
-      const page = await site.open();
+      const page = await cacheable(await site.open(), browser);
       await page.evaluate(async () => {
         const store = app.stores.indexedDb();
         await store.peek();

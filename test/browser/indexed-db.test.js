@@ -10,8 +10,7 @@ const CONFLICT = {
   name: 'CheckpointError',
   code: 'conflict',
   message:
-    'The checkpoint "state" was saved by another tab since this one loaded it, and was left as it is. ' +
-    'Give each tab its own name, or subscribe again to take it over',
+    'The checkpoint "state" was saved by another subscription, and was left as it is: give each its own name',
 };
 
 describe.each(BROWSERS)('indexedDbStore in %s', (browser) => {
@@ -111,25 +110,25 @@ describe.each(BROWSERS)('indexedDbStore in %s', (browser) => {
       for (let i = 0; i < 5; i++) await app.log.append(['old']);
       await app.log.replace(['head\n', 'new']);
     });
-    expect(await rowsOf(page)).toMatchObject([{ snapshot: 'head\n' }, { text: 'new' }]);
+    expect(await rowsOf(page)).toMatchObject([{ snapshot: '' }, { text: 'head\nnew' }]);
     await page.evaluate(() => app.store.clear());
     expect(await rowsOf(page)).toEqual([]);
   });
 
   it.each(['append', 'replace'])(
-    "refuses to %s over another tab's save, and writes nothing",
+    "refuses to %s over another store's save, and writes nothing",
     async (action) => {
       const first = await open();
       await first.evaluate(() => app.log.replace(['head\n', 'a']));
-      const second = await withStore(await site.openTab(first));
+      await first.evaluate(() => (app.second = app.toStore(app.stores.indexedDb())).read());
       await first.evaluate(() => app.log.append(['b']));
       const before = await rowsOf(first);
-      expect(await second.evaluate((action) => app.failureOf(app.log[action](['c'])), action)).toEqual(
+      expect(await first.evaluate((action) => app.failureOf(app.second[action](['c'])), action)).toEqual(
         CONFLICT,
       );
       expect(await rowsOf(first)).toEqual(before);
       await first.evaluate(() => app.log.append(['d']));
-      expect(await held(second)).toBe('head\nabd');
+      expect(await held(first)).toBe('head\nabd');
     },
   );
 

@@ -2,6 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { BROWSERS } from './browsers.js';
 import { followLink, goBackToCached, useSite } from './rig.js';
+import { cacheable } from './tabs/actions.js';
 
 const errorsOf = (page) => page.evaluate(() => app.errors);
 
@@ -54,7 +55,7 @@ describe.each(BROWSERS)('in %s', (browser) => {
     });
 
     it('tells, on Back, whether another page has saved, before the listeners of the page run', async () => {
-      const page = await site.open();
+      const page = await cacheable(await site.open(), browser);
       await page.evaluate(async (kind) => {
         document.addEventListener('visibilitychange', () => document.hidden || app.results.push('visible'));
         const store = app.stores[kind]();
@@ -63,6 +64,7 @@ describe.each(BROWSERS)('in %s', (browser) => {
       }, kind);
       for (const saves of [false, true]) {
         await followLink(page, '?b');
+        await cacheable(page, browser);
         await page.evaluate(
           async (args) => {
             const store = app.stores[args.kind]();
@@ -76,20 +78,16 @@ describe.each(BROWSERS)('in %s', (browser) => {
       }
     });
 
-    it("does not let one tab overwrite another's snapshot", async () => {
-      const first = await site.open();
-      const second = await site.openTab(first);
-      for (const page of [first, second]) await start(page, { onHide: false });
-      for (const value of ['first-1', 'first-2']) {
-        await addAndSave(first, value);
-        await expect.poll(() => saved(first)).toContain(value);
-      }
-      await addAndSave(second, 'second-1');
-      await expect
-        .poll(() => errorsOf(second))
-        .toEqual([expect.stringMatching(/^CheckpointError: .*another tab/)]);
-      expect(await saved(first)).toContain('first-2');
-      expect(await errorsOf(first)).toEqual([]);
+    it("does not let one subscription overwrite another's snapshot", async () => {
+      const page = await site.open();
+      const failure = await page.evaluate(async (kind) => {
+        const [first, second] = [app.stores[kind](), app.stores[kind]()];
+        for (const store of [first, second]) await store.load();
+        for (const text of ['first-1', 'first-2']) await first.save(text);
+        return app.failureOf((async () => second.save('second-1'))());
+      }, kind);
+      expect(failure).toMatchObject({ name: 'CheckpointError', code: 'conflict' });
+      expect(await saved(page)).toBe('first-2');
     });
 
     it('reports a full store, and keeps the last snapshot', async () => {

@@ -1,4 +1,5 @@
 import { onPageReturn } from './page-events';
+import { conflict, storageFailure } from './store-errors';
 
 const DATABASE = 'rxjs-windowing';
 const TABLE = 'checkpoints';
@@ -8,8 +9,14 @@ const LASTING_ERRORS = ['ConstraintError', 'QuotaExceededError', 'SecurityError'
 
 /** A connection to the table of checkpoints, which opens when it is needed, and again when it has died. */
 export class CheckpointDatabase {
-  #connection: IDBDatabase | undefined = undefined;
-  #opening: Promise<IDBDatabase> | undefined = undefined;
+  readonly #name: string;
+  #connection: IDBDatabase | undefined;
+  #opening: Promise<IDBDatabase> | undefined;
+
+  /** `name` is that of the checkpoint, for errors. */
+  constructor(name: string) {
+    this.#name = name;
+  }
 
   /** Firefox never answers a page that went into the back/forward cache meanwhile, so that asks again on its return. */
   read<T>(work: (table: IDBObjectStore) => T): Promise<T> {
@@ -28,12 +35,18 @@ export class CheckpointDatabase {
     return this.#transact('readwrite', work);
   }
 
+  #transact<T>(mode: IDBTransactionMode, work: (table: IDBObjectStore) => T): Promise<T> {
+    return this.#tryTwice(mode, work).catch((error: Error | null) => {
+      throw error?.name === 'ConstraintError' ? conflict(this.#name) : storageFailure(this.#name, error);
+    });
+  }
+
   /**
    * Runs `work` in a transaction, and gives what it returned once that is complete. On an open connection it starts
    * synchronously. Safari's connections die with no `close` event, so after a failure `work` runs once more on a new
    * one, and must do no harm if the first run took effect after all.
    */
-  async #transact<T>(mode: IDBTransactionMode, work: (table: IDBObjectStore) => T): Promise<T> {
+  async #tryTwice<T>(mode: IDBTransactionMode, work: (table: IDBObjectStore) => T): Promise<T> {
     const connection = this.#connection ?? (await this.#open());
     try {
       return await runTransaction(connection, mode, work);

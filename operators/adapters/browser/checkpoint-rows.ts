@@ -4,10 +4,11 @@ import { randomId } from './random-id';
 /**
  * A checkpoint is its head's `snapshot`, followed by the text of its parts.
  *
- * A save deletes the head that this tab knows and adds a new one. Names are unique, so the add fails if another
- * tab's head is there. That needs no read, for which a page that is going has no time.
+ * A save deletes the head that it knows and adds a new one. Names are unique, so the add fails if another
+ * writer's head is there. That needs no read, for which a page that is going has no time.
  */
 export interface Head {
+  /** New with each save. It begins with the time. */
   readonly revision: string;
   readonly name: string;
   readonly snapshot: string;
@@ -36,18 +37,18 @@ export interface Found {
 
 /** Small pieces are joined up to this length, as each row has a cost. */
 const PART_LENGTH = 2 ** 20;
-/** Each append writes the head again, so that must stay short. */
-const HEAD_LENGTH = 200;
 
-export function wholeText(name: string, text: string): Change {
-  return { head: { revision: randomId(), name, snapshot: text }, parts: [], replacesParts: true };
+function newRevision(): string {
+  return Date.now() + randomId();
 }
 
-export function wholePieces(name: string, [first = '', ...rest]: readonly string[]): Change {
-  // An older release reads the head alone. Given the first line, it can tell that the format is newer.
-  const lineEnd = first.slice(0, HEAD_LENGTH).indexOf('\n') + 1;
-  const { head } = wholeText(name, first.slice(0, lineEnd));
-  return { ...appended(head, [first.slice(lineEnd), ...rest]), replacesParts: true };
+export function wholeText(name: string, text: string): Change {
+  return { head: { revision: newRevision(), name, snapshot: text }, parts: [], replacesParts: true };
+}
+
+/** Each append writes the head again, so that holds none of the text. */
+export function wholePieces(name: string, pieces: readonly string[]): Change {
+  return { ...appended(wholeText(name, '').head, pieces), replacesParts: true };
 }
 
 export function appended(head: Head, pieces: readonly string[]): Change {
@@ -57,7 +58,7 @@ export function appended(head: Head, pieces: readonly string[]): Change {
     text,
   }));
   return {
-    head: { ...head, revision: randomId(), parts: { series, count: count + parts.length } },
+    head: { ...head, revision: newRevision(), parts: { series, count: count + parts.length } },
     parts,
     replacesParts: false,
   };
@@ -96,6 +97,11 @@ export function findHead(table: IDBObjectStore, name: string): IDBRequest<Head |
   return table.index('name').get(name);
 }
 
+/** Those whose names begin with `prefix`. */
+export function findHeads(table: IDBObjectStore, prefix: string): IDBRequest<Head[]> {
+  return table.index('name').getAll(IDBKeyRange.bound(prefix, `${prefix}\uffff`));
+}
+
 /** The result is filled in by the time that the transaction is complete. */
 export function findRows(table: IDBObjectStore, name: string): Found {
   const found: Found = { parts: [] };
@@ -118,12 +124,9 @@ export function piecesOf({ head, parts }: Found): string[] | undefined {
   throw damaged('is damaged: rows of it are missing from IndexedDB');
 }
 
-export function deleteRows(table: IDBObjectStore, name: string): void {
+export function deleteRows(table: IDBObjectStore, { name, revision }: Head): void {
   table.delete(keysUnder([name]));
-  const request = table.index('name').getKey(name);
-  request.onsuccess = () => {
-    if (request.result !== undefined) table.delete(request.result);
-  };
+  table.delete(revision);
 }
 
 /** An array sorts after every string and number. */

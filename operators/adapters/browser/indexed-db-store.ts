@@ -2,44 +2,69 @@ import { check } from '../../../src/model/checks';
 import { CheckpointError } from '../../../src/state/format/checkpoint-error';
 import type { ClearableStore, Store } from '../../../src/state/store';
 import { backedBy } from '../../../src/state/text-store';
+import { CheckpointDatabase } from './checkpoint-database';
 import { wholePieces, wholeText } from './checkpoint-rows';
-import { pageEventsFor } from './store-return';
-import { StoredCheckpoint } from './stored-checkpoint';
+import { claimFor } from './slot-claim';
+import { newSlot } from './slots';
+import { pageEventsOf } from './store-events';
+import { clearSlots, storedSlots, StoredCheckpoint } from './stored-checkpoint';
 
 /**
  * Keeps the checkpoint in IndexedDB, in pages and workers. After a first whole save, it writes only what changed.
- * A save fails if another tab has saved since this one loaded.
+ * Each live tab has a checkpoint of its own, and a new page takes over one that no live tab holds.
  *
  * @example
  * checkpointed(section, { store: indexedDbStore('visit') });
  */
 export function indexedDbStore(name: string): ClearableStore {
   check(typeof name === 'string' && name, 'name', 'some text', name);
-  const stored = new StoredCheckpoint(name);
+  const place = `indexedDB:${name}`;
+  const database = new CheckpointDatabase(name);
+  const claim = claimFor(place, async () => [...(await storedSlots(database, name)), name, newSlot(name)]);
+  let stored: StoredCheckpoint | undefined;
+
+  /** A page that comes back from the back/forward cache may get another slot. */
+  function moveTo(slot: string): StoredCheckpoint {
+    if (stored?.name === slot) return stored;
+    stored?.abandon();
+    return (stored = new StoredCheckpoint(database, slot));
+  }
+
+  const withOwn = async <T>(work: (own: StoredCheckpoint) => T | Promise<T>) =>
+    claim.use((slot) => work(moveTo(slot)));
+  /** A save belongs where its state was loaded from. */
+  const withLoaded = async (work: (own: StoredCheckpoint) => Promise<void>) =>
+    stored ? work(stored) : withOwn(work);
+
+  function savedElsewhere(): Promise<boolean> {
+    const before = stored;
+    return withOwn((own) => own !== before || own.savedElsewhere());
+  }
+
+  const read = () => withOwn((own) => own.read());
+  const peek = () => withOwn((own) => own.peek());
   const store: Store = {
-    place: `indexedDB:${name}`,
+    place,
     overlapsSaves: true,
-    read: () => stored.read(),
-    peek: () => stored.peek(),
-    replace: async (pieces) => stored.write(wholePieces(name, pieces)),
-    append: (pieces) => stored.append(pieces),
+    read,
+    peek,
+    replace: (pieces) => withLoaded((own) => own.write(wholePieces(own.name, pieces))),
+    append: (pieces) => withLoaded((own) => own.append(pieces)),
   };
   return backedBy<ClearableStore>(store, {
-    load: async () => asOneText(name, await stored.read()),
-    peek: async () => asOneText(name, await stored.peek()),
-    save: async (text) => stored.write(wholeText(name, text)),
-    clear: () => stored.clear(),
-    ...pageEventsFor(name, () => stored.savedElsewhere()),
+    load: () => read().then(asOneText),
+    peek: () => peek().then(asOneText),
+    save: (text) => withLoaded((own) => own.write(wholeText(own.name, text))),
+    clear: () => clearSlots(database, name),
+    ...pageEventsOf(savedElsewhere, claim.letGoLast),
   });
 }
 
-function asOneText(name: string, pieces: string[] | undefined): string | undefined {
+function asOneText(pieces: string[] | undefined): string | undefined {
   try {
     return pieces?.join('');
   } catch (cause) {
-    const message =
-      `The checkpoint "${name}" is too long for one string. ` +
-      'Give the store to checkpointed() with its own load and save, so that it is read in pieces';
-    throw new CheckpointError('tooLarge', message, { cause });
+    const problem = 'The checkpoint is longer than the longest string: use indexedDbStore, not wrapped';
+    throw new CheckpointError('tooLarge', problem, { cause });
   }
 }

@@ -1,4 +1,5 @@
 import type { Change } from './checkpoint-rows';
+import { isSlotOf } from './slots';
 import { tryStorage } from './try-storage';
 
 /** A save, and the revision of the head that it replaces. That is empty if there was none. */
@@ -10,6 +11,14 @@ export interface StartedSave {
 /** In characters. It leaves most of `localStorage` to the page. */
 const LONGEST = 1_000_000;
 
+const PREFIX = 'rxjs-windowing:saving:';
+
+/** A slot whose first save was cut short is known only by its copy. */
+export function slotsBeingSaved(store: string): string[] {
+  const keys = tryStorage('localStorage', Object.keys) ?? [];
+  return keys.filter((key) => isSlotOf(PREFIX + store, key)).map((key) => key.slice(PREFIX.length));
+}
+
 /**
  * Chromium may abort the transactions of a page that is going, even after `commit`. So while a hidden page's saves
  * run, a copy of them is in `localStorage`, which is synchronous, and the next page to read finishes them.
@@ -18,7 +27,7 @@ export class LastSaves {
   readonly #key: string;
 
   constructor(name: string) {
-    this.#key = `rxjs-windowing:saving:${name}`;
+    this.#key = PREFIX + name;
   }
 
   keep(saves: readonly StartedSave[]): void {

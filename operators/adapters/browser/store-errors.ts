@@ -1,10 +1,8 @@
 import { CheckpointError } from '../../../src/state/format/checkpoint-error';
 
 export function conflict(name: string): CheckpointError {
-  const message =
-    `The checkpoint "${name}" was saved by another tab since this one loaded it, and was left as it is. ` +
-    'Give each tab its own name, or subscribe again to take it over';
-  return new CheckpointError('conflict', message);
+  const problem = `The checkpoint "${name}" was saved by another subscription, and was left as it is`;
+  return new CheckpointError('conflict', `${problem}: give each its own name`);
 }
 
 /** Keeps the browser's name for the error, such as `QuotaExceededError` or `SecurityError`. */

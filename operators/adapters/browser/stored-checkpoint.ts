@@ -1,18 +1,19 @@
 import { warnOnce } from '../../../src/model/warn';
-import { CheckpointDatabase } from './checkpoint-database';
+import type { CheckpointDatabase } from './checkpoint-database';
 import {
   appended,
   deleteRows,
   findHead,
+  findHeads,
   findRows,
   piecesOf,
   writeRows,
   type Change,
   type Head,
 } from './checkpoint-rows';
-import { LastSaves, type StartedSave } from './last-saves';
+import { LastSaves, slotsBeingSaved, type StartedSave } from './last-saves';
 import { isPageHidden } from './page-events';
-import { conflict, storageFailure } from './store-errors';
+import { isSlotOf } from './slots';
 
 interface RunningSave extends StartedSave {
   readonly done: Promise<void>;
@@ -20,18 +21,36 @@ interface RunningSave extends StartedSave {
   settle(outcome?: Promise<void>): void;
 }
 
+/** The slots of a store that hold something. The one that was saved longest ago comes first, so that none is left behind. */
+export async function storedSlots(database: CheckpointDatabase, store: string): Promise<string[]> {
+  const { result: heads } = await database.read((table) => findHeads(table, store));
+  const names = heads.sort((a, b) => (a.revision < b.revision ? -1 : 1)).map(({ name }) => name);
+  return [...names.filter((name) => isSlotOf(store, name)), ...slotsBeingSaved(store)];
+}
+
+export function clearSlots(database: CheckpointDatabase, store: string): Promise<void> {
+  for (const slot of slotsBeingSaved(store)) new LastSaves(slot).clear();
+  return database.write((table) => {
+    const request = findHeads(table, store);
+    request.onsuccess = () => {
+      for (const head of request.result) if (isSlotOf(store, head.name)) deleteRows(table, head);
+    };
+  });
+}
+
 /** One named checkpoint, and what this tab knows of it. */
 export class StoredCheckpoint {
-  readonly #name: string;
+  readonly name: string;
   readonly #lastSaves: LastSaves;
-  readonly #database = new CheckpointDatabase();
+  readonly #database: CheckpointDatabase;
   /** The head that was last read or written here. */
-  #known: Head | undefined = undefined;
+  #known: Head | undefined;
   /** In the order of their start. Each builds on the one before. */
   #running: RunningSave[] = [];
 
-  constructor(name: string) {
-    this.#name = name;
+  constructor(database: CheckpointDatabase, name: string) {
+    this.#database = database;
+    this.name = name;
     this.#lastSaves = new LastSaves(name);
   }
 
@@ -67,10 +86,9 @@ export class StoredCheckpoint {
     return done;
   }
 
-  async clear(): Promise<void> {
-    this.#lastSaves.clear();
-    await this.#transact('write', (table) => deleteRows(table, this.#name));
-    this.#known = undefined;
+  /** Another tab has taken the checkpoint over, so no save of this one is waited for. */
+  abandon(): void {
+    for (const save of this.#running) save.settle();
   }
 
   /** Firefox never tells a cached page how its last saves ended, so this also settles those, by what it finds. */
@@ -86,42 +104,32 @@ export class StoredCheckpoint {
 
   /** Reads, after it has finished the saves that a page could not. Each applies only to the head that it was made for. */
   async #find<T>(find: (table: IDBObjectStore, name: string) => T): Promise<T> {
-    const saves = this.#lastSaves.find();
-    for (const { base, change } of saves) {
-      const finishing = this.#transact('write', (table) => {
-        const request = findHead(table, this.#name);
+    for (const { base, change } of this.#lastSaves.find()) {
+      const finishing = this.#database.write((table) => {
+        const request = findHead(table, this.name);
         request.onsuccess = () => {
           if ((request.result?.revision ?? '') === base) writeRows(table, base, change);
         };
       });
       // If there is no room for it, the checkpoint before it must still open.
       await finishing.catch((cause) => warnOnce(`The last save of an earlier page was lost: ${cause}`));
+      this.#lastSaves.forget(change);
     }
-    if (saves.length > 0) this.#lastSaves.forget(saves[saves.length - 1].change);
-    return this.#transact('read', (table) => find(table, this.#name));
+    return this.#database.read((table) => find(table, this.name));
   }
 
   async #writeAfter(earlier: RunningSave | undefined, { base, change }: StartedSave): Promise<void> {
-    const writing = this.#transact('write', (table) => writeRows(table, base, change));
+    const writing = this.#database.write((table) => writeRows(table, base, change));
     const [before, written] = await Promise.allSettled([earlier?.done, writing]);
-    // On top of a failed save this one meets an unknown head, which would pass for another tab's.
+    // On top of a failed save this one meets an unknown head, which would pass for another writer's.
     if (written.status === 'rejected') throw before.status === 'rejected' ? before.reason : written.reason;
     this.#known = change.head;
     const baseWasThere = written.value.result > 0 && before.status === 'fulfilled';
     if (!change.replacesParts && !baseWasThere) throw nothingToAppendTo();
   }
-
-  async #transact<T>(mode: 'read' | 'write', work: (table: IDBObjectStore) => T): Promise<T> {
-    try {
-      return await this.#database[mode](work);
-    } catch (error) {
-      const isConflict = (error as Error | null)?.name === 'ConstraintError';
-      throw isConflict ? conflict(this.#name) : storageFailure(this.#name, error);
-    }
-  }
 }
 
 function nothingToAppendTo(): Error {
-  const error = new Error('The store was cleared, so there is no checkpoint to add changes to');
+  const error = new Error('The store was cleared');
   return Object.assign(error, { code: 'ENOENT' });
 }

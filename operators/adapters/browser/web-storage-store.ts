@@ -1,17 +1,19 @@
-import type { ClearableStore } from '../../../src/state/store';
 import { check } from '../../../src/model/checks';
+import type { ClearableStore } from '../../../src/state/store';
 import { conflict, storageFailure } from './store-errors';
-import { pageEventsFor } from './store-return';
+import { pageEventsOf } from './store-events';
+import { slotsIn } from './web-storage-slots';
 
 /**
- * Keeps the snapshot in `sessionStorage` or `localStorage`. It is synchronous, so it suits small state.
- * A save fails if another tab has saved since this one loaded.
+ * Keeps the checkpoint in `sessionStorage` or `localStorage`, which suits small state.
+ * Each live tab has a checkpoint of its own, and a new page takes over one that no live tab holds.
  */
 export function webStorageStore(storage: Storage, name: string): ClearableStore {
   check(typeof storage?.getItem === 'function', 'storage', 'sessionStorage or localStorage', storage);
   check(typeof name === 'string' && name, 'name', 'some text', name);
-  /** What this tab last loaded or saved. */
-  let known: string | null = null;
+  const slots = slotsIn(storage, name);
+  /** What this store last loaded or saved, and where. */
+  let known: { key: string; text: string | null } | undefined;
 
   function attempt<T>(work: () => T): T {
     try {
@@ -21,23 +23,26 @@ export function webStorageStore(storage: Storage, name: string): ClearableStore 
     }
   }
 
-  const peek = () => attempt(() => storage.getItem(name) ?? null);
+  const textAt = (key: string) => attempt(() => storage.getItem(key) ?? null);
+  const savedElsewhere = () => slots.withOwn((key) => key !== known?.key || textAt(key) !== known.text);
+
+  function saveAt(key: string, text: string): void {
+    const found = textAt(key);
+    if (found !== null && found !== known?.text) throw conflict(name);
+    attempt(() => storage.setItem(key, text));
+    known = { key, text };
+    slots.noteSave?.(key);
+  }
+
   return {
-    ...pageEventsFor(name, () => peek() !== known),
-    peek,
-    load() {
-      known = peek();
-      return known;
-    },
-    save(snapshot) {
-      const found = peek();
-      if (found !== null && found !== known) throw conflict(name);
-      attempt(() => storage.setItem(name, snapshot));
-      known = snapshot;
-    },
+    ...pageEventsOf(savedElsewhere, slots.letGoLast),
+    peek: () => slots.withOwn(textAt),
+    load: () => slots.withOwn((key) => (known = { key, text: textAt(key) }).text),
+    // A save belongs where its state was loaded from.
+    save: (text) => (known ? saveAt(known.key, text) : slots.withOwn((key) => saveAt(key, text))),
     clear() {
-      attempt(() => storage.removeItem(name));
-      known = null;
+      attempt(() => slots.clear());
+      if (known) known.text = null;
     },
   };
 }
