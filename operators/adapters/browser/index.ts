@@ -1,3 +1,4 @@
+export { acrossTabs, type AcrossTabsOptions } from './across-tabs';
 export type { DroppedEvents } from './batches/batch';
 export { clearBatches } from './clear-batches';
 export { indexedDbStore } from './indexed-db-store';

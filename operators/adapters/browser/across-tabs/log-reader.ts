@@ -1,0 +1,83 @@
+import { Subscription, timer } from 'rxjs';
+import { MAX_DELAY } from '../../../../src/core/clock';
+import { SETTLING_TIME, type InputLog, type LogEntry } from './input-log';
+import { LogClock } from './log-clock';
+import type { Progress } from './progress';
+
+/** Each reading goes through all of the storage's keys. */
+const SHORTEST_PAUSE = 50;
+
+/**
+ * Gives the inputs that are new to `progress` in the order in which they happened, and moves a clock along with them.
+ * It stays `SETTLING_TIME` behind the present, so that no earlier input is still on its way from another tab.
+ */
+export class LogReader extends Subscription {
+  readonly clock: LogClock;
+  readonly #log: InputLog<unknown>;
+  readonly #progress: Progress;
+  readonly #take: (entry: LogEntry) => void;
+  readonly #fail: (error: unknown) => void;
+  #alarm: Subscription | undefined;
+  /** The time on `clock` that the alarm is set to reach. */
+  #alarmFor = Infinity;
+
+  constructor(
+    log: InputLog<unknown>,
+    progress: Progress,
+    { take, fail }: { take: (entry: LogEntry) => void; fail: (error: unknown) => void },
+  ) {
+    super(() => this.#alarm?.unsubscribe());
+    this.#log = log;
+    this.#progress = progress;
+    this.#take = take;
+    this.#fail = fail;
+    const start = Math.min(this.#newEntries()[0]?.time ?? Infinity, Date.now() - SETTLING_TIME);
+    this.clock = new LogClock(start, (due) => this.#wakeFor(due));
+    this.add(log.additions().subscribe(() => this.#wakeFor(Date.now())));
+    this.#wakeFor(start);
+  }
+
+  /** For when no other tab is left to write. */
+  readAll(): void {
+    this.#readUntil(Date.now());
+  }
+
+  #newEntries(): LogEntry[] {
+    const entries = this.#log.entries();
+    this.#progress.forgetOldWriters(entries);
+    return entries.filter((entry) => !this.#progress.includes(entry));
+  }
+
+  #wakeFor(time: number): void {
+    if (this.closed || time >= this.#alarmFor) return;
+    const delay = Math.min(Math.max(time + SETTLING_TIME - Date.now(), SHORTEST_PAUSE), MAX_DELAY);
+    this.#alarmFor = time;
+    this.#alarm?.unsubscribe();
+    this.#alarm = timer(delay).subscribe(() => void this.#onAlarm().catch(this.#fail));
+  }
+
+  async #onAlarm(): Promise<void> {
+    const horizon = Date.now() - SETTLING_TIME;
+    this.#alarmFor = Infinity;
+    // After a stall the other tabs' writes still wait to be applied here. A round trip to the browser lets them in.
+    await navigator.locks.query();
+    this.#readUntil(horizon);
+  }
+
+  #readUntil(horizon: number): void {
+    if (this.closed) return;
+    const { clock } = this;
+    const entries = this.#newEntries();
+    const now = Date.now();
+    if (now < clock.now()) clock.setBackTo(horizon);
+    // Inputs from before the system's clock was set back must not wait until it has caught up.
+    const lastDue = entries.some(({ time }) => time > now) ? Infinity : horizon;
+    for (const entry of entries.filter(({ time }) => time <= lastDue)) {
+      clock.advanceTo(Math.min(entry.time, horizon));
+      if (this.closed) return;
+      this.#take(entry);
+    }
+    clock.advanceTo(horizon);
+    this.#wakeFor(Math.min(clock.nextDue, entries.find(({ time }) => time > lastDue)?.time ?? Infinity));
+  }
+}
