@@ -39,7 +39,8 @@ async function sortByContent(files: LogFile[]): Promise<LogFile[]> {
       (a, b) =>
         b.head.compare(a.head) ||
         (b.length ?? Infinity) - (a.length ?? Infinity) ||
-        Number(a.isGzip) - Number(b.isGzip),
+        Number(a.isGzip) - Number(b.isGzip) ||
+        byAge(a, b),
     );
     const alike = new Set(
       files.flatMap((file, index) => {

@@ -37,8 +37,10 @@ export class LineReader implements SourceReader<string, LinesPosition> {
   private readonly aborter = new AbortController();
   private readonly batches: AsyncGenerator<Batch, void>;
   /** The files of the last round that came to its end. */
-  private lastFiles: readonly LogFile[] | undefined = undefined;
+  private lastFiles: Set<LogFile> | undefined = undefined;
   private hasRead = false;
+  /** Since the last line or the last whole round. */
+  private failedTries = 0;
 
   constructor(
     private readonly settings: LineSettings,
@@ -71,10 +73,12 @@ export class LineReader implements SourceReader<string, LinesPosition> {
   private async *readRounds(): AsyncGenerator<Batch, void> {
     for (let rounds = 0; this.settings.follow || rounds < ROUNDS; rounds++) {
       const start = performance.now();
-      for (let tries = 1; !(yield* this.tryRound()); tries++) {
-        if (tries === MOST_TRIES) throw new Error(`${this.settings.path} keeps changing while it is read`);
+      while (!(yield* this.tryRound())) {
+        if (++this.failedTries === MOST_TRIES)
+          throw new Error(`${this.settings.path} keeps changing while it is read`);
         await this.rest(TIME_TO_SETTLE);
       }
+      this.failedTries = 0;
       if (this.settings.follow) await this.rest(start + LOOK_EVERY - performance.now());
     }
   }
@@ -85,24 +89,25 @@ export class LineReader implements SourceReader<string, LinesPosition> {
     try {
       const files = await this.listing.list();
       if (areSame(files, this.lastFiles)) return true;
-      const { bookmarks, position } = this.position;
-      const first = await survey(files, bookmarks);
-      const found = confirm(first, await survey(await this.listing.list(), bookmarks));
+      const from = this.position;
+      const first = await survey(files, from.bookmarks);
+      const found = confirm(first, await survey(await this.listing.list(), from.bookmarks));
       if (!found) return false;
       this.checkIsThere(found);
       this.checkNothingIsLost(found);
       this.hasRead = true;
 
-      round = new Round(found.entries, position, this.settings);
+      round = new Round(found.entries, from.position, this.settings);
       for await (const batch of round.read()) {
         this.hasMore = true;
+        this.failedTries = 0;
         yield batch;
       }
-      this.lastFiles = files;
+      this.lastFiles = new Set(files);
       // With no file at all, as on a disk that is not mounted, the bookmarks may be needed again.
       if (!files.length) round = undefined;
       this.hasMore = !this.settings.follow;
-      yield round?.report() ?? { values: [], positionAfter: () => this.position };
+      yield round?.report() ?? { values: [], positionAfter: () => from };
       return true;
     } catch (error) {
       if (error instanceof FileChanged) return false;
@@ -154,6 +159,6 @@ export class LineReader implements SourceReader<string, LinesPosition> {
 }
 
 /** A listing gives the same object for a file that has not changed. */
-function areSame(files: readonly LogFile[], others: readonly LogFile[] | undefined): boolean {
-  return files.length === others?.length && files.every((file, index) => file === others[index]);
+function areSame(files: readonly LogFile[], others: Set<LogFile> | undefined): boolean {
+  return files.length === others?.size && files.every((file) => others.has(file));
 }

@@ -30,7 +30,7 @@ export class Listing {
     this.pattern = rest && isDynamicPattern(rest) ? rest : undefined;
   }
 
-  /** Oldest first, each with its head read. */
+  /** Each has its head read. */
   async list(): Promise<LogFile[]> {
     const { pattern, folder } = this;
     const names = pattern ? await glob(pattern, { cwd: folder, expandDirectories: false }) : [this.path];
@@ -52,7 +52,7 @@ export class Listing {
       known.set(file.path, isSame ? old : file);
     }
     this.known = known;
-    return [...known.values()].sort(byAge);
+    return [...known.values()];
   }
 }
 
@@ -66,9 +66,13 @@ export function byAge(a: LogFile, b: LogFile): number {
   return a.stats.mtimeMs - b.stats.mtimeMs || byName(a.path, b.path);
 }
 
+let collator: Intl.Collator | undefined;
+
 /** `app.log.2`, `app.log.1` and `app.log` are in this order, and so are `app.log-9`, `app.log-10` and `app.log`. */
 function byName(a: string, b: string): number {
   const rotations = (path: string) => Number(ROTATION_NUMBER.exec(path)?.[1] ?? -1);
   if (a.startsWith(b) || b.startsWith(a)) return b.length - a.length;
-  return rotations(b) - rotations(a) || a.localeCompare(b, 'en', { numeric: true });
+  return (
+    rotations(b) - rotations(a) || (collator ??= new Intl.Collator('en', { numeric: true })).compare(a, b)
+  );
 }

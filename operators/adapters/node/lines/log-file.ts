@@ -25,6 +25,8 @@ export class FileChanged extends Error {}
 
 /** A file as it was when it was listed. If it is compressed with gzip, offsets count the bytes that it unpacks to. */
 export class LogFile {
+  /** Stays the same through a rename. */
+  readonly stamp: string;
   /** The start of the content, once `readHead` has been called. */
   head: Buffer = Buffer.alloc(0);
   isGzip = false;
@@ -41,11 +43,8 @@ export class LogFile {
     readonly stats: Stats,
     /** Whether it has not been written for some seconds. */
     readonly isQuiet: boolean,
-  ) {}
-
-  /** Stays the same through a rename. */
-  get stamp(): string {
-    return `${this.stats.ino} ${this.stats.size} ${this.stats.mtimeMs}`;
+  ) {
+    this.stamp = `${stats.ino} ${stats.size} ${stats.mtimeMs}`;
   }
 
   /** File times are coarse, so text that is new could be written again with the same stamp. */

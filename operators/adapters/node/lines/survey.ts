@@ -80,14 +80,11 @@ async function isCopyOf(file: LogFile, { copies = [] }: Bookmark): Promise<boole
 
 function entryOf({ file, copies }: Log, old: Bookmark | undefined): Entry {
   const { path, length } = file;
-  const unstarted = {
-    ...bookmarkAt(path, NOTHING_PASSED),
-    head: prefixOf(file.head.subarray(0, SAMPLE_BYTES)),
-  };
-  const start = old?.bytes ? old : unstarted;
+  const head = () => prefixOf(file.head.subarray(0, SAMPLE_BYTES));
+  const start = old?.bytes ? old : { ...bookmarkAt(path, NOTHING_PASSED), head: head() };
   // A copy that is shorter than what was read has been read whole.
   const shorter = start.copies?.find(({ bytes }) => bytes === length && bytes < start.bytes);
-  const bookmark = { ...start, ...(shorter && { ...shorter, head: unstarted.head }), path, copies };
+  const bookmark = { ...start, ...(shorter && { ...shorter, head: head() }), path, copies };
   const hasGrown = old && (old.hasGrown || (!old.hasUnread && bookmark.bytes !== length));
   return { file, bookmark: withStateOf(file, { ...bookmark, hasGrown }) };
 }
