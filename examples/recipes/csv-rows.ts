@@ -21,7 +21,9 @@ export async function* csvRows<Name extends string>(file: string, columns: Name[
 }
 
 async function* cellsOf(file: string) {
-  const input = createReadStream(file, 'utf8');
+  // The parser takes one kind of line end, and a file that has been added to may have two.
+  const withoutCrlf = (text: string) => (text.includes('\r\n') ? text.replaceAll('\r', '') : text);
+  const input = createReadStream(file, 'utf8').map(withoutCrlf);
   const chunks = new PassThrough({ objectMode: true, highWaterMark: 1 }).on('drain', () => input.resume());
   Papa.parse(input, {
     skipEmptyLines: 'greedy',
@@ -32,8 +34,7 @@ async function* cellsOf(file: string) {
     error: (error) => chunks.destroy(error),
   });
   for await (const { data, errors } of chunks as AsyncIterable<ParseResult<string[]>>) {
-    const unclosed = errors.find(({ code }) => code === 'MissingQuotes');
-    if (unclosed) throw new Error(`${file} has a quote that is never closed`);
+    if (errors.some(({ type }) => type === 'Quotes')) throw new Error(`${file} has a quote out of place`);
     yield* data;
   }
 }

@@ -27,7 +27,7 @@ const job = runJob({
         type: 'left',
       }),
       values(),
-      map(({ left, right }) => ({ order: toId(left.id), paid: right?.cents ?? 0 })),
+      map(({ left, right }) => ({ order: toId(left.id), paid: Number(right?.cents ?? 0) })),
     ),
   sink: fileSink(output),
   lateSink: fileSink(`${output}.late`),

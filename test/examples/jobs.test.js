@@ -106,6 +106,7 @@ describe('the join of two files', () => {
       'a byte order mark, quoted names and CRLF',
       `\ufeff${clean.replace('id', '"ID"').replaceAll('\n', '\r\n')}`,
     ],
+    ['mixed line ends', clean.replace(/(item|Chair|\)")\n/g, '$1\r\n')],
     ['CR alone', clean.replaceAll('\n', '\r')],
   ])('gives the same for a CSV file with %s', async (_, contents) => {
     const [orders, output] = files('orders.csv', 'output');
@@ -128,7 +129,8 @@ describe('the join of two files', () => {
     [/must name the columns id and at/, 'number,at\n1,2024-05-01\n'],
     [/must be in UTF-8/, Buffer.from(`\ufeff${clean}`, 'utf16le')],
     [/has 3 columns, but this row has not.*Lamp/, separatedBy(',')],
-    [/never closed/, clean.replace('Chair', '"Chair')],
+    [/quote out of place/, clean.replace('Chair', '"Chair')],
+    [/quote out of place/, clean.replace('brass"', 'brass')],
   ])('says %s, in one line', async (message, contents) => {
     const [orders, output] = files('orders.csv', 'output');
     if (contents) writeFileSync(orders, contents);
