@@ -1,7 +1,7 @@
 import { appendFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { fileLines } from 'rxjs-windowing/node';
+import { fileLines, runJob } from 'rxjs-windowing/node';
 import { describe, expect, it } from 'vitest';
 import { seededRandom, temporaryFolder } from '../../../support.js';
 
@@ -157,4 +157,30 @@ it('a file that shrinks while it is read is an error', async () => {
     for await (const line of fileLines(path)) if (line) truncateSync(path, 0);
   };
   await expect(reading()).rejects.toThrow(/shrunk while it was read/);
+});
+
+it('a line that cannot be read is a dead letter, and the next is read', async () => {
+  const long = `start${'x'.repeat(300_000)}`;
+  const bytes = Buffer.from(`1\n\n{\n2\n"é"\n3\r\n${long}\n4\n`, 'latin1');
+  const [results, letters] = [[], []];
+  const job = runJob({
+    sources: { a: fileLines(fileWith(bytes), { parse: JSON.parse, maxLineBytes: 2000 }) },
+    pipeline: ({ a }) => a,
+    sink: (result) => void results.push(result),
+    deadLetters: (letter) => void letters.push(letter),
+  });
+  await job.done;
+  expect([results, job.status().sources.a.position]).toEqual([[1, 2, 3, 4], bytes.length]);
+  expect(letters).toMatchObject(
+    [
+      ['{', 5, /line 3 of .*JSON/],
+      ['"\ufffd"', 11, /line 5 of .*not valid UTF-8/],
+      [long.slice(0, 1024), bytes.length - 2, /line 7 of .*too long/],
+    ].map(([value, position, error]) => ({
+      reason: 'unreadable',
+      value,
+      position,
+      error: expect.stringMatching(error),
+    })),
+  );
 });

@@ -314,6 +314,20 @@ describe('follow', () => {
     expect(job.status().sources.log).toMatchObject({ position: 7, read: 3 });
   });
 
+  it('goes from hour to hour, while each file is deleted once it has been read', async () => {
+    const logs = logFolder();
+    const expected = ['time,value'];
+    logs.write('0.csv', 'time,value\n');
+    const { lines } = follow(logs.at('*.csv'));
+    for (let hour = 0; hour < 3; hour++) {
+      logs.append(`${hour}.csv`, `${hour},a\n`);
+      await until(() => expect(lines).toEqual([...expected, `${hour},a`]));
+      logs.remove(`${hour}.csv`);
+      logs.write(`${hour + 1}.csv`, 'time,value\n');
+      expected.push(`${hour},a`, 'time,value');
+    }
+  });
+
   it('lets a job read its other sources, and fall silent', async () => {
     const logs = logFolder();
     logs.write('log', '1\n');
