@@ -13,6 +13,7 @@ const usual = [
   'builds',
   'job',
   'keyed',
+  'roll-ups',
 ];
 const sections = [...usual, 'headline', 'kafka', 'kafka-rekey', 'postgres'];
 

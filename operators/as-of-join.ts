@@ -1,9 +1,12 @@
-import type { ObservableInput, OperatorFunction } from 'rxjs';
+import { from, type ObservableInput, type OperatorFunction } from 'rxjs';
+import type { Context } from '../src/core/operator';
 import { AsOfJoin } from '../src/joins/as-of';
+import { AsOfInputs } from '../src/joins/as-of-inputs';
 import type { Joined } from '../src/joins/sides';
 import { checkOneOf } from '../src/model/checks';
 import { toMillis, type Duration } from '../src/model/duration';
 import type { Timed } from '../src/model/notifications';
+import { drive } from './bridge/drive';
 import { joinInputs, type JoinOptions } from './bridge/join-inputs';
 
 /** Options of {@link asOfJoin}. */
@@ -16,6 +19,7 @@ export interface AsOfJoinOptions<K, L, R, Type extends 'inner' | 'left'> extends
 
 /**
  * Pairs each left element with its key's latest right one at or before it, once the watermark has passed it.
+ * A right side of plain values is a table, with which each left element is paired at once.
  *
  * ```text
  * left                   a@9        W9
@@ -33,9 +37,11 @@ export function asOfJoin<L, R, K, Type extends 'inner' | 'left' = 'inner'>(
   L | Timed<L>,
   Timed<Joined<K, L, R | (NoInfer<Type> extends 'inner' ? never : undefined)>>
 > {
-  const { settings, run } = joinInputs(right, options, ['within', 'type']);
+  const { settings, inputs } = joinInputs(right, options, ['within', 'type']);
   const { type = 'inner' } = options;
   checkOneOf(type, 'type', ['inner', 'left']);
   const within = options.within === undefined ? Infinity : toMillis(options.within, 'within', 0);
-  return (left) => run(left, (context) => new AsOfJoin({ ...settings, within, type }, context));
+  const create = (context: Context) =>
+    new AsOfInputs(new AsOfJoin({ ...settings, within, type }, context), inputs, context);
+  return (left) => drive([left, from(right)], create, options);
 }

@@ -55,5 +55,5 @@ export function joinInputs<K, L, R>(
       (context) => new LeastWatermark(create(context), inputs, context),
       options,
     );
-  return { settings, run };
+  return { settings, inputs, run };
 }

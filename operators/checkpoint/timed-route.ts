@@ -10,6 +10,8 @@ export class TimedRoute {
   stampers: OperatorInput[] = [];
   /** Where their watermark meets that of other inputs. */
   junctions: OperatorInput[] = [];
+  /** Those of them at which its elements are only looked up. */
+  lookUps: OperatorInput[] = [];
   private known = 0;
 
   constructor({ stops, forks }: Route) {
@@ -25,6 +27,7 @@ export class TimedRoute {
     this.known = stops.length;
     this.stampers = stops.filter(({ node }) => node.operator.makesWatermarks);
     this.junctions = stops.filter(({ node }) => node.inputs.length > 1);
+    this.lookUps = this.junctions.filter(({ node, index }) => node.operator.lookUp?.port === index);
     return true;
   }
 
@@ -36,6 +39,11 @@ export class TimedRoute {
       if (!least || status.watermark! < least.watermark!) least = status;
     }
     return least;
+  }
+
+  /** Whether it leads to a look-up with no `eventTime` on the way. */
+  get isTable(): boolean {
+    return this.lookUps.length > 0 && !this.stampers.length;
   }
 
   /** Whether other inputs' watermarks are held back by this one, which an `idleAfter` ends. */

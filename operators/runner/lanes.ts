@@ -17,7 +17,7 @@ export interface Lane {
 }
 
 /**
- * Chooses the source to read: the one that is furthest behind in event time, and of equals the one whose turn it is.
+ * Chooses the source to read: the one that is furthest behind in event time, and of equals a table, or else the one whose turn it is.
  * The choice depends only on what a checkpoint holds, unless a source is passed by for its silence. So a run that
  * resumes reads in the order of an unbroken one.
  */
@@ -50,7 +50,7 @@ export class Lanes {
     for (const lane of open) {
       if (this.mayPassBy(lane)) continue;
       const time = this.timeOf(lane);
-      if (best && (time > bestTime || (time === bestTime && lane.input.turn >= best.input.turn))) continue;
+      if (best && (time > bestTime || (time === bestTime && !goesBefore(lane, best)))) continue;
       best = lane;
       bestTime = time;
     }
@@ -71,7 +71,9 @@ export class Lanes {
   }
 
   end(lane: Lane): void {
-    this.close(lane).complete();
+    const entrance = this.close(lane);
+    if (!lane.input.isFinal) this.pauseLookUps(lane);
+    entrance.complete();
   }
 
   fail(input: Input, error: unknown): void {
@@ -88,6 +90,18 @@ export class Lanes {
     return (
       feeding.some(({ input }) => input.reader?.hasMore) || (feeding.length > 0 && feeding.every(isUnread))
     );
+  }
+
+  /** A price that has not changed must not keep the run's new trades waiting. */
+  private pauseLookUps({ route }: Lane): void {
+    if (!route?.lookUps.length) return;
+    for (const stop of route.lookUps) {
+      const before = route.stops.slice(0, route.stops.indexOf(stop));
+      const hasMore =
+        this.open.some((other) => other.route!.stops.includes(stop)) ||
+        before.some(({ node }) => node.operator.isWorking?.());
+      if (!hasMore) stop.node.operator.lookUp!.onPause();
+    }
   }
 
   /** It is read no more in this run. */
@@ -115,4 +129,10 @@ export class Lanes {
     const share = (a: Lane, b: Lane) => a !== b && stampersOf(a).some((node) => stampersOf(b).includes(node));
     this.sharing = this.all.filter((lane) => this.all.some((other) => share(lane, other)));
   }
+}
+
+/** Of two that are equally far. */
+function goesBefore(lane: Lane, other: Lane): boolean {
+  const { isTable } = lane.route!;
+  return isTable === other.route!.isTable ? lane.input.turn < other.input.turn : isTable;
 }

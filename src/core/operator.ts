@@ -54,6 +54,11 @@ export interface Operator {
   /** After how long it lets a silent input go, if it has several. */
   readonly idleAfter?: number;
   status?(): OperatorStatus;
+  /**
+   * An input whose values are only looked up, such as a table of prices. A job reads what that has first, and says when
+   * it has come to its end for this run.
+   */
+  readonly lookUp?: { readonly port: number; onPause(): void };
   /** False while an input has been let go for its silence, and so holds no watermark back. */
   waitsFor?(port: number): boolean;
 }
@@ -112,6 +117,8 @@ export interface Observers {
   readonly origin?: { get(): unknown; set(origin: unknown): void };
   /** Hears of each key under which an operator groups an element, for a host that has only a part of the stream. */
   onKey?(context: Context, key: unknown): void;
+  /** A stage has been given a result of the stage before it that may change, or that changes another. */
+  onRevision?(value: unknown, revision: Revision): void;
   /** A stage with no function has made this list of a window's elements, which have these timestamps. */
   onList?(list: unknown[], timestamps: number[]): void;
 }

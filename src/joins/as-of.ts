@@ -14,64 +14,119 @@ export interface AsOfSettings extends JoinSettings {
   readonly type: 'inner' | 'left';
 }
 
-/** Goes through both inputs in time order, and keeps each key's latest right element for as long as it may be used. */
+/** A right element, with the time from which it holds. */
+type Dated = [time: number, value: unknown];
+
+/**
+ * Goes through both inputs in time order, and keeps each key's latest right element for as long as it may be used. A right
+ * side of plain values is a table: it has no times, so each left element is joined with it as that comes.
+ */
 export class AsOfJoin extends KeyedOperator {
+  hasTable = false;
   private readonly timeOrder: TimeOrder;
-  private readonly latestRight: ExpiringState<unknown>;
-  private firstPlain: { value: unknown } | undefined = undefined;
+  private readonly latestRight: ExpiringState<Dated>;
+  private firstPlainLeft: { value: unknown } | undefined = undefined;
+  private hasStampedRight = false;
 
   constructor(
     private readonly settings: AsOfSettings,
     context: Context,
   ) {
     super(context, `asOfJoin(${settings.within})`);
+    const { within } = settings;
     this.timeOrder = new TimeOrder(context, this.progress, ({ value, timestamp, rank }) =>
-      this.take(rank === FIRST ? RIGHT : LEFT, value, 'event', timestamp),
+      rank === FIRST ? this.keep(value, 'event', timestamp) : this.pair(value, timestamp),
     );
-    this.latestRight = new ExpiringState(context, 'latest');
+    this.latestRight = new ExpiringState<Dated>(context, 'latest', undefined, {
+      version: 2,
+      // Version 1 held the value alone.
+      upgrade: (value, deadline) => [within < Infinity ? deadline - within : -Infinity, value],
+    });
+    context.state?.cell(
+      'table',
+      () => this.hasTable || undefined,
+      () => (this.hasTable = true),
+    );
   }
 
   element(port: number, value: unknown, timestamp: number): void {
-    if (this.firstPlain) refuseUnstamped(this.firstPlain.value, 'asOfJoin, if any of it is stamped,');
-    if (this.progress.arrive(timestamp)) {
-      // A left element is joined with the right ones of its own time too, so those go first.
-      this.timeOrder.hold(value, timestamp, port === LEFT ? SECOND : FIRST);
-    } else {
-      const late = { side: SIDES[port], key: this.keyOf(port, value), value, timestamp };
-      this.context.late(late, this.settings.onLate);
+    const { progress } = this;
+    if (port === LEFT && this.hasTable) {
+      progress.arriveInAnyOrder(timestamp);
+      return this.pair(value, timestamp);
     }
+    if (port === RIGHT) this.noteStampedRight();
+    // A left element is joined with the right ones of its own time too, so those go first.
+    if (progress.arrive(timestamp)) this.timeOrder.hold(value, timestamp, port === LEFT ? SECOND : FIRST);
+    else this.onLate(port, value, timestamp);
   }
 
   plain(port: number, value: unknown): void {
     // The clock's times and the events' own cannot be compared.
-    if (this.progress.latest > -Infinity) refuseUnstamped(value, 'asOfJoin, if any of it is stamped,');
-    this.firstPlain ??= { value };
+    if (this.hasStampedRight) refuseUnstamped(value, 'asOfJoin, if its right side is stamped,');
+    const now = this.context.now();
     this.progress.arrivePlain();
-    this.take(port, value, 'processing', this.context.now());
+    if (port === RIGHT) {
+      this.hasTable = true;
+      this.keep(value, 'processing', now);
+    } else {
+      this.firstPlainLeft ??= { value };
+      this.pair(value, this.onWallClock(now));
+    }
+  }
+
+  /** For the left elements that came before the table. */
+  releaseAll(): void {
+    this.context.timers.event.runAll();
   }
 
   vet(port: number, value: unknown): void {
     keyId(this.settings.keyOf(port, value));
   }
 
-  private take(port: number, value: unknown, kind: TimeKind, time: number): void {
+  private noteStampedRight(): void {
+    if (this.hasStampedRight) return;
+    if (this.hasTable)
+      throw new TypeError('The right side of asOfJoin has both plain and stamped values: stamp all or none');
+    if (this.firstPlainLeft)
+      refuseUnstamped(this.firstPlainLeft.value, 'asOfJoin, if its right side is stamped,');
+    this.hasStampedRight = true;
+  }
+
+  /** A right element that is still its key's latest is not lost, so only a sink hears of it. */
+  private onLate(port: number, value: unknown, timestamp: number): void {
+    const { settings, context, progress } = this;
+    const isOfUse = port === RIGHT && timestamp + settings.within > progress.watermark;
+    const isKept = isOfUse && this.keep(value, 'event', timestamp);
+    if (isKept && !settings.onLate && !context.observers.onLate) return;
+    context.late({ side: SIDES[port], key: this.keyOf(port, value), value, timestamp }, settings.onLate);
+  }
+
+  private pair(left: unknown, timestamp: number): void {
     const { settings, latestRight } = this;
-    const key = this.keyOf(port, value);
-    this.context.observers.onKey?.(this.context, key);
-    if (port === LEFT) {
-      const row = latestRight.find(key);
-      const isPaired = row !== undefined && settings.joins(key);
-      if (!isPaired && settings.type === 'inner') return;
-      this.progress.emit(
-        { key, left: value, right: isPaired ? latestRight.valueAt(row) : undefined },
-        kind === 'event' ? time : this.onWallClock(time),
-      );
-    } else if (settings.joins(key)) {
-      latestRight.keep(latestRight.rows.rowOf(key), value, kind, time + settings.within);
-    }
+    const key = this.keyOf(LEFT, left);
+    const row = settings.joins(key) ? latestRight.find(key) : undefined;
+    if (row === undefined && settings.type === 'inner') return;
+    this.progress.emit(
+      { key, left, right: row === undefined ? undefined : latestRight.valueAt(row)![1] },
+      timestamp,
+    );
+  }
+
+  /** False if its key has a later one, or joins nothing. */
+  private keep(right: unknown, kind: TimeKind, time: number): boolean {
+    const { settings, latestRight } = this;
+    const key = this.keyOf(RIGHT, right);
+    if (!settings.joins(key)) return false;
+    const row = latestRight.rows.rowOf(key);
+    if (kind === 'event' && time < (latestRight.valueAt(row)?.[0] ?? -Infinity)) return false;
+    latestRight.keep(row, [time, right], kind, time + settings.within);
+    return true;
   }
 
   private keyOf(port: number, value: unknown): unknown {
-    return synchronous(this.settings.keyOf(port, value), port === LEFT ? 'leftKey' : 'rightKey');
+    const key = synchronous(this.settings.keyOf(port, value), port === LEFT ? 'leftKey' : 'rightKey');
+    this.context.observers.onKey?.(this.context, key);
+    return key;
   }
 }

@@ -24,11 +24,15 @@ export class InputProgress {
 
   /** Counts a stamped element, and tells whether it is ahead of the watermark. */
   arrive(timestamp: number): boolean {
-    this.elements++;
-    if (timestamp > this.latest) this.latest = timestamp;
+    this.arriveInAnyOrder(timestamp);
     if (timestamp > this.watermark) return true;
     this.late++;
     return false;
+  }
+
+  arriveInAnyOrder(timestamp: number): void {
+    this.elements++;
+    if (timestamp > this.latest) this.latest = timestamp;
   }
 
   arrivePlain(): void {

@@ -2,7 +2,7 @@ import type { Queued } from '../collections/time-queue';
 import { scramble } from '../model/hash';
 import type { KeyId } from '../model/keys';
 import type { TimeWindow } from '../model/window';
-import { EMPTY } from '../window/pane';
+import { EMPTY, type Pane } from '../window/pane';
 import type { OpenResult, ResultName } from './open-results';
 
 /** An element of a roll-up that is kept by itself, since it or one before it can still change. */
@@ -16,7 +16,11 @@ export class Entry implements Queued, OpenResult<Entry> {
   right: Entry | undefined = undefined;
   readonly priority: number;
   partial: unknown = EMPTY;
+  /** Whether a partial accumulator may hold its value. */
+  isInPartials = false;
   isAccumulator = false;
+  /** Its pane, if it has only one and that cannot change. */
+  panes: readonly Pane[] | undefined = undefined;
 
   constructor(
     readonly id: KeyId,

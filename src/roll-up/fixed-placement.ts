@@ -16,7 +16,8 @@ export class FixedPlacement implements Placement {
     this.goesByTime = !!shapeOf(holdings.firing.stage.assigner);
   }
 
-  place({ id, key, windows }: Entry): Pane[] | undefined {
+  place(entry: Entry): Pane[] | undefined {
+    const { id, key, windows } = entry;
     const { firing } = this.holdings;
     if (windows.length > 1) {
       checkWindowsPerElement(windows.length);
@@ -27,10 +28,12 @@ export class FixedPlacement implements Placement {
       if (!firing.time.hasExpired(window))
         panes.push(firing.panes.find(id, window) ?? openPane(firing, id, key, window));
     }
+    if (windows.length === 1) entry.panes = panes;
     return panes.length ? panes : undefined;
   }
 
-  panesOf({ id, windows }: Entry): Pane[] {
+  panesOf({ id, windows, panes: known }: Entry): readonly Pane[] {
+    if (known?.[0].onDue) return known;
     const panes: Pane[] = [];
     for (const window of windows) {
       const pane = this.holdings.firing.panes.find(id, window);

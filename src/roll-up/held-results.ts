@@ -41,16 +41,9 @@ export class HeldResults {
   }
 
   element(value: unknown, timestamp: number, revision: Revision): void {
-    const replaced = this.byName.replacedBy(revision);
-    const [only] = replaced;
+    const only = this.byName.correctedBy(revision);
     // A correction keeps its place among the results of its time.
-    if (
-      replaced.length === 1 &&
-      only.timestamp === timestamp &&
-      !revision.isFinal &&
-      !revision.replaces.length
-    ) {
-      only.name = revision;
+    if (only?.timestamp === timestamp && !revision.isFinal) {
       only.value = value;
       return this.byTime.set(only, timestamp);
     }

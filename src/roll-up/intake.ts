@@ -50,6 +50,7 @@ export class StageIntake implements Intake {
     const { running } = this;
     const revision = revisionIn(lineage);
     if (!revision) return running.take(value, timestamp);
+    running.context.observers.onRevision?.(value, revision);
     if (!revision.isFinal) this.begin();
     // What it replaces may have been taken for settled.
     if (running.context.inputBound === 'overtaken' && revision.earlier === 'replaced')

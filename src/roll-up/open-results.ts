@@ -34,15 +34,16 @@ const NONE: readonly never[] = /* @__PURE__ */ Object.freeze([]);
 
 /** The results that can still be replaced, by their names. The parts of one result share a name. */
 export class OpenResults<Item extends OpenResult<Item>> {
-  private readonly byKey = new ChurnMap<KeyId, ChurnMap<number, Item>>();
+  /** By the end of the window first, since many keys share that and their results come in a row. */
+  private readonly byEnd = new ChurnMap<number, ChurnMap<KeyId, Item>>();
 
   add(item: Item, name: ResultName): void {
-    let byEnd = this.byKey.get(name.id);
-    if (!byEnd) this.byKey.set(name.id, (byEnd = new ChurnMap()));
+    let byKey = this.byEnd.get(name.window.end);
+    if (!byKey) this.byEnd.set(name.window.end, (byKey = new ChurnMap()));
     item.name = name;
-    item.next = byEnd.get(name.window.end);
+    item.next = byKey.get(name.id);
     if (item.next) item.next.previous = item;
-    byEnd.set(name.window.end, item);
+    byKey.set(name.id, item);
   }
 
   delete(item: Item): void {
@@ -51,8 +52,17 @@ export class OpenResults<Item extends OpenResult<Item>> {
     item.name = item.previous = item.next = undefined;
     if (next) next.previous = previous;
     if (previous) previous.next = next;
-    else if (next) this.byKey.get(name.id)!.set(name.window.end, next);
+    else if (next) this.byEnd.get(name.window.end)!.set(name.id, next);
     else this.forget(name);
+  }
+
+  /** The one that the revision is a new version of, if it replaces nothing else. That is the usual case. */
+  correctedBy({ id, window, source, sender, earlier, replaces }: Revision): Item | undefined {
+    const item = earlier === 'replaced' && !replaces.length ? this.byEnd.get(window.end)?.get(id) : undefined;
+    if (!item || item.next) return undefined;
+    const name = item.name!;
+    const isSame = name.source === source && name.window.start === window.start;
+    return isSame && isFrom(item, sender) ? item : undefined;
   }
 
   /** Those that go for this revision. */
@@ -70,7 +80,7 @@ export class OpenResults<Item extends OpenResult<Item>> {
 
   /** Another sender's stand in only if this one has none, as when it has been subscribed to anew. */
   find({ id, source, sender }: Omit<ResultName, 'window'>, { start, end }: TimeWindow): readonly Item[] {
-    const first = this.byKey.get(id)?.get(end);
+    const first = this.byEnd.get(end)?.get(id);
     if (!first) return NONE;
     const found: Item[] = [];
     for (let item: Item | undefined = first; item; item = item.next) {
@@ -81,9 +91,9 @@ export class OpenResults<Item extends OpenResult<Item>> {
   }
 
   private forget({ id, window }: ResultName): void {
-    const byEnd = this.byKey.get(id)!;
-    byEnd.delete(window.end);
-    if (!byEnd.size) this.byKey.delete(id);
+    const byKey = this.byEnd.get(window.end)!;
+    byKey.delete(id);
+    if (!byKey.size) this.byEnd.delete(window.end);
   }
 }
 

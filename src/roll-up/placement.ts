@@ -21,7 +21,7 @@ export interface Holdings {
 export interface Placement {
   /** Gives the panes that take a new entry, which it opens or merges as needed. Nothing if the entry is late. */
   place(entry: Entry): Pane[] | undefined;
-  panesOf(entry: Entry): Pane[];
+  panesOf(entry: Entry): readonly Pane[];
   /** Gives what a pane has become without some entries: itself, smaller panes, or none. It drops no pane. */
   without(pane: Pane, removed: readonly Entry[]): Pane[];
   /** Keeps what a final entry adds to its panes. */

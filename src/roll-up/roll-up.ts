@@ -2,7 +2,7 @@ import { TimeQueue } from '../collections/time-queue';
 import type { Timers } from '../core/timers';
 import { keyId, type KeyId } from '../model/keys';
 import type { Revision } from '../model/lineage';
-import { sameWindow } from '../model/window';
+import { sameWindow, type TimeWindow } from '../model/window';
 import { EMPTY } from '../window/pane';
 import { PaneKeeper } from '../window/pane-keeper';
 import type { RollUpStage } from '../window/roll-ups';
@@ -56,8 +56,11 @@ export class RollUp extends PaneKeeper implements Strategy, Holdings, Keeper {
     const saved = state?.queue('elements that can change', {
       idOf: ({ order }: Entry) => order,
       toRow: ({ name, key, value, time, order }) => ({ ...saveName(name), key, value, time, order }),
-      restore: (row) =>
-        this.keep(this.entryOf(keyId(row.key), row.key, row.value, row.time, row.order), restoreName(row)),
+      restore: (row) => {
+        const { key, value, time, order } = row;
+        const windows = stage.assigner.assignWindows(value, time);
+        this.keep(new Entry(keyId(key), key, value, time, order, windows), restoreName(row));
+      },
     });
     this.byTime = saved ?? new TimeQueue();
   }
@@ -77,13 +80,14 @@ export class RollUp extends PaneKeeper implements Strategy, Holdings, Keeper {
     _time: number,
     revision?: Revision,
   ): boolean {
-    const replaced = revision ? this.takeEarlier(revision) : [];
-    const entry = this.entryOf(id, key, value, timestamp, this.running.tally.arrival);
-    const [only] = replaced;
+    const windows = this.running.stage.assigner.assignWindows(value, timestamp);
+    const corrected = revision && this.byName.correctedBy(revision);
     let isTaken = true;
-    if (replaced.length === 1 && !revision!.replaces.length && hasSamePlace(only, entry)) {
-      this.correct(only, value, revision!);
+    if (corrected?.time === timestamp && corrected.id === id && sameWindows(corrected.windows, windows)) {
+      this.correct(corrected, value, revision!.isFinal);
     } else {
+      const replaced = revision ? this.takeEarlier(revision) : [];
+      const entry = new Entry(id, key, value, timestamp, this.running.tally.arrival, windows);
       // The new one comes first, so that a window that has both is never without either.
       isTaken = this.insert(entry, revision?.isFinal === false ? revision : undefined);
       for (const old of replaced) this.retract(old);
@@ -132,10 +136,6 @@ export class RollUp extends PaneKeeper implements Strategy, Holdings, Keeper {
     return this.placement.peek?.(now, visit);
   }
 
-  private entryOf(id: KeyId, key: unknown, value: unknown, time: number, order: number): Entry {
-    return new Entry(id, key, value, time, order, this.running.stage.assigner.assignWindows(value, time));
-  }
-
   /** Gives the entries that the revision replaces. */
   private takeEarlier(revision: Revision): readonly Entry[] {
     for (const entry of this.byName.settledBy(revision)) this.makeFinal(entry);
@@ -152,14 +152,13 @@ export class RollUp extends PaneKeeper implements Strategy, Holdings, Keeper {
     return true;
   }
 
-  private correct(entry: Entry, value: unknown, revision: Revision): void {
-    entry.name = revision;
+  private correct(entry: Entry, value: unknown, isFinal: boolean): void {
     entry.value = value;
     this.pending.onChange(entry);
-    this.byTime.set(entry, entry.time);
+    if (this.running.context.state) this.byTime.set(entry, entry.time);
     this.running.onRetraction?.(entry.time);
     this.changes.add(this.placement.panesOf(entry), entry);
-    if (revision.isFinal) this.makeFinal(entry);
+    if (isFinal) this.makeFinal(entry);
   }
 
   private retract(entry: Entry): void {
@@ -188,11 +187,6 @@ export class RollUp extends PaneKeeper implements Strategy, Holdings, Keeper {
   }
 }
 
-function hasSamePlace(entry: Entry, other: Entry): boolean {
-  const { windows } = other;
-  if (entry.id !== other.id || entry.time !== other.time) return false;
-  return (
-    entry.windows === windows ||
-    (entry.windows.length === windows.length && entry.windows.every((own, i) => sameWindow(own, windows[i])))
-  );
+function sameWindows(some: readonly TimeWindow[], others: readonly TimeWindow[]): boolean {
+  return some === others || (some.length === others.length && some.every((own, i) => sameWindow(own, others[i])));
 }

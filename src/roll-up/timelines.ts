@@ -38,6 +38,8 @@ export class Timelines {
 
   /** The entry has another value. */
   onChange(entry: Entry): void {
+    if (!entry.isInPartials) return;
+    entry.isInPartials = false;
     for (
       let node = this.roots.get(entry.id)!;
       node !== entry;
@@ -92,6 +94,7 @@ export class Timelines {
 
   private addAround(contents: unknown, node: Entry, start: number, end: number): unknown {
     const earlier = this.addRange(contents, node.left, start, Infinity);
+    node.isInPartials = true;
     return this.addRange(this.accumulating.add(earlier, node), node.right, -Infinity, end);
   }
 }

@@ -23,6 +23,8 @@ export class LeastWatermark implements Operator {
   /** Each input's last watermark. `Infinity` closes it, across a restore too. */
   private marks: number[];
   private readonly completed = new Set<number>();
+  /** The inputs that hold nothing back any more, though they go on. */
+  private readonly excused = new Set<number>();
   private restored = false;
 
   constructor(
@@ -105,8 +107,14 @@ export class LeastWatermark implements Operator {
     return !!this.frontier.channels.get(port);
   }
 
+  protected goOnWithout(port: number): void {
+    this.excused.add(port);
+    this.hear(port);
+    this.advance();
+  }
+
   private isOpen(port: number): boolean {
-    return this.marks[port] < Infinity && !this.completed.has(port);
+    return this.marks[port] < Infinity && !this.completed.has(port) && !this.excused.has(port);
   }
 
   private hear(port: number): void {

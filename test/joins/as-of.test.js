@@ -1,7 +1,10 @@
+import { appendFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
-import { filter, from, of, Subject } from 'rxjs';
+import { filter, from, identity, of, Subject } from 'rxjs';
 import * as w from 'rxjs-windowing';
-import { expect, it } from 'vitest';
+import { fileLines, runJob } from 'rxjs-windowing/node';
+import { describe, expect, it } from 'vitest';
 import {
   anyCuts,
   anyDisorder,
@@ -13,7 +16,17 @@ import {
   splitByLateness,
   timed,
 } from '../keyed/support.js';
-import { anySteps, collect, harness, int, property, resultsOf, runSteps } from '../support.js';
+import { checkpointRun } from '../state/support.js';
+import {
+  anySteps,
+  collect,
+  harness,
+  int,
+  property,
+  resultsOf,
+  runSteps,
+  temporaryFolder,
+} from '../support.js';
 
 const keys = { leftKey: keyOf, rightKey: keyOf };
 const oneKey = { leftKey: () => 'k', rightKey: () => 'k' };
@@ -36,10 +49,22 @@ function byHand(elements, { within = Infinity, type }) {
           isRight(other.value) &&
           other.value.key === left.key &&
           other.timestamp <= timestamp &&
+          !(other.missedThrough >= timestamp) &&
           timestamp - other.timestamp <= within,
       )?.value;
       return right || type === 'left' ? [{ value: { key: left.key, left, right }, timestamp }] : [];
     });
+}
+
+/** Each with the watermark at its arrival: the left elements up to there have been paired without it. */
+function lateRightsIn(steps) {
+  let missedThrough = -Infinity;
+  return steps.flatMap(({ kind, value, timestamp }) => {
+    if (kind === 'watermark') missedThrough = Math.max(missedThrough, timestamp);
+    return kind === 'element' && timestamp <= missedThrough && isRight(value)
+      ? [{ value, timestamp, missedThrough }]
+      : [];
+  });
 }
 
 const pairsOf = (lefts, rights, options) =>
@@ -65,7 +90,7 @@ it('matches brute force on sorted input', () =>
         source.pipe(side(false), w.asOfJoin(source.pipe(side(true)), { ...keys, ...options, onLate: late }));
     const log = runSteps(build, steps);
     const { onTime, late } = splitByLateness(steps);
-    expect(elementsIn(log)).toEqual(byHand(onTime, options));
+    expect(elementsIn(log)).toEqual(byHand([...onTime, ...lateRightsIn(steps)], options));
     expect(lateIn(log)).toEqual(
       late.map((element) => ({
         ...element,
@@ -145,8 +170,123 @@ it('joins plain values at once, by the clock', () => {
   expect(scheduler.actions).toEqual([]);
 });
 
-it('refuses plain values on one side and stamped ones on the other', () =>
-  expect(() => collect(at('a@1'), w.asOfJoin(of('p'), oneKey))).toThrow(/stamped by eventTime/));
+it('refuses plain values beside a stamped right side', () => {
+  expect(() => collect(['a'], w.asOfJoin(at('p@1'), oneKey))).toThrow(/stamped by eventTime/);
+  expect(() => collect([], w.asOfJoin([...at('p@1'), 'q'], oneKey))).toThrow(/stamped by eventTime/);
+  expect(() => collect([], w.asOfJoin(['q', ...at('p@1')], oneKey))).toThrow(/both plain and stamped/);
+});
+
+const pairsIn = (log) => elementsIn(log).map(({ value }) => value.left + value.right);
+
+describe('a late right element', () => {
+  function run(rights, options) {
+    const right = new Subject();
+    const { feed, log } = harness(({ scheduler }) =>
+      w.asOfJoin(
+        right.pipe(
+          w.eventTime(({ timestamp }) => timestamp, { scheduler }),
+          w.mapValues(({ name }) => name),
+        ),
+        { ...oneKey, idleAfter: 5, scheduler, ...options },
+      ),
+    );
+    right.next({ name: 'p', timestamp: 0 });
+    [...at('a@19'), w.watermark(20), { wait: 30 }].forEach(feed);
+    for (const [name, timestamp] of rights) right.next({ name, timestamp });
+    [...at('b@70'), w.watermark(70), { wait: 90 }].forEach(feed);
+    return log;
+  }
+
+  it('is kept for the left ones still to come', () =>
+    expect(pairsIn(run([['q', 15]]))).toEqual(['ap', 'bq']));
+
+  it('does not take the place of a later one, and a sink hears of both', () => {
+    const late = [];
+    expect(
+      pairsIn(
+        run(
+          [
+            ['q', 15],
+            ['r', 12],
+          ],
+          { onLate: ({ value }) => late.push(value) },
+        ),
+      ),
+    ).toEqual(['ap', 'bq']);
+    expect(late).toEqual(['q', 'r']);
+  });
+});
+
+describe('a table', () => {
+  it('is read whole before the left elements that came first', () =>
+    expect(pairsOf([...at('a@1'), w.watermark(5), ...at('b@7')], ['p', 'q'])).toEqual(['aq', 'bq']));
+
+  it('holds no watermark back, and a change holds from when it comes, across a restore too', () => {
+    const [table, options] = [new Subject(), { store: w.memoryStore(), log: [] }];
+    const build = ({ scheduler }) => w.asOfJoin(table, { ...oneKey, scheduler });
+    const first = checkpointRun(build, options);
+    first.feed(at('a@1')[0]);
+    ['p', 'q'].forEach((row) => table.next(row));
+    [{ wait: 1 }, ...at('b@9'), w.watermark(5)].forEach(first.feed);
+    table.next('r');
+    first.subscription.unsubscribe();
+    [...at('c@3'), w.watermark(8)].forEach(checkpointRun(build, options).feed);
+    expect(pairsIn(options.log)).toEqual(['aq', 'bq', 'cr']);
+    expect(options.log.filter(w.isWatermark).map(({ timestamp }) => timestamp)).toEqual([5, 8]);
+  });
+});
+
+describe.each([
+  ['plain', identity],
+  ['stamped', w.eventTime(({ at }) => at)],
+])('a job that pauses, with %s prices', (_, stamp) =>
+  it('prices what is new at each run', async () => {
+    const folder = temporaryFolder();
+    const [trades, prices] = ['trades', 'prices'].map((name) => join(folder, name));
+    const append = (path, rows) =>
+      appendFileSync(path, rows.map((row) => `${JSON.stringify(row)}\n`).join(''));
+    const store = w.memoryStore();
+    async function run(times) {
+      const priced = [];
+      append(
+        trades,
+        times.map((at) => ({ key: 4999, at })),
+      );
+      await runJob({
+        sources: {
+          trades: fileLines(trades, { parse: JSON.parse }),
+          prices: fileLines(prices, { parse: JSON.parse }),
+        },
+        pipeline: ({ trades, prices }) =>
+          trades.pipe(
+            w.eventTime(({ at }) => at),
+            w.asOfJoin(prices.pipe(stamp), keys),
+            w.values(),
+          ),
+        sink: ({ left, right }) => void priced.push([left.at, right.price]),
+        store,
+        onEnd: 'pause',
+      }).done;
+      return priced;
+    }
+    append(
+      prices,
+      Array.from({ length: 5000 }, (_, key) => ({ key, at: 0, price: 1 })),
+    );
+    const first = await run([10, 20]);
+    const second = await run([30, 40]);
+    append(prices, [{ key: 4999, at: 41, price: 2 }]);
+    const third = await run([50, 60]);
+    expect([first.length > 0, second.length]).toEqual([true, 2]);
+    expect([...first, ...second, ...third].slice(0, 5)).toEqual([
+      [10, 1],
+      [20, 1],
+      [30, 1],
+      [40, 1],
+      [50, 2],
+    ]);
+  }),
+);
 
 it('pairs no missing keys, unless skipMissingKeys is false', () => {
   const missing = { leftKey: () => undefined, rightKey: () => undefined, type: 'left' };

@@ -8,6 +8,7 @@ const RECORDERS = {
   'format-2': async () => (await import('./format-2/record.js')).record,
   rewritten: async () => (await import('./format-2/record.js')).recordRewritten,
   sketches: async () => (await import('./sketches/record.js')).record,
+  chains: async () => (await import('./chains/record.js')).record,
   hosts: async () => (await import('./hosts/record.js')).record,
   browser: async () => (await import('./browser/record.js')).record,
   kafka: async () => (await import('./kafka/record.js')).record,

@@ -1,4 +1,5 @@
 import type { Preview } from '../../../src/core/operator';
+import { annexOf, revisionIn, type Lineage } from '../../../src/model/lineage';
 import { isStamped, kindOf } from '../../../src/model/notifications';
 import type { LateElement } from '../../../src/model/window';
 import type { Origin } from '../../../src/runner/input';
@@ -58,7 +59,9 @@ export class Guard {
       this.arrive(port, value, timestamp, () => send(value, timestamp, ...rest)),
     );
     intercept(port, 'next', (send, input) => {
-      if (isStamped(input)) this.arrive(port, input.value, input.timestamp, () => send(input));
+      // A withdrawal's value is no element of the stage.
+      if (isStamped(input) && !revisionIn(annexOf(input) as Lineage)?.isWithdrawal)
+        this.arrive(port, input.value, input.timestamp, () => send(input));
       else if (kindOf(input)) hold('signal', () => send(input));
       else this.arrive(port, input, undefined, () => send(input));
     });
