@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
 import { blocks, pages } from './manual.js';
@@ -23,7 +23,10 @@ const options = {
 /** Compiles modules, given as text, against the built package. */
 function compile(modules) {
   const files = new Map(
-    modules.map(({ code, language = 'ts' }, i) => [resolve(`test/docs/${i}.${language}`), code]),
+    modules.map(({ code, language = 'ts', folder = 'test/docs' }, i) => [
+      resolve(folder, `${i}.${language}`),
+      code,
+    ]),
   );
   const host = ts.createCompilerHost(options);
   host.readFile = (path) => files.get(resolve(path)) ?? ts.sys.readFile(path);
@@ -73,8 +76,10 @@ describe('code blocks', () => {
   // An example that imports the package's source is checked with that, by `tsc -p examples`.
   const forUsers = blocks.filter(({ file }) => !file?.startsWith(join('examples', 'extending')));
   const { program, sources } = compile(
-    forUsers.map(({ code, language }) => ({
+    forUsers.map(({ code, language, file }) => ({
       language,
+      // An example may import one beside it.
+      folder: file && dirname(file),
       code: /^import /m.test(code) ? code : prelude + code,
     })),
   );
