@@ -1,5 +1,5 @@
 import { check } from '../src/model/checks';
-import { flush } from '../operators/flush';
+import { flush } from '../operators/flush-signal';
 import { stamped, watermark } from '../src/model/notifications';
 import { toMillis, type Duration } from '../src/model/duration';
 

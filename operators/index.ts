@@ -10,7 +10,7 @@ export type { TimestampLike } from '../src/time/timestamp';
 export { eventTime, type EventTimeOptions } from './event-time';
 export { filterValues } from './filter-values';
 export { finalResults } from './final-results';
-export { flush } from './flush';
+export { flush } from './flush-signal';
 export { flushOn } from './flush-on';
 export { ingestionTime } from './ingestion-time';
 export { mapValues } from './map-values';

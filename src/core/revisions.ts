@@ -11,6 +11,12 @@ export function lineageUseOf({ next }: Output): LineageUse {
   return next.operator.revise ? 'uses' : 'ignores';
 }
 
+/** Whether results go to a view and to nobody else, with no asynchronous call on the way. */
+export function feedsOnlyView({ next }: Output): boolean {
+  if (!next?.operator.revise || next.operator.isWorking) return false;
+  return next.operator.takesLateElements || feedsOnlyView(next.output);
+}
+
 /** The part of an operator that passes on the revisions which come with no element. */
 export function passingLineage(output: Output): Pick<Operator, 'passesLineage' | 'revise'> {
   return { passesLineage: true, revise: (_port, revision) => output.revise(revision) };

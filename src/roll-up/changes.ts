@@ -1,3 +1,4 @@
+import { feedsOnlyView } from '../core/revisions';
 import { sameWindow, type TimeWindow } from '../model/window';
 import { noteLatest, tellTrigger } from '../window/add-to-pane';
 import type { Pane } from '../window/pane';
@@ -12,13 +13,16 @@ import { FILLED, type RollUpFiring } from './roll-up-firing';
 export class Changes {
   private added: { panes: readonly Pane[]; entry: Entry }[] = [];
   private removed: Entry[] = [];
+  private readonly feedsView: boolean;
 
   /** With `keepsEmpty`, a window that has lost all its entries is emitted empty. */
   constructor(
     private readonly firing: RollUpFiring,
     private readonly placement: Placement,
     private readonly keepsEmpty: boolean,
-  ) {}
+  ) {
+    this.feedsView = feedsOnlyView(firing.context.output);
+  }
 
   add(panes: readonly Pane[], entry: Entry): void {
     for (const pane of panes) {
@@ -44,6 +48,13 @@ export class Changes {
       for (const { panes, entry } of added) for (const pane of panes) changed.set(pane, entry);
       for (const [pane, entry] of changed) this.tell(pane, entry);
     }
+  }
+
+  /** A view at the end of the chain is not to wait for this stage's trigger. A `processWindow` would count the calls. */
+  showToView(pane: Pane): void {
+    const { firing } = this;
+    if (this.feedsView && pane.onDue && pane.unshown && !firing.results.presenter)
+      firing.applyTriggerResult(pane, 'fire');
   }
 
   /** Gives the panes that are left of those that held these entries, each with an entry to show the trigger. */
@@ -82,5 +93,6 @@ export class Changes {
   /** To a trigger, any change is an element. */
   private tell(pane: Pane, { value, time }: Entry): void {
     if (pane.onDue) tellTrigger(this.firing, pane, value, time);
+    this.showToView(pane);
   }
 }

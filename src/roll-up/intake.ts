@@ -85,6 +85,7 @@ export class StageIntake implements Intake {
     const { running } = this;
     const corrects = this.canCorrect && takeOver(running, (this.rollUp ??= new RollUp(running)));
     this.enter(corrects ? 'corrects' : 'waits', running.time.expiredThrough);
+    if (corrects) this.rollUp!.start();
   }
 
   private enter(mode: Mode, droppedThrough: number): void {

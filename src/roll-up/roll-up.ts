@@ -70,7 +70,9 @@ export class RollUp extends PaneKeeper implements Strategy, Holdings, Keeper {
     return Math.min(this.byTime.earliest, this.firing.nextExpiry);
   }
 
-  start(): void {}
+  start(): void {
+    for (const pane of this.firing.panes.nodes()) this.changes.showToView(pane);
+  }
 
   add(
     id: KeyId,
@@ -188,5 +190,7 @@ export class RollUp extends PaneKeeper implements Strategy, Holdings, Keeper {
 }
 
 function sameWindows(some: readonly TimeWindow[], others: readonly TimeWindow[]): boolean {
-  return some === others || (some.length === others.length && some.every((own, i) => sameWindow(own, others[i])));
+  return (
+    some === others || (some.length === others.length && some.every((own, i) => sameWindow(own, others[i])))
+  );
 }

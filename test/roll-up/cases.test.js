@@ -351,7 +351,6 @@ it('moves a view of candles of three sizes with each early result', () => {
         early(w.countTrigger(1)),
         candle(itself),
         w.windowAll(w.tumbling('1m')),
-        early(w.countTrigger(1)),
         candle(valueOf),
         w.windowAll(w.tumbling('5m'), { scheduler }),
         candle(valueOf),

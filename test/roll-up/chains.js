@@ -120,8 +120,21 @@ export function anyChain({ isSaved = false, isViewed = false } = {}) {
   const last = isViewed
     ? anyStage(anyTimedWindow, fc.constant(undefined), true)
     : anyStage(orGlobal(anyTimedWindow), anyTriggerThatEnds, isSaved);
-  return fc.tuple(first, middle, last).map((stages) => stages.flat());
+  return fc.tuple(first, isViewed ? fc.constant([]) : middle, last).map((stages) => stages.flat());
 }
+
+/** Three stages, of which the first corrects itself, and the last is a view of all of its windows. */
+export const anyViewedChain = fc
+  .tuple(
+    anyChain({ isViewed: true }),
+    anyStage(anyTimedWindow, anyTriggerThatEnds, true),
+    fc.constantFrom(360, 720),
+  )
+  .map(([[first, last], middle, size]) => [
+    { ...first, lateness: first.lateness + UNIT },
+    middle,
+    { ...last, link: 'none', copies: false, window: { kind: 'tumbling', size } },
+  ]);
 
 /** Its flushes keep the windows, so that every result has all of its window's elements. */
 export const anyInput = anySteps().map((steps) =>

@@ -5,7 +5,7 @@ import { beforeEach, expect, it } from 'vitest';
 import { checkpointRun, logStore, padded } from '../state/support.js';
 import { harness, int, property, warnings } from '../support.js';
 import { between, lines, query, tableOf, viewAt } from './batch-query.js';
-import { anyChain, anyInput, chainOf, toNumber } from './chains.js';
+import { anyChain, anyInput, anyViewedChain, chainOf, toNumber } from './chains.js';
 
 let told;
 beforeEach(() => void (told = warnings()));
@@ -109,6 +109,20 @@ it('a liveView on the last stage equals the query at every emission', () =>
       const shown = rows.map((row) => ({ ...toNumber(last)(row), ...windowOf(row) }));
       expect(lines(shown)).toEqual(lines(viewAt(now, between(tableOf(results), last), last)));
     }
+  }));
+
+it('a stage in between passes each change on to a liveView, whatever its trigger', () =>
+  property(anyViewedChain, anyInput, ([first, ...others], steps) => {
+    const clock = 1e12;
+    const before = harness(chainOf([first]), { clock });
+    const view = w.liveView({ every: 1, keep: '1d' });
+    const viewed = harness((tools) => pipe(chainOf([first, ...others])(tools), view), { clock });
+    for (const step of [...steps, { wait: 1 }]) [before, viewed].forEach(({ feed }) => feed(step));
+    const results = resultsOf(before.log, [first]);
+    [before, viewed].forEach(({ feed }) => feed({ wait: 1 }));
+    fc.pre(resultsOf(before.log, [first]).length === results.length);
+    const shown = viewed.log.at(-1).rows.map((row) => ({ ...toNumber(others[1])(row), ...row.window }));
+    expect(lines(shown)).toEqual(lines(queryOver(tableOf(results), others)));
   }));
 
 function isNoWithdrawal({ window, replaces }) {
