@@ -1,8 +1,10 @@
 // Gives each order in a CSV file the payment that came within an hour of it, from a file of JSON lines.
+import { createReadStream } from 'node:fs';
+import { PassThrough } from 'node:stream';
+import Papa, { type ParseResult } from 'papaparse';
 import { map } from 'rxjs';
 import { eventTime, intervalJoin, values } from 'rxjs-windowing';
 import { fileLines, fileSink, fileStore, runJob } from 'rxjs-windowing/node';
-import { csvRows } from './csv-rows';
 
 type Payment = { order: string | number; at: string; cents: number };
 
@@ -39,3 +41,40 @@ await job.done.catch((error) => {
   console.error(error.message);
   process.exitCode = 1;
 });
+
+/** The given columns of a CSV file. Rows above the header, such as a title or `sep=;`, are skipped. */
+async function* csvRows<Name extends string>(file: string, columns: Name[]) {
+  let header: string[] | undefined;
+  for await (const row of cellsOf(file)) {
+    if (!header) {
+      const names = row.map((name) => name.toLowerCase());
+      if (columns.every((name) => names.includes(name))) header = names;
+    } else if (row.length === header.length) {
+      const cells = columns.map((name) => [name, row[header!.indexOf(name)]]);
+      yield Object.fromEntries(cells) as Record<Name, string>;
+    } else {
+      throw new Error(`${file} has ${header.length} columns, but this row has not: ${JSON.stringify(row)}`);
+    }
+  }
+  if (!header)
+    throw new Error(`${file} must be in UTF-8, and must name the columns ${columns.join(' and ')}`);
+}
+
+async function* cellsOf(file: string) {
+  // The parser takes one kind of line end, and a file that has been added to may have two.
+  const withoutCrlf = (text: string) => (text.includes('\r\n') ? text.replaceAll('\r', '') : text);
+  const input = createReadStream(file, 'utf8').map(withoutCrlf);
+  const chunks = new PassThrough({ objectMode: true, highWaterMark: 1 }).on('drain', () => input.resume());
+  Papa.parse(input, {
+    skipEmptyLines: 'greedy',
+    beforeFirstChunk: (text) => text.replace(/^\uFEFF/, ''),
+    transform: (cell) => cell.trim(),
+    chunk: (chunk) => chunks.write(chunk) || input.pause(),
+    complete: () => chunks.end(),
+    error: (error) => chunks.destroy(error),
+  });
+  for await (const { data, errors } of chunks as AsyncIterable<ParseResult<string[]>>) {
+    if (errors.some(({ type }) => type === 'Quotes')) throw new Error(`${file} has a quote out of place`);
+    yield* data;
+  }
+}
