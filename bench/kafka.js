@@ -17,7 +17,7 @@ import { messagesOf, PARTITIONS } from '../test/kafka/job.js';
 import { isolated, millions, printTable, ratio } from './measure.js';
 import { ROUNDS, scaled } from './settings.js';
 
-const EVENTS = 2 * scaled(1_000_000);
+export const EVENTS = 2 * scaled(1_000_000);
 const OPEN_WINDOWS = scaled(1_000_000);
 const TRICKLE_SECONDS = Math.max(5, scaled(30));
 /** The least that a broker allows by default. */
@@ -26,9 +26,9 @@ const SESSION_TIMEOUT = 6000;
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const secondsSince = (time) => (performance.now() - time) / 1000;
 /** Loaded late, as the client is installed on the first run. */
-const tools = () => import('../test/kafka/topics.js');
+export const tools = () => import('../test/kafka/topics.js');
 
-const totalsBy = (assigner) =>
+export const totalsBy = (assigner) =>
   pipe(
     w.eventTime((event) => event.time, { outOfOrder: '2s' }),
     w.keyedWindow((event) => event.key, assigner),
@@ -36,15 +36,21 @@ const totalsBy = (assigner) =>
   );
 
 /** Times from the first message to the last, and the second half alone, when the JIT is done. */
-function stopwatch() {
-  let [seen, began, halfway] = [0, 0, 0];
+export function stopwatch() {
+  let [seen, began, halfway, cpuAtStart] = [0, 0, 0, undefined];
   const watch = {
     timing: undefined,
+    start() {
+      began ||= performance.now();
+      cpuAtStart ??= process.cpuUsage();
+    },
     count() {
-      seen++;
-      if (seen === 1) began = performance.now();
+      if (++seen === 1) watch.start();
       if (seen === EVENTS / 2) halfway = performance.now();
-      if (seen === EVENTS) watch.timing = { seconds: secondsSince(began), secondHalf: secondsSince(halfway) };
+      if (seen !== EVENTS) return;
+      const { user, system } = process.cpuUsage(cpuAtStart);
+      const cpuSeconds = (user + system) / 1e6;
+      watch.timing = { seconds: secondsSince(began), secondHalf: secondsSince(halfway), cpuSeconds };
     },
   };
   return watch;
@@ -117,7 +123,7 @@ export async function timeClient(address, { groupId, input }) {
   return watch.timing;
 }
 
-function timeStreams(address, { groupId, input, output }) {
+export function timeStreams(address, { groupId, input, output }, ...flags) {
   const jars = path('../.cache/kafka/streams-jars');
   if (!existsSync(jars)) {
     const args = ['-q', '-B', 'dependency:copy-dependencies', `-DoutputDirectory=${jars}`];
@@ -132,7 +138,7 @@ function timeStreams(address, { groupId, input, output }) {
     path('kafka-streams/StreamsJob.java'),
   ];
   try {
-    const args = [...java, address, groupId, input, output, `${EVENTS}`, folder];
+    const args = [...java, address, groupId, input, output, `${EVENTS}`, folder, ...flags];
     return JSON.parse(execFileSync('java', args, { encoding: 'utf8', stdio: 'pipe' }));
   } finally {
     rmSync(folder, { recursive: true });
@@ -308,14 +314,20 @@ function reportCommits(address) {
   );
 }
 
-export async function report() {
+export async function withBroker(work) {
   execFileSync(process.execPath, [path('../test/kafka/setup.js')], { stdio: 'inherit' });
   const broker = await startBroker(['-Xmx1g', '-XX:+UseSerialGC']);
   try {
-    await reportSpeed(broker.address);
-    await reportRecovery(broker.address);
-    reportCommits(broker.address);
+    await work(broker.address);
   } finally {
     await broker.stop();
   }
+}
+
+export function report() {
+  return withBroker(async (address) => {
+    await reportSpeed(address);
+    await reportRecovery(address);
+    reportCommits(address);
+  });
 }

@@ -13,8 +13,9 @@ await runOnKafka({
   groupId: 'count-views',
   input,
   output,
+  keyBy: (view) => view.page,
   pipeline: pipe(
-    eventTime((view) => view.at, { outOfOrder: '5s' }),
+    eventTime((view) => view.at, { outOfOrder: '5s', idleAfter: '1m' }),
     keyedWindow((view) => view.page, tumbling('1m')),
     aggregateWindow(countOf()),
   ),

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { map, pipe } from 'rxjs';
+import * as w from 'rxjs-windowing';
 import { describe, expect, it, vi } from 'vitest';
 import confluent from './client/index.js';
 import {
@@ -12,6 +13,7 @@ import {
   intercepting,
   kafka,
   runUpTo,
+  stage,
   start,
   until,
   valuesOf,
@@ -88,6 +90,61 @@ describe('a message that cannot be used', () => {
     await write(kafka, topics.input, [{ value: '?'.repeat(30_000) }]);
     await runUpTo(0, { ...topics, invalidTopic });
     expect(await readAll(address, invalidTopic, 1)).toMatchObject([{ size: 1000 }]);
+  });
+});
+
+describe('deadLetters', () => {
+  const sums = pipe(stage, w.aggregateWindow(w.sumOf((e) => e.order.amount)));
+  const sale = (time, key) => event(time, key, { order: { amount: 2 } });
+
+  it.each([
+    ['', undefined],
+    [', also with keyBy', (e) => e.key.toUpperCase()],
+  ])('take what is unreadable, invalid or late, once and with its place%s', async (_, keyBy) => {
+    const topics = { ...(await createTopics(kafka, 1, ['deadLetters'])), pipeline: sums, keyBy };
+    const lettersOf = async () =>
+      (await valuesOf(topics.deadLetters)).sort((a, b) => a.position.offset - b.position.offset);
+    async function runThrough(messages, letters) {
+      await write(kafka, topics.input, messages);
+      const job = start(topics);
+      await job.when(async () => (await lettersOf()).length >= letters);
+      await job.stop();
+    }
+    await runThrough(
+      [sale(1), { value: '{oops' }, { value: Buffer.of(255) }, { value: null }, event(500)],
+      3,
+    );
+    await runThrough([{ value: 'null' }, sale('soon'), sale(2), sale(10), sale(3)], 6);
+
+    const letter = (reason, offset, value) => ({
+      reason,
+      value,
+      source: topics.input,
+      position: { partition: 0, offset },
+      error: expect.stringContaining(`${topics.input}, partition 0, offset ${offset}: `),
+    });
+    const valueOf = ({ value }) => JSON.parse(value);
+    expect(await lettersOf()).toEqual([
+      letter('unreadable', 1, '{oops'),
+      letter('unreadable', 2, { base64: '/w==' }),
+      letter('invalid', 4, valueOf(event(500))),
+      letter('invalid', 5, null),
+      letter('invalid', 6, valueOf(sale('soon'))),
+      letter('late', 9, valueOf(sale(3))),
+    ]);
+    // The invalid element at 500 has not moved the watermark.
+    expect(await countsIn(topics.output)).toEqual([4]);
+  });
+
+  it('leave late elements to lateTopic, are cut short if they must, and end a job that has nothing else', async () => {
+    const topics = { ...(await createTopics(kafka, 1, ['deadLetters', 'lateTopic'])), pipeline: sums };
+    await write(kafka, topics.input, [sale(10), sale(1), { value: '"'.repeat(900_000) }]);
+    await runUpTo(2, topics);
+    expect(await valuesOf(topics.lateTopic)).toMatchObject([{ timestamp: 1 }]);
+    expect(await valuesOf(topics.deadLetters)).toMatchObject([{ value: '"'.repeat(250), shortened: true }]);
+
+    await write(kafka, topics.input, Array(10).fill({ value: '?' }));
+    await expect(start({ ...topics, maxRejected: 5 }).done).rejects.toThrow('raise maxRejected');
   });
 });
 

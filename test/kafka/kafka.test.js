@@ -179,7 +179,7 @@ it('runs the example, which stops cleanly on a signal', async () => {
   onTestFinished(() => void example.kill('SIGKILL'));
   let printed = '';
   example.stdout.on('data', (text) => (printed += text));
-  await until(() => printed.includes('partition 0: committed 2'));
+  await until(async () => printed.includes('partition 0: committed 2') && (await valuesOf(output)).length);
   example.kill();
   expect(await once(example, 'exit')).toEqual([0, null]);
   expect(await valuesOf(output)).toMatchObject([{ key: '/', window: { start: 0, end: 60_000 }, value: 2 }]);

@@ -187,6 +187,30 @@ describe('keyBy', () => {
     await expectOutput(job, topics, 3, ids);
   });
 
+  it('reads all of a table before the stream that is joined with it', async () => {
+    const { input: sales, prices, ...topics } = await createTopics(kafka, 2, ['prices']);
+    await write(kafka, sales, [...range(6).map((id) => at(id % 2, id, id)), ...closing(2, 100)]);
+    const upstream = kafka.producer({ 'transactional.id': prices });
+    await using(upstream, async () => {
+      await upstream.transaction();
+      await upstream.send({ topic: prices, messages: range(6).map((id) => at(1, 0, id, { price: 10 * id })) });
+      const job = start({
+        ...topics,
+        inputs: { sales, prices },
+        keyBy: byKey,
+        pipeline: (sources) =>
+          sources.sales.pipe(
+            w.eventTime((e) => e.time),
+            w.asOfJoin(sources.prices, { leftKey: byKey, rightKey: byKey, within: Infinity }),
+            w.mapValues(({ right }) => right.price),
+          ),
+      });
+      await job.when(() => job.commits.length >= 2);
+      await upstream.commit();
+      await expectOutput(job, topics, 2, [0, 10, 20, 30, 40, 50]);
+    });
+  });
+
   it('follows a leap of a whole partition, but not the wrong clock of one key', async () => {
     const topics = await createTopics(kafka, 2);
     const pipeline = pipe(

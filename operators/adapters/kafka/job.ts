@@ -2,6 +2,7 @@ import type { Observable } from 'rxjs';
 import { check, checkCount, checkFunction, checkOneOf, checkOptions } from '../../../src/model/checks';
 import { toMillis } from '../../../src/model/duration';
 import { toCallback } from '../../../src/model/sink';
+import { SIDE_SINKS } from '../../../src/runner/sink-marks';
 import type { Outputs } from '../../runner/outputs';
 import type { Client, KafkaMessage, KafkaRecord } from './client';
 import type { InputTopics, KafkaJobOptions, KafkaJoinOptions } from './options';
@@ -46,6 +47,8 @@ const OPTION_NAMES = Object.keys({
   stateTopic: true,
   lateTopic: true,
   invalidTopic: true,
+  deadLetters: true,
+  maxRejected: true,
   skip: true,
   onMissingState: true,
   onOutOfRange: true,
@@ -73,7 +76,16 @@ const OFFSET_RESETS: Record<string, 'earliest' | 'latest' | 'error'> = {
 };
 
 export function toJob(options: AnyOptions) {
-  const { kafka, groupId, lateTopic, invalidTopic, consumerConfig, producerConfig } = options;
+  const {
+    kafka,
+    groupId,
+    lateTopic,
+    invalidTopic,
+    deadLetters,
+    maxRejected,
+    consumerConfig,
+    producerConfig,
+  } = options;
   checkOptions(options, OPTION_NAMES);
   check(typeof groupId === 'string' && groupId, 'groupId', 'some text', groupId);
   const sources = withRepartitions(sourcesOf(options), options);
@@ -92,13 +104,18 @@ export function toJob(options: AnyOptions) {
     'a KafkaJS.Kafka of @confluentinc/kafka-javascript',
     typeof kafka,
   );
-  const optional = Object.entries({ lateTopic, invalidTopic }).filter(([, topic]) => topic !== undefined);
+  const optional = Object.entries({ lateTopic, invalidTopic, deadLetters }).filter(
+    ([, topic]) => topic !== undefined,
+  );
   const outputs = outputsOf(options);
   const written = [...outputs.map(({ option, topic }) => [option, topic]), ...optional] as [string, string][];
   for (const [name, topic] of [...written, ['stateTopic', stateTopic]]) {
     checkTopic(topic, name);
     check(!inputTopics.includes(topic), name, 'another topic than input', topic);
   }
+  check(!(deadLetters && invalidTopic), 'invalidTopic', 'left out where there are deadLetters', invalidTopic);
+  if (maxRejected !== undefined) check(deadLetters, 'deadLetters', 'given with maxRejected', deadLetters);
+  if (maxRejected !== undefined && maxRejected !== Infinity) checkCount(maxRejected, 'maxRejected');
   checkFunction(options.pipeline, 'pipeline');
   checkOneOf(onMismatch, 'onMismatch', ['fail', 'keep', 'discard']);
   checkCount(maxBuffered, 'maxBuffered');
@@ -121,6 +138,8 @@ export function toJob(options: AnyOptions) {
     rekeyStateTopic: isRekeyed ? `${sources[0].repartition!.topic}-state` : undefined,
     lateTopic,
     invalidTopic,
+    deadLetters,
+    maxRejected,
     pipeline: pipelineOf(options),
     maxBuffered,
     commitInterval: toMillis(options.commitInterval ?? '1s', 'commitInterval', 1),
@@ -188,6 +207,7 @@ function outputsOf({ output, outputs, encode = toJson }: AnyOptions): OutputTopi
   }
   return Object.entries(outputs).map(([name, topic]) => {
     const own = typeof encode === 'function' ? encode : (encode[name] ?? toJson);
+    check(!SIDE_SINKS.includes(name), "An output's name", `other than ${SIDE_SINKS.join(' and ')}`, name);
     checkFunction(own, `The encode of ${name}`);
     return { name, option: `The output ${name}`, topic, encode: own as OutputTopic['encode'] };
   });

@@ -12,7 +12,7 @@ export interface KafkaMetrics {
   offset: number;
   /** How many offsets were left to read, in all inputs and their repartition topics, when those were last read. */
   lag: number;
-  /** Records written to the output, late and invalid topics. */
+  /** Records written to your topics: results, late elements and dead letters. */
   records: number;
   /** The bytes of state in this commit: a whole snapshot, or only what has changed. */
   snapshotBytes: number;
@@ -54,7 +54,11 @@ export interface KafkaJobOptions<T, R, Results = unknown> {
   stateTopic?: string;
   /** Takes late elements, as JSON of `{ key, value, timestamp }`. */
   lateTopic?: string;
-  /** Takes the messages that `decode` throws on, or that have no valid timestamp. Without it, one stops the job. */
+  /** A topic for what is unreadable or invalid, and late if there is no `lateTopic`, as JSON of a `DeadLetter`. The job then goes on. */
+  deadLetters?: string;
+  /** The job fails after this many dead letters in a row, or nearly in a row. Default 1,000. */
+  maxRejected?: number;
+  /** In place of `deadLetters`: takes, byte for byte, the messages that `decode` or `keyBy` throws on, or that have no valid timestamp. */
   invalidTopic?: string;
   /** Messages to pass over, such as one that stops the job. `topic` is needed only where there are several. */
   skip?: readonly { topic?: string; partition: number; offset: number }[];

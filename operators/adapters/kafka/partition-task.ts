@@ -75,7 +75,10 @@ export abstract class PartitionTask {
   ) {
     this.job = member.job;
     this.producer = new TransactionalProducer(member, partition, plan);
-    this.badMessages = new BadMessages(this.job, partition, (topic, record) => this.post(topic, record));
+    this.badMessages = new BadMessages(this.job, partition, {
+      post: (topic, record) => this.post(topic, record),
+      fail: (error) => this.run!.runner.fail(error),
+    });
   }
 
   get uncommitted(): boolean {
@@ -175,6 +178,7 @@ export abstract class PartitionTask {
       every: job.commitInterval,
       onMismatch: job.onMismatch,
       explain: withPlace,
+      deadLetters: badMessages.letters,
       onUnreadable: (error, origin) => badMessages.onUnreadable(error, origin),
       ...work,
       sinks: { ...work.sinks, 'of the transaction': this.transactionSink() },

@@ -40,13 +40,17 @@ export class PipelineTask extends PartitionTask {
 
   protected work(): Work {
     const { job, partition, badMessages, keyWatch } = this;
+    const lateSink = job.lateTopic ? (late: unknown) => this.post(job.lateTopic!, toJson(late)) : undefined;
     return {
       pipeline: (sources) => this.build(sources),
-      sinks: Object.fromEntries(job.outputs.map((output) => [output.name, this.sinkTo(output)])),
+      sinks: {
+        ...Object.fromEntries(job.outputs.map((output) => [output.name, this.sinkTo(output)])),
+        lateSink,
+      },
       outputs: job.hasNamedOutputs ? job.outputs.map(({ name }) => name) : undefined,
       onRestore: (report) => job.onRestore?.({ ...report, partition }),
       observers: {
-        onLate: job.lateTopic ? (late) => this.post(job.lateTopic!, toJson(late)) : undefined,
+        onLate: lateSink,
         onInvalid: job.invalidTopic
           ? ({ value, reason }) => badMessages.setAside(reason, this.run!.runner.origin, value)
           : undefined,

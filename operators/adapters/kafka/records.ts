@@ -1,3 +1,5 @@
+import { isUtf8 } from 'node:buffer';
+import type { DeadLetter } from '../../../src/runner/dead-letters';
 import type { KafkaMessage, KafkaRecord, RawMessage } from './client';
 
 /** An error's message may quote the whole of a large value. */
@@ -64,6 +66,16 @@ export function invalidRecord(
   };
 }
 
+/** A message's value as plain data, with no byte lost. */
+export function readable(value: Buffer | null): string | { base64: string } | null {
+  if (!value) return null;
+  return isUtf8(value) ? value.toString() : { base64: value.toString('base64') };
+}
+
+export function deadLetterRecord(letter: DeadLetter): KafkaRecord {
+  return toJson({ ...letter, error: letter.error.slice(0, LONGEST_REASON) });
+}
+
 /** About how many bytes a record takes. */
 export function sizeOf({ key, value, headers }: KafkaRecord): number {
   let size = (key?.length ?? 0) + (value?.length ?? 0);
@@ -76,14 +88,21 @@ export function largestIn(records: KafkaRecord[]): number {
   return records.reduce((most, record) => Math.max(most, sizeOf(record)), 0);
 }
 
-/** Records for `invalidTopic` with the largest ones cut short, or `undefined` if none is large. */
-export function withLargestShortened(records: KafkaRecord[]): KafkaRecord[] | undefined {
+/** Records for `invalidTopic` or `deadLetters` with the largest ones cut short, or `undefined` if none is large. */
+export function withLargestShortened(records: KafkaRecord[], areLetters: boolean): KafkaRecord[] | undefined {
   const largest = largestIn(records);
   if (largest <= 4 * SHORTENED_BYTES) return undefined;
+  const shortened = areLetters ? shortenedLetter : shortenedMessage;
   return records.map((record) => (sizeOf(record) > 0.9 * largest ? shortened(record) : record));
 }
 
-function shortened(record: KafkaRecord): KafkaRecord {
+function shortenedLetter(record: KafkaRecord): KafkaRecord {
+  const letter = JSON.parse(`${record.value}`) as DeadLetter;
+  const text = typeof letter.value === 'string' ? letter.value : JSON.stringify(letter.value);
+  return toJson({ ...letter, value: text.slice(0, SHORTENED_BYTES / 4), shortened: true });
+}
+
+function shortenedMessage(record: KafkaRecord): KafkaRecord {
   const start = (part: KafkaRecord['key']) => (part ? Buffer.from(part).subarray(0, SHORTENED_BYTES) : null);
   const { 'invalid-source': source, 'invalid-reason': reason } = record.headers!;
   return {

@@ -181,12 +181,13 @@ export class TransactionalProducer {
       );
   }
 
-  /** A message that is too large for `invalidTopic` must not stop the job. True if it is worth another try. */
+  /** A message that is too large for `invalidTopic` or `deadLetters` must not stop the job. True if it is worth another try. */
   private shortenRefused(byTopic: RecordsByTopic): boolean {
     const topic = this.overfilledTopic;
-    if (!topic || topic !== this.cluster.job.invalidTopic) return false;
-    const records = withLargestShortened(byTopic.get(topic)!);
-    if (!records) return false;
+    const { invalidTopic, deadLetters } = this.cluster.job;
+    if (!topic || (topic !== invalidTopic && topic !== deadLetters)) return false;
+    const records = withLargestShortened(byTopic.get(topic)!, topic === deadLetters);
+    if (!records || largestIn(records) >= largestIn(byTopic.get(topic)!)) return false;
     byTopic.set(topic, records);
     this.refusal = undefined;
     return true;
