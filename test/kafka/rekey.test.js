@@ -193,7 +193,10 @@ describe('keyBy', () => {
     const upstream = kafka.producer({ 'transactional.id': prices });
     await using(upstream, async () => {
       await upstream.transaction();
-      await upstream.send({ topic: prices, messages: range(6).map((id) => at(1, 0, id, { price: 10 * id })) });
+      await upstream.send({
+        topic: prices,
+        messages: range(6).map((id) => at(1, 0, id, { price: 10 * id })),
+      });
       const job = start({
         ...topics,
         inputs: { sales, prices },

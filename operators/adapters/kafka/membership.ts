@@ -199,8 +199,8 @@ export class Membership implements GroupMember {
     for (const [index, { repartition }] of this.job.inputs.entries()) {
       if (!repartition) continue;
       const offsets = [...this.partitions.values()].flatMap(({ partition, pipeline }) => {
-        const committed = pipeline.committed.at(index);
-        return committed ? [{ partition, offset: committed.next }] : [];
+        const offset = pipeline.firstNeededOffsets().at(index);
+        return offset === undefined ? [] : [{ partition, offset }];
       });
       await this.topics.deleteBefore(repartition.topic, offsets);
     }

@@ -1,3 +1,4 @@
+import { allDone } from './errors';
 import type { Commit, GroupMember, PartitionTask } from './partition-task';
 import { PipelineTask } from './pipeline-task';
 import type { CatchUp } from './rekey/catch-up';
@@ -28,13 +29,10 @@ export class OwnedPartition {
     }
   }
 
-  /** The pipeline goes first, so that state which it refuses is not re-keyed for. */
   async start(): Promise<void> {
     const began = performance.now();
-    for (const task of this.tasks) {
-      await task.start();
-      for (const source of task.sources) this.sources.set(source.topic, source);
-    }
+    await allDone(this.tasks.map((task) => task.start()));
+    for (const source of this.tasks.flatMap((task) => task.sources)) this.sources.set(source.topic, source);
     this.restoreMs = Math.round(performance.now() - began);
   }
 

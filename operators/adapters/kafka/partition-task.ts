@@ -57,6 +57,7 @@ export abstract class PartitionTask {
   /** The records since the last snapshot. */
   private records: RecordsByTopic = new Map();
   private recordCount = 0;
+  private hasCommitted = false;
   /** What led up to the last snapshot, until that has been committed. */
   private prepared: { records: RecordsByTopic; count: number; positions: TopicPosition[] } | undefined =
     undefined;
@@ -134,6 +135,14 @@ export abstract class PartitionTask {
     return this.sources.map(({ start }, index) => {
       const input = this.run?.runner.inputs[index];
       return input?.reader ? (input.position as TopicPosition) : start;
+    });
+  }
+
+  /** The offsets before which no run will read again. One that has had to start elsewhere has yet to commit that. */
+  firstNeededOffsets(): number[] {
+    return this.sources.map(({ start }, index) => {
+      const { next } = this.committed[index];
+      return this.hasCommitted ? next : Math.min(next, start.next);
     });
   }
 
@@ -248,6 +257,7 @@ export abstract class PartitionTask {
     await this.aroundCommit(async (note) => {
       await this.producer.commit(records, { kind, bytes, progress }, note);
       this.committed = positions;
+      this.hasCommitted = true;
       this.prepared = undefined;
       const commitMs = Math.round(performance.now() - began);
       this.plan.onCommit({ records: count, snapshotBytes: bytes.length, commitMs });

@@ -28,8 +28,8 @@ interface TopicState {
  * the group's offsets, and so knows up to what moment the whole job has caught up with each partition.
  */
 export class CatchUp {
-  private readonly rounds = new Map<InputTopic, (Round | undefined)[]>();
-  private readonly reached = new Map<InputTopic, number[]>();
+  private readonly rounds = new Map<string, (Round | undefined)[]>();
+  private readonly reached = new Map<string, number[]>();
   private isWanted = false;
   private lookAt = 0;
 
@@ -37,7 +37,7 @@ export class CatchUp {
     private readonly job: Job,
     private readonly topics: Topics,
   ) {
-    for (const input of job.inputs) {
+    for (const input of job.inputTopics) {
       this.rounds.set(input, []);
       this.reached.set(input, []);
     }
@@ -49,7 +49,7 @@ export class CatchUp {
   }
 
   /** Whether all that was written to the partition before `moment`, by the stopwatch, has had its effect. */
-  hasPassed(input: InputTopic, partition: number, moment: number): boolean {
+  hasPassed(input: string, partition: number, moment: number): boolean {
     const hasPassed = this.reached.get(input)![partition] >= moment;
     this.isWanted ||= !hasPassed;
     return hasPassed;
@@ -69,7 +69,7 @@ export class CatchUp {
     // In this order, so that the ends of a step are taken after the step before it was seen to be done.
     const original = await this.stateOf(input.topic);
     const rekeyed = await this.stateOf(input.repartition!.topic);
-    const rounds = this.rounds.get(input)!;
+    const rounds = this.rounds.get(input.topic)!;
     for (const [partition, end] of original.ends) {
       const round = rounds[partition] ?? { began, step: 0, ends: new Map([[partition, end]]) };
       while (
@@ -80,7 +80,7 @@ export class CatchUp {
         round.ends = rekeyed.ends;
       }
       rounds[partition] = round.step < STEPS.length ? round : undefined;
-      if (!rounds[partition]) this.reached.get(input)![partition] = round.began;
+      if (!rounds[partition]) this.reached.get(input.topic)![partition] = round.began;
     }
   }
 

@@ -52,7 +52,7 @@ export class InputClock {
     if (own.length) this.tell(own.map((report) => ({ input, carrier, report })));
   }
 
-  /** What the other pipelines have yet to hear, with the name of its input. */
+  /** What the other pipelines have yet to hear, with its input's topic. */
   takeReports(): [string, WatermarkReport][] {
     const { unreported } = this.operator;
     const channels = [...unreported];

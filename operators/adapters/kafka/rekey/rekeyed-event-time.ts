@@ -12,6 +12,7 @@ import type { WatermarkReport } from './repartition-records';
 
 /** The time of one partition of one input. It is plain data, for a checkpoint. */
 export interface Channel {
+  /** Its topic. */
   readonly input: string;
   readonly partition: number;
   readonly stride: Stride;
@@ -53,6 +54,7 @@ export class RekeyedEventTime<T> extends EventTime<T> {
   readonly unreported = new Set<Channel>();
   private notices: Notice[] = [];
   private least: Channel | undefined = undefined;
+  private highest = -Infinity;
 
   constructor(
     settings: EventTimeSettings<T>,
@@ -83,16 +85,13 @@ export class RekeyedEventTime<T> extends EventTime<T> {
     return [...this.channels.values()].flat();
   }
 
-  /** Waits for all partitions of an input. */
-  channelsOf(input: string): Channel[] {
-    let channels = this.channels.get(input);
-    if (!channels) this.channels.set(input, (channels = []));
-    while (channels.length < this.host.partitionsOf(input)) {
-      const times = { vouched: -Infinity, watermark: -Infinity, offset: -1, leap: undefined };
-      channels.push({ input, partition: channels.length, stride: newStride(), ...times });
-      this.least = undefined;
-    }
-    return channels;
+  /** Waits for the inputs that are known to come here, and for none of the checkpoint's that no longer can. */
+  begin(inputs: readonly string[], mayCome: (input: string) => boolean): void {
+    for (const input of this.channels.keys()) if (!mayCome(input)) this.channels.delete(input);
+    this.notices = this.notices.filter(({ input }) => mayCome(input));
+    for (const input of inputs) this.channelsOf(input);
+    this.least = undefined;
+    this.highest = Math.max(...this.allChannels.map(({ watermark }) => watermark));
   }
 
   /** Call it, and the next two, within a step. */
@@ -126,7 +125,7 @@ export class RekeyedEventTime<T> extends EventTime<T> {
     const status = super.status();
     if (!this.readsInput || !this.channels.size) return status;
     const { partition, watermark } = this.findLeast();
-    const highest = Math.max(...this.allChannels.map((channel) => channel.watermark));
+    const { highest } = this;
     return { ...status, heldBackBy: { partition, behindBy: highest > watermark ? highest - watermark : 0 } };
   }
 
@@ -147,6 +146,18 @@ export class RekeyedEventTime<T> extends EventTime<T> {
     if (mark > -Infinity) this.vouch(channel, mark, offset);
     this.context.output.element(value, time);
     this.advance();
+  }
+
+  /** From now on it waits for all partitions of that input. */
+  private channelsOf(input: string): Channel[] {
+    let channels = this.channels.get(input);
+    if (!channels) this.channels.set(input, (channels = []));
+    while (channels.length < this.host.partitionsOf(input)) {
+      const times = { vouched: -Infinity, watermark: -Infinity, offset: -1, leap: undefined };
+      channels.push({ input, partition: channels.length, stride: newStride(), ...times });
+      this.least = undefined;
+    }
+    return channels;
   }
 
   /** The other pipeline may have seen only the messages of one key, whose clock is wrong. So this one checks too. */
@@ -171,6 +182,7 @@ export class RekeyedEventTime<T> extends EventTime<T> {
   private raise(channel: Channel, watermark: number): void {
     if (!(watermark > channel.watermark)) return;
     channel.watermark = watermark;
+    this.highest = Math.max(this.highest, watermark);
     if (channel === this.least) this.least = undefined;
   }
 

@@ -39,12 +39,18 @@ export class RekeyedPipelineTask extends PipelineTask {
     const { runner } = this.run!;
     if (!runner.isOpen) return;
     this.clocks = this.findClocks();
-    const isStream = this.job.inputs.map(({ name }, index) => {
-      const { stampers } = runner.lanes.all[index].route!;
-      const clocks = this.clocks.filter(({ stage }) => stampers.some(({ node }) => node === stage));
-      for (const { operator } of clocks) operator.channelsOf(name);
-      return clocks.length > 0;
-    });
+    const { inputTopics } = this.job;
+    const routes = runner.lanes.all.map(({ route }) => route!);
+    for (const { stage, operator } of this.clocks) {
+      const inputs = inputTopics.filter((_, index) =>
+        routes[index].stampers.some(({ node }) => node === stage),
+      );
+      operator.begin(
+        inputs,
+        (input) => inputs.includes(input) || routes[inputTopics.indexOf(input)]?.isPartlyHidden,
+      );
+    }
+    const isStream = routes.map(({ stampers }) => stampers.length > 0);
     this.tables = isStream.includes(true) ? this.job.inputs.filter((_, index) => !isStream[index]) : [];
     this.sources.forEach((source, index) => (source.isHeld = isStream[index] && this.tables.length > 0));
   }
@@ -60,7 +66,7 @@ export class RekeyedPipelineTask extends PipelineTask {
       this.badMessages.parserFor(input),
       input.topic,
       (reports, carrier) => {
-        for (const clock of this.clocks) clock.hear(input.name, reports, carrier);
+        for (const clock of this.clocks) clock.hear(input.topic, reports, carrier);
       },
     );
   }
@@ -68,7 +74,7 @@ export class RekeyedPipelineTask extends PipelineTask {
   protected override work(): Work {
     const work = super.work();
     const host: RekeyedHost = {
-      partitionsOf: (name) => this.member.topics.partitionsOf(this.inputNamed(name).topic),
+      partitionsOf: (input) => this.member.topics.partitionsOf(input),
       upstream: () => upstreamOf(this.run!.runner.origin),
     };
     return {
@@ -88,8 +94,8 @@ export class RekeyedPipelineTask extends PipelineTask {
   protected override takeOwnRecords(): RecordsByTopic {
     const all = this.clocks.flatMap((clock) => clock.takeReports());
     const records: RecordsByTopic = new Map();
-    for (const { name, repartition } of this.job.inputs) {
-      const reports = all.filter(([input]) => input === name).map(([, report]) => report);
+    for (const { topic, repartition } of this.job.inputs) {
+      const reports = all.filter(([input]) => input === topic).map(([, report]) => report);
       if (reports.length) records.set(repartition!.topic, this.toEveryOtherPartition(packReports(reports)));
     }
     return records;
@@ -107,9 +113,8 @@ export class RekeyedPipelineTask extends PipelineTask {
     const { stages, catchUp } = this;
     const host: ClockHost = {
       stages,
-      carrierOf: (name) => this.sources[this.job.inputs.indexOf(this.inputNamed(name))].carrier,
-      hasPassed: ({ input, partition }, moment) =>
-        catchUp.hasPassed(this.inputNamed(input), partition, moment),
+      carrierOf: (input) => this.sources[this.job.inputTopics.indexOf(input)].carrier,
+      hasPassed: ({ input, partition }, moment) => catchUp.hasPassed(input, partition, moment),
     };
     const makeResults = stages.filter(
       ({ operator }) => operator.makesWatermarks || operator.layout?.traits.window,
@@ -143,16 +148,12 @@ export class RekeyedPipelineTask extends PipelineTask {
       { length: this.member.topics.partitionsOf(table.topic) },
       (_, index) => index,
     );
-    return partitions.every((partition) => this.catchUp.hasPassed(table, partition, this.began));
-  }
-
-  private inputNamed(name: string): InputTopic {
-    return this.job.inputs.find((input) => input.name === name)!;
+    return partitions.every((partition) => this.catchUp.hasPassed(table.topic, partition, this.began));
   }
 }
 
 function upstreamOf(origin: Origin | undefined): Upstream | undefined {
   if (!origin) return undefined;
-  const { partition, offset, carrier } = origin.raw as RekeyedMessage;
-  return { input: origin.input.name, partition, offset, carrier };
+  const { topic, partition, offset, carrier } = origin.raw as RekeyedMessage;
+  return { input: topic, partition, offset, carrier };
 }
