@@ -95,6 +95,28 @@ describe.each(BROWSERS)('acrossTabs in %s', (browser) => {
     expect([before, after].flat(3).sort((a, b) => a - b)).toEqual(clicked);
   });
 
+  it('waits for a tab that is too busy to pass its click on', async () => {
+    const [leader, follower] = await leaderAndFollower('eventTime', 1);
+    await leader.evaluate(() => {
+      // It clicks while the other is busy.
+      window.busy = new BroadcastChannel('busy');
+      window.busy.onmessage = () => setTimeout(() => app.click('second'), 50);
+    });
+    await follower.evaluate(() => {
+      // The write is held back, as a browser may until the task is over.
+      const { setItem } = Storage.prototype;
+      let write;
+      Storage.prototype.setItem = (...args) => (write = args);
+      app.click('first');
+      Storage.prototype.setItem = setItem;
+      new BroadcastChannel('busy').postMessage('');
+      for (const until = Date.now() + 1000; Date.now() < until;);
+      localStorage.setItem(...write);
+    });
+    await expect.poll(() => resultsOf(leader)).toEqual([['first']]);
+    expect([await finish(follower), await finish(leader)]).toEqual([[], [['first'], ['second']]]);
+  });
+
   it("outlasts StrictMode's remounts, and begins another visit after the last tab's clicks have ended", async () => {
     const page = await site.open();
     for (const ids of [['a', 'b'], ['c']]) {

@@ -28,6 +28,12 @@ describe('what several tabs have stored', () => {
   it('opens, each input once: acrossTabs', async () => {
     const page = await openOn('across-tabs');
     await page.evaluate(() => app.startShared());
-    expect(await finish(page)).toEqual([[['saved', 'saved, and still in the log', 'only in the log']]]);
+    expect(await finish(page)).toEqual([['saved', 'saved, and still in the log', 'only in the log']]);
+  });
+
+  it('opens under acrossTabs, where checkpointed saved the same section by the same name', async () => {
+    const page = await openOn('indexed-db');
+    await page.evaluate(() => app.startShared());
+    expect(await finish(page)).toEqual([['first tab']]);
   });
 });

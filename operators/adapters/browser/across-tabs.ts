@@ -1,10 +1,11 @@
-import { defer, tap, type Observable, type OperatorFunction } from 'rxjs';
+import { defer, tap, using, type Observable, type OperatorFunction } from 'rxjs';
 import { check, checkFunction, checkOneOf, checkOptions } from '../../../src/model/checks';
 import { kindOf } from '../../../src/model/notifications';
 import { toCallback } from '../../../src/model/sink';
 import type { CheckpointOptions } from '../../checkpointed';
 import { whileLeading } from './across-tabs/election';
 import { InputLog } from './across-tabs/input-log';
+import { RollCall } from './across-tabs/roll-call';
 import { runTerm } from './across-tabs/term';
 import { CheckpointDatabase } from './checkpoint-database';
 
@@ -47,12 +48,18 @@ export function acrossTabs<T, R>(
       checkPage();
       const log = new InputLog<T>(name);
       const database = new CheckpointDatabase(name);
-      const settings = { section, name, log, database, onError, onMismatch, onRestore };
-      return whileLeading(name, {
+      const lock = `rxjs-windowing:leader:${name}`;
+      const rollCall = new RollCall(name, lock);
+      const settings = { section, name, log, rollCall, database, onError, onMismatch, onRestore };
+      const results = whileLeading(lock, {
         until: source.pipe(tap((input) => log.add(checkPlain(input)))),
         longestWait: () => log.longestWait(),
         lead: (isLast) => runTerm(settings, isLast),
       });
+      return using(
+        () => rollCall.answerCalls(),
+        () => results,
+      );
     });
 }
 

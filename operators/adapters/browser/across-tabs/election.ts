@@ -15,8 +15,8 @@ export interface Candidate<R> {
 const PATIENCE = 10_000;
 
 /** Subscribes to `lead` whenever this tab is the one that leads. It completes when that does, or the tab has left. */
-export function whileLeading<R>(name: string, candidate: Candidate<R>): Observable<R> {
-  return new Observable((output) => new Election(`rxjs-windowing:leader:${name}`, candidate, output).start());
+export function whileLeading<R>(lock: string, candidate: Candidate<R>): Observable<R> {
+  return new Observable((output) => new Election(lock, candidate, output).start());
 }
 
 /** The leader is the tab that holds a Web Lock, which the browser hands on when that lets go, closes or crashes. */

@@ -7,30 +7,32 @@ import type { Progress } from './progress';
 /** Each reading goes through all of the storage's keys. */
 const SHORTEST_PAUSE = 50;
 
+/** What a reader needs from its leader. */
+export interface ReaderOwner {
+  /** Settles once all that the other tabs have written so far can be read here. */
+  hearFromAll(): Promise<void>;
+  take(entry: LogEntry): void;
+  fail(error: unknown): void;
+}
+
 /**
  * Gives the inputs that are new to `progress` in the order in which they happened, and moves a clock along with them.
- * It stays `SETTLING_TIME` behind the present, so that no earlier input is still on its way from another tab.
+ * It stays `SETTLING_TIME` behind the present, for the inputs of a tab that has just gone and cannot be asked.
  */
 export class LogReader extends Subscription {
   readonly clock: LogClock;
   readonly #log: InputLog<unknown>;
   readonly #progress: Progress;
-  readonly #take: (entry: LogEntry) => void;
-  readonly #fail: (error: unknown) => void;
+  readonly #owner: ReaderOwner;
   #alarm: Subscription | undefined;
   /** The time on `clock` that the alarm is set to reach. */
   #alarmFor = Infinity;
 
-  constructor(
-    log: InputLog<unknown>,
-    progress: Progress,
-    { take, fail }: { take: (entry: LogEntry) => void; fail: (error: unknown) => void },
-  ) {
+  constructor(log: InputLog<unknown>, progress: Progress, owner: ReaderOwner) {
     super(() => this.#alarm?.unsubscribe());
     this.#log = log;
     this.#progress = progress;
-    this.#take = take;
-    this.#fail = fail;
+    this.#owner = owner;
     const start = Math.min(this.#newEntries()[0]?.time ?? Infinity, Date.now() - SETTLING_TIME);
     this.clock = new LogClock(start, (due) => this.#wakeFor(due));
     this.add(log.additions().subscribe(() => this.#wakeFor(Date.now())));
@@ -53,14 +55,13 @@ export class LogReader extends Subscription {
     const delay = Math.min(Math.max(time + SETTLING_TIME - Date.now(), SHORTEST_PAUSE), MAX_DELAY);
     this.#alarmFor = time;
     this.#alarm?.unsubscribe();
-    this.#alarm = timer(delay).subscribe(() => void this.#onAlarm().catch(this.#fail));
+    this.#alarm = timer(delay).subscribe(() => void this.#onAlarm().catch(this.#owner.fail));
   }
 
   async #onAlarm(): Promise<void> {
     const horizon = Date.now() - SETTLING_TIME;
     this.#alarmFor = Infinity;
-    // After a stall the other tabs' writes still wait to be applied here. A round trip to the browser lets them in.
-    await navigator.locks.query();
+    await this.#owner.hearFromAll();
     this.#readUntil(horizon);
   }
 
@@ -75,7 +76,7 @@ export class LogReader extends Subscription {
     for (const entry of entries.filter(({ time }) => time <= lastDue)) {
       clock.advanceTo(Math.min(entry.time, horizon));
       if (this.closed) return;
-      this.#take(entry);
+      this.#owner.take(entry);
     }
     clock.advanceTo(horizon);
     this.#wakeFor(Math.min(clock.nextDue, entries.find(({ time }) => time > lastDue)?.time ?? Infinity));

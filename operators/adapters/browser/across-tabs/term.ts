@@ -10,11 +10,13 @@ import { StoredCheckpoint } from '../stored-checkpoint';
 import { SETTLING_TIME, type InputLog, type LogEntry } from './input-log';
 import { LogReader } from './log-reader';
 import { Progress } from './progress';
+import type { RollCall } from './roll-call';
 
 export interface TermSettings<T, R> extends Pick<CheckpointOptions<T>, 'onMismatch' | 'onRestore'> {
   readonly section: (source: Observable<T>) => Observable<R>;
   readonly name: string;
   readonly log: InputLog<T>;
+  readonly rollCall: RollCall;
   readonly database: CheckpointDatabase;
   readonly onError: ((error: unknown) => void) | undefined;
 }
@@ -74,12 +76,16 @@ class Term<T, R> {
   }
 
   start(isLast: boolean): void {
-    const { section, log, onMismatch, onRestore } = this.#settings;
+    const { section, log, rollCall, onMismatch, onRestore } = this.#settings;
     const { progress } = this.#loaded;
     const output = this.#output;
     const fail = (error: unknown) => this.#fail(error);
     this.#removeFromLog(progress);
-    const reader = new LogReader(log, progress, { take: (entry) => this.#take(entry), fail });
+    const reader = new LogReader(log, progress, {
+      hearFromAll: () => rollCall.call(),
+      take: (entry) => this.#take(entry),
+      fail,
+    });
     output.add(reader);
 
     const results = new Subject<void>();
