@@ -2,9 +2,9 @@ import { Subject, takeUntil, type Observable } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
 import { Listener } from '../operators/bridge/listener';
 import { checkOptions } from '../src/model/checks';
-import type { StreamSignal, Timed } from '../src/model/notifications';
-import { annexOf } from '../src/model/lineage';
-import { isWatermark } from '../src/model/notifications';
+import { annexOf, type Revision } from '../src/model/lineage';
+import { isWatermark, type StreamSignal, type Timed } from '../src/model/notifications';
+import { Chain, revisionOf } from './chain';
 import { noteTimestamps } from './diagram/members';
 import { toTranscript } from './narration';
 import { notificationOf, parseScript, type ValueTable } from './script';
@@ -72,22 +72,27 @@ function runScript(
   const commands = parseScript(script, values);
   const steps: Step[] = commands.map(({ token }) => ({ token, caused: [] }));
   const scheduler = new TestScheduler(() => {});
+  const chain = new Chain();
   let current = 0;
   let count = 0;
 
   scheduler.run(() => {
     const source = new Subject<never>();
-    const record = (effect: Effect) => {
+    const clockIfStep = () => (commands[current].kind === 'clock' ? { clock: scheduler.now() } : {});
+    const record = (effect: Effect, revision?: Revision) => {
       if (++count > maxOutputs) return stop.next();
-      steps[current]?.caused.push(
-        commands[current].kind === 'clock' ? { ...effect, clock: scheduler.now() } : effect,
-      );
+      if (!steps[current]) return;
+      const dated = { ...effect, ...clockIfStep() };
+      steps[current].caused.push(dated);
+      chain.onOutput(steps[current], dated, revision);
     };
+    const onRevision = (value: unknown, revision: Revision) =>
+      steps[current] && chain.onPassed(steps[current], value, revision, clockIfStep());
     const stop = new Subject<void>();
     new Listener<unknown>(
-      { noteLate: (late) => record({ kind: 'late', ...late }), onList: noteTimestamps, warn },
+      { noteLate: (late) => record({ kind: 'late', ...late }), onList: noteTimestamps, onRevision, warn },
       {
-        next: (output) => carriesOnlyRevision(output) || record(effectOf(output)),
+        next: (output) => carriesOnlyRevision(output) || record(effectOf(output), revisionOf(output)),
         error: (error) => record({ kind: 'error', error }),
         complete: () => current < commands.length && record({ kind: 'complete' }),
       },
@@ -116,6 +121,7 @@ function runScript(
 
   if (count > maxOutputs)
     throw new RangeError(`The script causes over ${maxOutputs} outputs: use shorter steps or longer windows`);
+  chain.end();
   return toTranscript(steps, values);
 }
 

@@ -1,8 +1,9 @@
 import type { TimeWindow, WindowResult } from '../../src/model/window';
+import { effectsToDraw, type Drawn, type Result } from '../chain';
 import { commandsOf, isEcho, notationOf } from '../narration';
 import type { Notation } from '../notation';
 import type { Command } from '../script';
-import type { Effect, Transcript } from '../transcript';
+import type { Transcript } from '../transcript';
 import { Sent } from './members';
 
 export interface Dot {
@@ -13,7 +14,9 @@ export interface Dot {
 
 export interface Box {
   readonly window: TimeWindow;
-  readonly timing: WindowResult<unknown, unknown>['timing'];
+  readonly timing: WindowResult<unknown, unknown>['timing'] | 'unknown';
+  /** Whether it went to another stage, and not out. */
+  readonly isPassedOn?: boolean;
   /** The script's elements that the result lists. */
   readonly members: Dot[];
   /** The rows of the results that it replaces. */
@@ -47,18 +50,22 @@ export interface Entry {
   readonly step: number;
   readonly token: string;
   readonly command?: Command;
-  readonly effects: Effect[];
+  readonly effects: Drawn[];
 }
 
 const TIMING = { early: 'early', onTime: 'on time', late: 'late' };
 
+/** Whether a window has an end, which the axis does not reach. */
+export const runsOff = ({ window }: Box, { to }: Pick<Layout, 'to'>) =>
+  window.end > to && window.end < Infinity;
+
 export function layOutTranscript(transcript: Transcript): Layout {
   const commands = commandsOf(transcript);
-  const entries = transcript.map(({ token, caused }, step) => ({
+  const entries = transcript.map((entry, step) => ({
     step,
-    token,
+    token: entry.token,
     command: commands[step],
-    effects: caused,
+    effects: effectsToDraw(entry),
   }));
   return layOut(entries, notationOf(transcript));
 }
@@ -75,18 +82,22 @@ export function layOut(entries: Entry[], notation: Notation, { exactWatermark = 
   const rows: Row[] = [];
   const sent = new Sent<Dot>(notation);
   const lastRowOf = new Map<string, number>();
+  const rowOf = new Map<Result | undefined, number>();
   let clock = 0;
   let progress = onClock ? 0 : -Infinity;
 
-  function boxOf({ key, window, value, timing, replaces }: Effect & { kind: 'result' }): Box {
-    const idOf = ({ start, end }: TimeWindow) => `${start} ${end} ${notation.value(key)}`;
-    const replaced = replaces.flatMap((old) => lastRowOf.get(idOf(old)) ?? []);
+  function boxOf(result: Drawn & Result): Box {
+    const { key, window, value, timing, replaces, supersedes, isPassedOn, isMapped } = result;
+    const idOf = ({ start, end }: TimeWindow) => `${start} ${end} ${!isPassedOn} ${notation.value(key)}`;
+    const replaced = [rowOf.get(supersedes), ...replaces.map((old) => lastRowOf.get(idOf(old)))];
+    rowOf.set(result, rows.length);
     lastRowOf.set(idOf(window), rows.length);
     return {
       window,
-      timing,
+      timing: isMapped ? 'unknown' : timing,
+      isPassedOn,
       members: sent.listedIn(value, window).sort((a, b) => a.row - b.row),
-      replaces: replaced,
+      replaces: [...new Set(replaced)].filter((row) => row !== undefined),
     };
   }
 
@@ -123,8 +134,7 @@ export function layOut(entries: Entry[], notation: Notation, { exactWatermark = 
       const row: Row = { step, token: reuse ? token : '', text: notation.effect(effect) + at, progress };
       if (effect.kind === 'result') {
         row.box = boxOf(effect);
-        const replaced = effect.replaces.map((window) => notation.window(window)).join(' ');
-        row.text = `${notation.resultHead(effect)} ${TIMING[effect.timing]}${at}${replaced && `, replaces ${replaced}`}`;
+        row.text = textOf(effect, at, notation);
       } else if (drawn) {
         row.dot = { time: effect.timestamp, name: '', row: rows.length };
         row.tooLate = effect.kind === 'late';
@@ -139,10 +149,32 @@ export function layOut(entries: Entry[], notation: Notation, { exactWatermark = 
   return { rows, onClock, notation, ...axisOf(rows, notation.units) };
 }
 
-function axisOf(rows: Row[], units: boolean): Pick<Layout, 'from' | 'to' | 'ticks'> {
-  const marks = rows
+function textOf(result: Drawn & Result, at: string, notation: Notation): string {
+  const { key, timing, replaces, supersedes, isPassedOn, isMapped } = result;
+  const replaced = [
+    ...(supersedes ? [`the ${notation.value(supersedes.value, key)}`] : []),
+    ...replaces.map((window) => notation.window(window)),
+  ].join(' ');
+  const head = `${notation.resultHead(result)}${isMapped ? '' : ` ${TIMING[timing]}`}${at}`;
+  if (replaced) return `${head}, replaces ${replaced}${isPassedOn ? ' in the next stage' : ''}`;
+  return isPassedOn ? `${head}, to the next stage` : head;
+}
+
+const marksOf = (rows: Row[]) =>
+  rows
     .flatMap(({ dot, box }) => [dot?.time, box?.window.start, box?.window.end])
     .filter(Number.isFinite) as number[];
+
+/** In a chain, the last stage's windows run off the edge if they would squeeze the earlier ones, as an hour does minutes. */
+function marksToShow(rows: Row[]): number[] {
+  if (!rows.some(({ box }) => box?.isPassedOn)) return marksOf(rows);
+  const [least, most] = boundsOf(marksOf(rows.filter(({ box }) => !box || box.isPassedOn)));
+  const reach = 2 * (most - least);
+  return marksOf(rows).filter((time) => time >= least - reach && time <= most + reach);
+}
+
+function axisOf(rows: Row[], units: boolean): Pick<Layout, 'from' | 'to' | 'ticks'> {
+  const marks = marksToShow(rows);
   const progress = rows.map((row) => row.progress).filter(Number.isFinite);
   const [least, most] = boundsOf(marks.length ? marks : progress);
   // A watermark far from everything else runs off the edge, so that it does not squeeze the rest.

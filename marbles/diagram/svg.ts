@@ -1,6 +1,6 @@
 import { checkCount } from '../../src/model/checks';
 import type { Transcript } from '../transcript';
-import { layOutTranscript, type Box, type Dot, type Layout, type Row } from './layout';
+import { layOutTranscript, runsOff, type Box, type Dot, type Layout, type Row } from './layout';
 import { CHAR, frameFor, INDENT, LINE, ROW, TOP, type Frame, type Size } from './frame';
 
 const STYLE = `
@@ -29,6 +29,8 @@ const escape = (text: string) =>
 
 const label = (x: number, y: number, text: string, classes = '') =>
   `<text x="${round(x)}" y="${y}"${classes && ` class="${classes}"`}>${escape(text)}</text>`;
+
+const toneOf = ({ timing }: Box) => (timing === 'unknown' ? 'soft' : timing);
 
 const round = (x: number) => Math.round(x * 10) / 10;
 
@@ -147,7 +149,7 @@ class Drawing {
         const middle = round((start + end) / 2);
         const from = this.middleOf(row) + 11;
         return (
-          `<g class="${box.timing}"><path class="join" d="M${start} ${from}H${end}V${top}H${start}Z"/>` +
+          `<g class="${toneOf(box)}"><path class="join" d="M${start} ${from}H${end}V${top}H${start}Z"/>` +
           `<path class="line" d="M${middle} ${from}V${top - 5}"/><path class="arrow" d="M${middle} ${top}l-5 -8h10Z"/></g>`
         );
       });
@@ -167,7 +169,10 @@ class Drawing {
     const told = this.told(text, y, lines.length, replaced ? 'struck' : '');
     if (box) {
       const [start, end] = this.span(box);
-      parts.push(`<g class="${box.timing}">${rectangle(start, y, round(end - start), 22)}${told}</g>`);
+      const goesOn = runsOff(box, this.layout) ? label(end - 10, y, '→', 'mid') : '';
+      parts.push(
+        `<g class="${toneOf(box)}">${rectangle(start, y, round(end - start), 22)}${goesOn}${told}</g>`,
+      );
       parts.push(...box.members.map((member) => this.dot(member, y)));
     } else if (tooLate) {
       parts.push(`<g class="late">${cross(this.x(dot!.time), y)}${told}</g>`);

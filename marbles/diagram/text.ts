@@ -1,9 +1,9 @@
 import type { Notation } from '../notation';
 import type { Effect, Transcript } from '../transcript';
-import { layOut, layOutTranscript, type Layout, type Row } from './layout';
+import { layOut, layOutTranscript, runsOff, type Layout, type Row } from './layout';
 
 const WIDTH = 48;
-const FILL = { early: '-', onTime: '=', late: '~' };
+const FILL = { early: '-', onTime: '=', late: '~', unknown: '=' };
 
 /**
  * Draws a transcript as text: event time across, arrival down. `o` is an element and `x` one that came too late,
@@ -40,7 +40,7 @@ function paint({ rows, from, to, ticks, notation }: Layout, marked: ReadonlySet<
       const end = Math.max(columnOf(box.window.end), start + 1);
       cells.fill(FILL[box.timing], start, end);
       cells[start] = '[';
-      cells[end] = ')';
+      cells[end] = runsOff(box, { to }) ? '>' : ')';
     }
     if (dot) cells[columnOf(dot.time)] = tooLate ? 'x' : 'o';
     return cells.join('');

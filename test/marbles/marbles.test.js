@@ -195,6 +195,42 @@ describe('diagrams', () => {
     expect(svg.match(/class="arrow"/g)).toHaveLength(2);
   });
 
+  describe('of a chain', () => {
+    const chain = (...between) =>
+      pipe(
+        w.windowAll(w.tumbling('1m')),
+        w.allowedLateness('2h'),
+        w.aggregateWindow(w.countOf()),
+        ...between,
+        w.windowAll(w.tumbling('1h')),
+        w.aggregateWindow(w.sumOf((count) => count.value ?? count)),
+      );
+    const boxesOf = (transcript) =>
+      layOutTranscript(transcript).rows.flatMap(({ box, text }) => (box ? [[text, box.replaces]] : []));
+
+    it('shows a correction on its way through both stages, and leaves the transcript as it is', () => {
+      const transcript = play('a@1s b@2s c@61s W1h d@3s', chain());
+      expect(`${transcript}`).toBe('a@1s b@2s c@61s W1h -> [0,1h)=3\nd@3s -> [0,1h)=4 late #1');
+      expect(boxesOf(transcript)).toEqual([
+        ['[0,1m)=2 on time, to the next stage', []],
+        ['[1m,2m)=1 on time, to the next stage', []],
+        ['[0,1h)=3 on time', []],
+        ['[0,1m)=3 late, replaces the 2 in the next stage', [3]],
+        ['[0,1h)=4 late, replaces the 3', [5]],
+      ]);
+      expect(layOutTranscript(transcript).to).toBe(120_000);
+      expect(kit.toTextDiagram(transcript)).toContain('~>  [0,1h)=4');
+    });
+
+    it('claims no timing for a result that has been mapped, and no replacing after a flush', () => {
+      const mapped = chain(w.mapValues(({ value }) => value));
+      expect(boxesOf(play('a@1s W1m b@2s', mapped)).at(-1)[0]).toBe(
+        '[0,1m)=2, replaces the 1 in the next stage',
+      );
+      expect(boxesOf(play('a@1s ! b@2s |', chain())).flatMap(([, replaces]) => replaces)).toEqual([]);
+    });
+  });
+
   const evicting = (evictor) => pipe(tens, w.withEvictor(evictor));
 
   it.each([
