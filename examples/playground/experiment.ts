@@ -1,4 +1,4 @@
-import type { Effect } from 'rxjs-windowing/marbles';
+import type { Drawn } from '../../marbles/chain';
 import type { Layout } from '../../marbles/diagram/layout';
 import type { Command } from '../../marbles/script';
 import { readScript, type ScriptEvent } from './events';
@@ -13,7 +13,7 @@ import { Wording } from './wording';
 
 export interface Step {
   readonly token: string;
-  readonly effects: Effect[];
+  readonly effects: Drawn[];
   readonly story: string;
   /** The step's event, if the operator has dropped it without a word, and what to call it. */
   readonly dropped?: { event: ScriptEvent; as: string };
@@ -24,6 +24,7 @@ export interface Experiment {
   readonly wording: Wording;
   readonly layout: Layout;
   readonly program: string;
+  readonly isChain: boolean;
 }
 
 /** Runs the set-up through the real operators. It throws a `Problem` if it cannot. */
@@ -37,8 +38,13 @@ export function conduct(setup: Setup): Experiment {
     throw error instanceof TooMuch ? causeOf(error, commands, setup) : error;
   }
 
+  const { isChain = false } = job;
   const wording = new Wording(commands, job.words?.output);
-  const stories = storiesOf(commands, happenings, wording, { quiet: job.words?.quiet, sharing: job.sharing });
+  const stories = storiesOf(commands, happenings, wording, {
+    quiet: job.words?.quiet,
+    sharing: job.sharing,
+    isChain,
+  });
   const steps = commands.map((command, step) => ({
     token: command.token,
     effects: happenings[step].filter((happening) => !isNote(happening)),
@@ -46,7 +52,7 @@ export function conduct(setup: Setup): Experiment {
     dropped: droppedBy(command, happenings[step], job.words?.dropped),
   }));
   const program = programOf(commands, [eventTime, ...job.operators(isKeyed(commands))]);
-  return { steps, wording, layout: layoutOf(commands, steps, wording), program };
+  return { steps, wording, layout: layoutOf(commands, steps, wording), program, isChain };
 }
 
 function droppedBy(command: Command, happenings: Happenings, as: string | undefined): Step['dropped'] {

@@ -1,4 +1,4 @@
-import type { Effect } from 'rxjs-windowing/marbles';
+import type { Drawn } from '../../marbles/chain';
 import { drawSvg } from '../../marbles/diagram/svg';
 import { byId, element } from './dom';
 import type { ScriptEvent } from './events';
@@ -39,46 +39,48 @@ export function showDiagram({ layout, steps }: Experiment, count: number): void 
 const leftOut = ({ key, name }: ScriptEvent, why: string) => [keyText(key), NONE, name, why, ''];
 
 /** The cells from Key to Replaces. */
-function cellsOf(effect: Effect, wording: Wording): string[] | undefined {
+function cellsOf(effect: Drawn, wording: Wording): string[] | undefined {
   // The key that an operator reports may be an id of its own making.
   if (effect.kind === 'late') return leftOut(effect.value as ScriptEvent, 'too late');
   if (effect.kind === 'element') {
     return [keyText((effect.value as { key?: string }).key), NONE, wording.output(effect.value), '', ''];
   }
   if (effect.kind !== 'result') return;
-  const { key, window, value, timing, replaces } = effect;
+  const { key, window, value, timing, replaces, supersedes } = effect;
   return [
     keyText(key),
     wording.window(window),
     typeof value === 'number' ? events(value) : wording.value(value, key),
     TIMINGS[timing],
-    replaces.map((old) => wording.window(old)).join(' '),
+    supersedes ? events(supersedes.value as number) : replaces.map((old) => wording.window(old)).join(' '),
   ];
 }
 
-function showTable({ steps, wording }: Experiment, count: number): void {
+function showTable({ steps, wording, isChain }: Experiment, count: number): void {
+  const columns = isChain ? ['Stage', ...COLUMNS] : COLUMNS;
   const rows = steps.flatMap(({ token, effects, dropped }, step) =>
     dropped
       ? [{ step, tone: 'dropped', cells: [token, ...leftOut(dropped.event, dropped.as)] }]
       : effects.flatMap((effect) => {
           const cells = cellsOf(effect, wording);
           const tone = effect.kind === 'result' ? effect.timing : effect.kind;
-          return cells ? [{ step, tone, cells: [token, ...cells] }] : [];
+          const stage = isChain ? [effect.kind === 'late' || effect.isPassedOn ? '1' : '2'] : [];
+          return cells ? [{ step, tone, cells: [...stage, token, ...cells] }] : [];
         }),
   );
-  const unused = COLUMNS.map((_, i) => rows.every(({ cells }) => isBlank(cells[i])));
+  const unused = columns.map((_, i) => rows.every(({ cells }) => isBlank(cells[i])));
 
   function cell(text: string, i: number): HTMLElement {
     const className = isBlank(text) ? 'blank' : text.length > MOST_UNBROKEN ? 'wraps' : '';
     const parts = text.split(/(?<=[:,])|(?=@)/).flatMap((part) => [part, element('wbr', {})]);
     const made = element('td', { hidden: unused[i], className }, ...(className === 'wraps' ? parts : [text]));
-    made.dataset.column = COLUMNS[i];
+    made.dataset.column = columns[i];
     return made;
   }
 
   const table = byId<HTMLTableElement>('results');
   table.tHead!.rows[0].replaceChildren(
-    ...COLUMNS.map((name, i) => element('th', { hidden: unused[i] }, name)),
+    ...columns.map((name, i) => element('th', { hidden: unused[i] }, name)),
   );
   table.tBodies[0].replaceChildren(
     ...rows

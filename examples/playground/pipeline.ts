@@ -4,9 +4,10 @@ import { filterValues, intervalJoin, type FunnelResult, type Joined, type Timed 
 import { keyOf, logLate, timeOf, type ScriptEvent } from './events';
 import { call, indent, list, literal, record, type Expression } from './expression';
 import { choice, duration, inUse, menu, names, type Input } from './fields';
+import { rollUp } from './roll-up';
 import type { Setup } from './setup';
 import type { Sharing } from './story';
-import type { Note } from './watch';
+import type { Tell } from './watch';
 import { evictors, results, triggers, windows, windowStage } from './windows';
 import type { Wording } from './wording';
 
@@ -14,7 +15,7 @@ export interface Job {
   /** They take the script's events, which have a `key` if `keyed`. */
   operators(keyed: boolean): Expression[];
   /** The same operators, which also tell what they do. */
-  watched?(keyed: boolean, tell: (note: Note) => void): Expression[];
+  watched?(keyed: boolean, tell: Tell): Expression[];
   /** For an operator whose outputs are not windows' results. */
   readonly words?: {
     output(value: never, wording: Wording): string;
@@ -24,6 +25,8 @@ export interface Job {
     readonly dropped?: string;
   };
   readonly sharing?: Sharing;
+  /** Set if a second window stage sums the counts of the first. */
+  readonly isChain?: boolean;
 }
 
 const within = duration('within', 'Within');
@@ -95,7 +98,13 @@ const funnel = choice([names('steps', 'Steps', 1, 10), within], (steps, bound): 
   };
 });
 
-const jobs = menu<Job>('operator', 'Operator', { windows: windowStage, funnel, dedupe, join });
+const jobs = menu<Job>('operator', 'Operator', {
+  windows: windowStage,
+  'roll-up': rollUp,
+  funnel,
+  dedupe,
+  join,
+});
 
 const outOfOrder = duration('outOfOrder', 'outOfOrder', 0);
 

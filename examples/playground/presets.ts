@@ -40,6 +40,18 @@ export const PRESETS = [
     'A window is kept for 8 ms after it has fired, so d corrects it. For f even that is over.',
   ),
   preset(
+    'A roll-up',
+    {
+      script: 'a@1s b@2s c@61s d@3s W1h',
+      operator: 'roll-up',
+      outOfOrder: '0',
+      size: '1m',
+      total: '1h',
+      lateness: '5m',
+    },
+    'Events are counted by the minute, and the counts are summed by the hour. d corrects the first minute from 2 to 3. The correction replaces the earlier result, so the hour has 4 events, and not 6.',
+  ),
+  preset(
     'A session merge',
     { script: 'a@0 b@15 c@27 d@8 |', outOfOrder: '0', lateness: '30', window: 'session' },
     'A session ends after 10 ms with no event. d comes late, and fills the gap between two of them.',

@@ -1,9 +1,10 @@
 import { map, Observable, tap, type OperatorFunction } from 'rxjs';
 import { isStamped } from 'rxjs-windowing';
-import { play, type Effect } from 'rxjs-windowing/marbles';
+import { play } from 'rxjs-windowing/marbles';
+import { effectsToDraw, type Drawn } from '../../marbles/chain';
 import type { Command } from '../../marbles/script';
 import type { Expression } from './expression';
-import type { Note } from './watch';
+import type { Note, Tell } from './watch';
 
 /** Past these, drawing would take more than a moment, and nobody could read the diagram. */
 export const LIMITS = { results: 1500, listed: 10_000 };
@@ -16,13 +17,10 @@ export class TooMuch extends Error {
 }
 
 /** All that one step of the script led to, in order. */
-export type Happenings = (Effect | Note)[];
+export type Happenings = (Drawn | Note)[];
 
 /** Plays the commands through the real operators. It stops at once, and throws `TooMuch`, past a limit. */
-export function run(
-  commands: Command[],
-  operatorsFor: (tell: (note: Note) => void) => Expression[],
-): Happenings[] {
+export function run(commands: Command[], operatorsFor: (tell: Tell) => Expression[]): Happenings[] {
   const events = commands.flatMap((command) => (command.kind === 'element' ? [command.value] : []));
   const counts = { results: 0, listed: 0 };
   let sent = 0;
@@ -49,13 +47,13 @@ export function run(
     );
 
   const script = commands.map(({ token }) => token).join(' ');
-  return play<unknown>(script, pipeline, { maxOutputs: Infinity }).map(({ caused }) =>
-    caused.map((effect) => {
+  return play<unknown>(script, pipeline, { maxOutputs: Infinity }).map((step) =>
+    effectsToDraw(step).map((effect) => {
       // The script's own `#` is a string.
       if (effect.kind === 'error' && effect.error instanceof Error) {
         throw effect.error instanceof RangeError ? new TooMuch('package') : effect.error;
       }
-      return effect.kind === 'value' ? (effect.value as Note) : effect;
+      return effect.kind === 'value' ? (effect.value as Note | Drawn) : effect;
     }),
   );
 }

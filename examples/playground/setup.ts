@@ -6,6 +6,7 @@ export const DEFAULTS = {
   window: 'tumbling',
   size: '10',
   slide: '5',
+  total: '30',
   trigger: 'at the end',
   every: '2',
   evictor: 'none',

@@ -1,6 +1,6 @@
 // What each step did, in words. Every sentence comes from something that the run emitted or was seen to do.
 import type { TimeWindow } from 'rxjs-windowing';
-import type { Effect } from 'rxjs-windowing/marbles';
+import type { Drawn, Result } from '../../marbles/chain';
 import type { Command } from '../../marbles/script';
 import { eventsIn, type ScriptEvent } from './events';
 import type { Happenings } from './run';
@@ -19,14 +19,21 @@ export interface Sharing {
   readonly inheritsFor: number;
 }
 
-/** `quiet` is what to say of an event that led to nothing. A window stage has none, as it tells more. */
+/** What the teller must know of the operators. */
+interface Subject {
+  /** What to say of an event that led to nothing. A window stage has none, as it tells more. */
+  readonly quiet?: string;
+  readonly sharing?: Sharing;
+  readonly isChain: boolean;
+}
+
 export function storiesOf(
   commands: Command[],
   happenings: Happenings[],
   wording: Wording,
-  { quiet, sharing }: { quiet?: string; sharing?: Sharing },
+  { quiet, sharing, isChain }: Subject,
 ): string[] {
-  const teller = new Teller(wording, quiet, sharing);
+  const teller = new Teller(wording, quiet, sharing, isChain);
   return commands.map((command, step) => teller.tell(command, happenings[step]));
 }
 
@@ -55,6 +62,7 @@ class Teller {
     private readonly wording: Wording,
     private readonly quiet: string | undefined,
     private readonly sharing: Sharing | undefined,
+    private readonly isChain: boolean,
   ) {}
 
   tell(command: Command, happenings: Happenings): string {
@@ -145,6 +153,8 @@ class Teller {
       else if (happening.kind === 'firing') firing = happening;
       else if (happening.kind === 'evicted') evicted = happening.events;
       else if (happening.kind === 'closed' && happening.unshown) losses.push(this.loss(happening));
+      else if (happening.kind === 'result' && this.isChain && !happening.isPassedOn)
+        (byEvent.length ? byEvent : byTime).push(this.sum(happening));
       else if (happening.kind === 'result') {
         this.unshown.show(happening.key, happening.window);
         // At the end of the stream every window goes, so that it is emptied is no news.
@@ -160,7 +170,7 @@ class Teller {
     return { byEvent, byTime, losses };
   }
 
-  private result(result: Effect & { kind: 'result' }, evicted: ScriptEvent[], empties: boolean): string {
+  private result(result: Drawn & Result, evicted: ScriptEvent[], empties: boolean): string {
     const { key, window, timing, firing, replaces } = result;
     const name = this.window(window) + ofKey(key);
     const verb = firing ? 'fires again' : 'fires';
@@ -173,7 +183,19 @@ class Teller {
       replaces.length && `and replaces ${listOf(replaces.map((old) => this.window(old)))}`,
       empties && 'and is emptied',
     ];
-    return `${parts.filter(Boolean).join(', ')}.`;
+    return `${parts.filter(Boolean).join(', ')}.${result.isPassedOn ? ` ${this.handOver(result)}` : ''}`;
+  }
+
+  private handOver({ value, supersedes }: Drawn & Result): string {
+    return supersedes
+      ? `In the second stage this correction, ${value}, replaces the earlier result, ${supersedes.value}, and is not added to it.`
+      : `Its count, ${value}, goes to the second stage.`;
+  }
+
+  private sum({ key, window, value, timing, supersedes }: Drawn & Result): string {
+    const name = this.window(window) + ofKey(key);
+    const replaced = supersedes ? `, which replaces the earlier ${supersedes.value}` : '';
+    return `The second stage's ${name} fires${supersedes ? ' again' : ''}, ${TIMINGS[timing]}, with the sum ${value}${replaced}.`;
   }
 
   private loss({ window, unshown }: Note & { kind: 'closed' }): string {

@@ -1,5 +1,8 @@
 // A result does not say why it came, or what was left out of it. A trigger and an evictor see both, so they are wrapped.
-import type { Evictor, TimeWindow, Trigger, TriggerResult } from 'rxjs-windowing';
+import { tap } from 'rxjs';
+import { isStamped, type Evictor, type TimeWindow, type Trigger, type TriggerResult } from 'rxjs-windowing';
+import { revisionOf, type Drawn } from '../../marbles/chain';
+import { effectOf } from '../../marbles/transcript';
 import type { ScriptEvent } from './events';
 
 export type Cause = 'event' | 'watermark' | 'clock' | 'flush';
@@ -13,6 +16,8 @@ export type Note =
   | { kind: 'evicted'; events: ScriptEvent[] }
   | { kind: 'closed'; window: TimeWindow; unshown: number };
 
+export type Tell = (happening: Note | Drawn) => void;
+
 const KINDS: string[] = [
   'joined',
   'inherited',
@@ -24,7 +29,7 @@ const KINDS: string[] = [
 
 export const isNote = (happening: { kind: string }): happening is Note => KINDS.includes(happening.kind);
 
-export function watchTrigger(trigger: Trigger, tell: (note: Note) => void): Trigger {
+export function watchTrigger(trigger: Trigger, tell: Tell): Trigger {
   // A window is cleared when it closes, and also when it merges, which `onMerge` then follows.
   let cleared: TimeWindow[] = [];
 
@@ -59,7 +64,14 @@ export function watchTrigger(trigger: Trigger, tell: (note: Note) => void): Trig
   };
 }
 
-export function watchEvictor(evictor: Evictor, tell: (note: Note) => void): Evictor {
+/** Between two stages. The test kit sees by itself the results that can be corrected, and this tells of the others. */
+export function watchHandOver(tell: Tell) {
+  return tap((result) => {
+    if (isStamped(result) && !revisionOf(result)) tell({ ...effectOf(result), isPassedOn: true });
+  });
+}
+
+export function watchEvictor(evictor: Evictor, tell: Tell): Evictor {
   return {
     name: evictor.name,
     evictBefore(elements, window, context) {

@@ -5,7 +5,7 @@ import { call, record, type Expression } from './expression';
 import { choice, count, duration, menu, type Amount, type Choice } from './fields';
 import { Problem, type Setup } from './setup';
 import type { Sharing } from './story';
-import { watchEvictor, watchTrigger, type Note } from './watch';
+import { watchEvictor, watchTrigger, type Tell } from './watch';
 
 /** More windows for one event could not be read in the diagram. */
 const MAX_OVERLAP = 50;
@@ -42,8 +42,8 @@ interface Windows {
   sharing?: Sharing;
 }
 
-const size = duration('size', 'Size');
-const lateness = duration('lateness', 'Allowed lateness', 0);
+export const size = duration('size', 'Size');
+export const lateness = duration('lateness', 'Allowed lateness', 0);
 
 /** Windows of time end, so they take a trigger and lateness. */
 function ofTime(
@@ -119,7 +119,7 @@ export const windowStage = choice([windows, evictors, results], (chosen, evictor
   return {
     sharing,
     operators: (keyed: boolean) => operatorsWith(keyed, trigger, evictor),
-    watched(keyed: boolean, tell: (note: Note) => void) {
+    watched(keyed: boolean, tell: Tell) {
       const inner =
         trigger?.value ?? (assigner.value as Assigner).defaultTrigger ?? call('eventTimeTrigger').value;
       return operatorsWith(

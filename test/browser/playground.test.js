@@ -29,7 +29,7 @@ it('follows a change at once, and keeps it in the URL', async () => {
 
 it('steps and plays by keyboard', async () => {
   const page = await site.open();
-  await page.locator('#presets button').nth(1).focus();
+  await page.locator('#presets button').nth(2).focus();
   await page.keyboard.press('Tab');
   await page.keyboard.press('Enter');
   await page.locator('#step').press('ArrowLeft');
@@ -51,7 +51,11 @@ async function expectCopyToRun(page) {
   const output = execFileSync(process.execPath, ['--input-type=module', '-e', logTimings + code], {
     encoding: 'utf8',
   });
-  const timings = (await rowsOf(page)).map((cells) => cells[4]).filter((text) => text !== 'duplicate');
+  // The code logs neither a duplicate nor what a first stage hands to a second.
+  const timings = (await rowsOf(page))
+    .filter(([stage]) => stage !== '1')
+    .map((cells) => cells.at(-2))
+    .filter((text) => text !== 'duplicate');
   expect(timings.length).toBeGreaterThan(0);
   expect(output.split('\n').slice(0, -1)).toEqual(timings);
 }
@@ -59,6 +63,7 @@ async function expectCopyToRun(page) {
 it.each([
   'Out of order',
   'A late correction',
+  'A roll-up',
   'A session merge',
   'Early results',
   'The earthquakes',

@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { readScript } from '../../examples/playground/events.ts';
 import { conduct } from '../../examples/playground/experiment.ts';
 import { inputsOf, MENUS, pipelineOf } from '../../examples/playground/pipeline.ts';
+import { PRESETS } from '../../examples/playground/presets.ts';
 import { run } from '../../examples/playground/run.ts';
 import { DEFAULTS, Problem } from '../../examples/playground/setup.ts';
 import { drawSvg } from '../../marbles/diagram/svg.ts';
@@ -136,7 +137,7 @@ const anySetup = (amount) =>
       script: anyScript,
       ...Object.fromEntries(MENUS.map(({ field, options }) => [field, fc.constantFrom(...options)])),
       ...Object.fromEntries(
-        ['outOfOrder', 'size', 'slide', 'every', 'keep', 'lateness', 'within'].map((field) => [
+        ['outOfOrder', 'size', 'slide', 'total', 'every', 'keep', 'lateness', 'within'].map((field) => [
           field,
           amount,
         ]),
@@ -187,6 +188,34 @@ it('shows the events that the story says a window inherits, and none that it say
       expect(names).toEqual(expect.arrayContaining(text.match(/\be\d+/g)));
     }
   }));
+
+describe('a roll-up', () => {
+  it('tells that the correction replaces the earlier result, and gives 4', () => {
+    const { steps } = conduct(PRESETS.find(({ name }) => name === 'A roll-up').setup);
+    expect(steps[3].story).toMatch(
+      /this correction, 3, replaces the earlier result, 2, and is not added to it\.$/,
+    );
+    expect(steps[4].story).toMatch(/The second stage's \[0,1h\) fires, on time, with the sum 4\.$/);
+  });
+
+  it('draws both stages, and ends with the results of the code to copy', () =>
+    property(anySetup(fc.constantFrom('0', '4', '12')), (any) => {
+      const setup = { ...any, operator: 'roll-up', size: '4', total: '12' };
+      const { eventTime, job } = pipelineOf(setup);
+      const plain = run(readScript(setup.script), () => [
+        eventTime,
+        ...job.operators(setup.script.includes(':')),
+      ]);
+      const results = (effects) => effects.filter(({ kind }) => kind === 'result');
+      const sums = (effects) =>
+        results(effects).flatMap(({ isPassedOn, key, window, value, timing }) =>
+          isPassedOn ? [] : [[key, window, value, timing]],
+        );
+      const drawn = conduct(setup).steps.flatMap(({ effects }) => effects);
+      expect(sums(drawn)).toEqual(sums(plain.flat()));
+      expect(drawn.some(({ isPassedOn }) => isPassedOn)).toBe(sums(drawn).length > 0);
+    }));
+});
 
 it('labels a duplicate in the diagram', () => {
   const { layout } = conduct({ ...DEFAULTS, operator: 'dedupe', script: 'a@5 a@2 a@6' });

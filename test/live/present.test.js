@@ -109,6 +109,24 @@ describe('a view', () => {
     ).toEqual(['x 0', 'y 1']);
   });
 
+  it('after another stage shows the present in a silence too', () => {
+    const { feed, log } = harness(
+      ({ scheduler }) =>
+        pipe(
+          w.eventTime(itself, { scheduler }),
+          w.windowAll(w.tumbling('1s'), { scheduler }),
+          w.withTrigger(w.afterWatermark({ early: w.countTrigger(1) })),
+          w.aggregateWindow(w.countOf()),
+          w.windowAll(w.tumbling('1m'), { scheduler }),
+          w.aggregateWindow(w.sumOf(valueOf)),
+          w.liveView({ keep: '3m' }),
+        ),
+      { clock: NOW },
+    );
+    [...past(210, 90 * SECOND), { wait: 100 }].forEach(feed);
+    expect(log.at(-1).rows.map(({ value, open }) => `${value} ${open}`)).toEqual(['60 false', '30 false']);
+  });
+
   it('of a recording stands still in a silence, with no timer', () => {
     const { feed, after, scheduler } = counting(w.trailing('1m'));
     past(10, 2 * DAY).forEach(feed);
