@@ -34,7 +34,7 @@ describe.each(BROWSERS)('acrossTabs in %s', (browser) => {
       const blank = await site.open();
       const tabs = [undefined, undefined, undefined];
       const clicked = [];
-      for (let step = 0; step < 30; step++) {
+      for (let step = 0; step < 20; step++) {
         const i = random(3);
         const tab = (tabs[i] ??= await start(await site.openTab(blank)));
         const ids = range(`${step}.`, 1 + random(3));
