@@ -34,6 +34,22 @@ export function isUnseenWithdrawal(output: Output, lineage: Lineage | undefined)
   return !!lineage && !!revisionIn(lineage)?.isWithdrawal && lineageUseOf(output) === 'uses';
 }
 
+/** Stands at an input, to which RxJS may bring a result several times in a row, as by two branches of a `share()`. */
+export class Repeats {
+  private last: Revision | undefined = undefined;
+
+  /** A repeat is one more part of the result, or it would take back what has just come. */
+  asPart(revision: Revision): Revision {
+    const isRepeat = revision === this.last;
+    this.last = revision;
+    return isRepeat ? furtherPartOf(revision, revision.hasMore) : revision;
+  }
+}
+
+function furtherPartOf(revision: Revision, hasMore: boolean): Revision {
+  return { ...revision, earlier: 'continued', replaces: [], hasMore };
+}
+
 /** Emits the values as the parts of one result. */
 export function emitParts(
   output: Output,
@@ -44,9 +60,6 @@ export function emitParts(
   if (!values.length && takesBack(output, revision)) output.revise(revision);
   values.forEach((value, index) => {
     const hasMore = index < values.length - 1;
-    const part: Revision = index
-      ? { ...revision, earlier: 'continued', replaces: [], hasMore }
-      : { ...revision, hasMore };
-    output.element(value, timestamp, part);
+    output.element(value, timestamp, index ? furtherPartOf(revision, hasMore) : { ...revision, hasMore });
   });
 }

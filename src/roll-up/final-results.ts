@@ -1,4 +1,5 @@
 import type { Context, Operator } from '../core/operator';
+import { Repeats } from '../core/revisions';
 import { revisionIn, type Lineage, type Revision } from '../model/lineage';
 import { refuseUnstamped } from '../model/notifications';
 import { HeldResults } from './held-results';
@@ -9,6 +10,7 @@ export class FinalResults implements Operator {
   readonly layout = { traits: { operator: 'finalResults' } };
   private readonly held: HeldResults;
   private readonly settled = new SettledTime();
+  private readonly repeats = new Repeats();
 
   constructor(private readonly context: Context) {
     const { state, output } = context;
@@ -24,7 +26,7 @@ export class FinalResults implements Operator {
 
   element(_port: number, value: unknown, timestamp: number, lineage?: Lineage): void {
     const revision = revisionIn(lineage);
-    if (revision) this.held.element(value, timestamp, revision);
+    if (revision) this.held.element(value, timestamp, this.repeats.asPart(revision));
     else this.context.output.element(value, timestamp, lineage);
   }
 
@@ -33,14 +35,14 @@ export class FinalResults implements Operator {
   }
 
   revise(_port: number, revision: Revision): void {
-    this.held.revise(revision);
+    this.held.revise(this.repeats.asPart(revision));
   }
 
   watermark(_port: number, time: number, settledThrough?: number): void {
     const { settled } = this;
     const before = settled.through;
     settled.onWatermark(time, settledThrough);
-    this.held.settleThrough(settled.through);
+    this.held.settleThrough(settled.resultsThrough);
     if (settled.through > before) this.context.output.watermark(settled.through);
   }
 

@@ -1,3 +1,4 @@
+import { Repeats } from '../core/revisions';
 import { revisionIn, type Lineage, type Revision } from '../model/lineage';
 import { hintsOf } from '../triggers/hints';
 import type { Intake, RollUpStage } from '../window/roll-ups';
@@ -15,6 +16,7 @@ type Mode = 'corrects' | 'waits';
 export class StageIntake implements Intake {
   private mode: Mode | undefined = undefined;
   private readonly settled = new SettledTime();
+  private readonly repeats = new Repeats();
   private readonly canCorrect: boolean;
   private rollUp: RollUp | undefined = undefined;
   private held: HeldResults | undefined = undefined;
@@ -48,21 +50,21 @@ export class StageIntake implements Intake {
 
   element(value: unknown, timestamp: number, lineage: Lineage): void {
     const { running } = this;
-    const revision = revisionIn(lineage);
-    if (!revision) return running.take(value, timestamp);
+    const sent = revisionIn(lineage);
+    if (!sent) return running.take(value, timestamp);
+    const revision = this.repeats.asPart(sent);
     running.context.observers.onRevision?.(value, revision);
     if (!revision.isFinal) this.begin();
     // What it replaces may have been taken for settled.
-    if (running.context.inputBound === 'overtaken' && revision.earlier === 'replaced')
+    if (running.context.inputBound === 'overtaken' && sent.earlier === 'replaced')
       running.context.late({ key: undefined, value, timestamp }, running.stage.onLate);
     else if (this.mode === 'waits') this.held!.element(value, timestamp, revision);
-    else if (revision.isWithdrawal) this.revise(revision);
+    else if (revision.isWithdrawal) this.apply(revision);
     else running.take(value, timestamp, revision);
   }
 
   revise(revision: Revision): void {
-    if (this.mode === 'corrects') this.rollUp!.revise(revision);
-    else this.held?.revise(revision);
+    this.apply(this.repeats.asPart(revision));
   }
 
   watermark(time: number, settledThrough: number | undefined): number {
@@ -70,14 +72,19 @@ export class StageIntake implements Intake {
     if (settledThrough !== undefined) this.begin();
     if (!this.mode) return time;
     settled.onWatermark(time, settledThrough);
-    if (this.mode === 'corrects') this.rollUp!.onSettled(settled.through);
-    else this.held!.settleThrough(settled.through);
+    if (this.mode === 'corrects') this.rollUp!.onSettled(settled);
+    else this.held!.settleThrough(settled.resultsThrough);
     return this.mode === 'waits' ? settled.through : time;
   }
 
   end(): void {
-    if (this.mode === 'corrects') this.rollUp!.settleThrough(Infinity);
+    if (this.mode === 'corrects') this.rollUp!.onEnd();
     else this.held?.settleThrough(Infinity);
+  }
+
+  private apply(revision: Revision): void {
+    if (this.mode === 'corrects') this.rollUp!.revise(revision);
+    else this.held?.revise(revision);
   }
 
   private begin(): void {

@@ -77,15 +77,17 @@ export class StageReviser implements Reviser {
   onPurge(pane: Pane, shownAs: readonly TimeWindow[] | undefined, isDropped: boolean): void {
     const { stage, time, results, context } = this.running;
     if (this.use === 'ignores') return;
-    if (pane.firing && !isDropped && !results.areEmptied) (pane.extras ??= {}).shownAs = [];
-    if (!this.standing.size) return;
+    // No result tells of this purge, and a filter may reject the next one.
+    const isSilent = !isDropped && !results.areEmptied && (pane.firing > 0 || !!shownAs);
+    if (isSilent) (pane.extras ??= {}).shownAs = [];
+    if (!isSilent && !this.standing.size) return;
     const name = { id: pane.id, source: '', sender: this };
     for (const window of stage.assigner.merges ? (shownAs ?? []) : [time.dated(pane.window)]) {
       const standing = this.byName.find(name, window);
       standing.forEach(this.forget);
       // No watermark may come to tell of it.
       const isUntold = standing.length && !time.finishing && (this.isEndless || time.kind === 'processing');
-      if (isUntold && context.downstream(true).some(({ revise }) => revise))
+      if ((isSilent || isUntold) && context.downstream(true).some(({ revise }) => revise))
         context.output.revise({ ...NO_ELEMENT, ...name, window, earlier: 'settled' });
     }
   }

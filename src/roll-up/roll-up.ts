@@ -18,6 +18,7 @@ import { OpenResults, restoreName, saveName, type ResultName } from './open-resu
 import type { Holdings, Placement } from './placement';
 import { RollUpFiring, type Keeper } from './roll-up-firing';
 import { SessionPlacement } from './session-placement';
+import type { SettledTime } from './settled-time';
 import { Timelines } from './timelines';
 import { TrailingPlacement } from './trailing-placement';
 
@@ -104,17 +105,22 @@ export class RollUp extends PaneKeeper implements Strategy, Holdings, Keeper {
   }
 
   /** The windows that expire by this are dropped when the stage's watermark next moves. */
-  onSettled(time: number): void {
+  onSettled({ through, resultsThrough }: SettledTime): void {
     this.placement.trim?.();
-    this.running.time.settledThrough = time;
-    this.settleThrough(time);
+    this.running.time.settledThrough = through;
+    this.settleThrough(resultsThrough);
+    this.firing.releaseThrough(through);
   }
 
-  settleThrough(time: number): void {
+  onEnd(): void {
+    this.settleThrough(Infinity);
+    this.firing.releaseThrough(Infinity);
+  }
+
+  private settleThrough(time: number): void {
     const { byTime } = this;
     this.changes.commit();
     while (byTime.size && byTime.earliest <= time) this.settle(byTime.first);
-    this.firing.releaseThrough(time);
   }
 
   settle(entry: Entry): void {
@@ -151,6 +157,7 @@ export class RollUp extends PaneKeeper implements Strategy, Holdings, Keeper {
     if (!name && this.accumulating.isOrderFree) this.placement.fold(entry);
     else this.keep(entry, name);
     this.changes.add(panes, entry);
+    if (!name) this.foldLeading(entry.id);
     return true;
   }
 
@@ -174,6 +181,14 @@ export class RollUp extends PaneKeeper implements Strategy, Holdings, Keeper {
     if (this.accumulating.isOrderFree) return this.settle(entry);
     this.byName.delete(entry);
     this.byTime.set(entry, entry.time);
+    this.foldLeading(entry.id);
+  }
+
+  /** A global window may never see a watermark, so its final entries wait only for earlier ones that can still change. */
+  private foldLeading(id: KeyId): void {
+    if (this.running.stage.assigner.time !== 'none') return;
+    const first = () => this.pending.firstFrom(id, -Infinity);
+    for (let entry = first(); entry && !entry.name; entry = first()) this.settle(entry);
   }
 
   private keep(entry: Entry, name: ResultName | undefined): void {

@@ -27,8 +27,14 @@ export class TrailingPlacement implements Placement {
     this.history = new Timelines(holdings.accumulating);
     const saved = holdings.firing.context.state?.queue('final elements', {
       idOf: ({ order }: Entry) => order,
-      toRow: ({ key, value, time, order, isAccumulator }) => ({ key, value, time, order, isAccumulator }),
-      restore: (row) => this.restore(row),
+      aggregator: holdings.accumulating.aggregator,
+      // As contents, an accumulator follows a change of a record's fields.
+      toRow: ({ key, value, time, order, isAccumulator }) => {
+        const [element, contents] = isAccumulator ? [undefined, value] : [value, undefined];
+        return { key, element, time, order, empty: !isAccumulator, contents };
+      },
+      restore: ({ key, element, time, order, empty, contents }) =>
+        this.restore({ key, value: empty ? element : contents, time, order, isAccumulator: !empty }),
     });
     this.byTime = saved ?? new TimeQueue();
   }

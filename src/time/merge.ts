@@ -1,4 +1,5 @@
 import type { Context, Operator } from '../core/operator';
+import { Repeats } from '../core/revisions';
 import { revisionIn, type Lineage, type Revision } from '../model/lineage';
 import { refuseUnstamped } from '../model/notifications';
 import { LeastWatermark } from './least-watermark';
@@ -14,6 +15,7 @@ interface Unsettled {
 export class Merge extends LeastWatermark {
   readonly passesLineage = true;
   private readonly unsettled: (Unsettled | null)[];
+  private readonly repeats: Repeats[];
 
   constructor(count: number, idleAfter: number, context: Context) {
     const { output, state } = context;
@@ -26,6 +28,7 @@ export class Merge extends LeastWatermark {
     };
     super(passOn, { count, idleAfter, sharesIdleAfter: false }, context);
     this.unsettled = Array<null>(count).fill(null);
+    this.repeats = this.unsettled.map(() => new Repeats());
     state?.cell(
       'unsettled inputs',
       () => (this.unsettled.some(Boolean) ? this.unsettled : undefined),
@@ -52,7 +55,7 @@ export class Merge extends LeastWatermark {
     const revision = revisionIn(lineage);
     if (!revision) return lineage;
     if (!revision.isFinal) this.inputAt(port).latestOpen = Math.max(this.inputAt(port).latestOpen, timestamp);
-    return { ...revision, source: `${port}.${revision.source}` } as Revision;
+    return { ...this.repeats[port].asPart(revision), source: `${port}.${revision.source}` } as Revision;
   }
 
   /** An input that has been let go for its silence can still correct what it has sent. */
