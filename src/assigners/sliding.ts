@@ -18,7 +18,8 @@ export function sliding(size: Duration, slide: Duration, options: PeriodicOption
   const offset = offsetOf(options, step);
   const windowAfter = periodic(length, step, offset);
   const name = `sliding(${length}, ${step}, ${offset})`;
-  if (length <= step) return disjointAssigner(name, disjointShape(windowAfter, false), kind);
+  if (length <= step)
+    return disjointAssigner(name, { ...disjointShape(windowAfter), checkTile: undefined }, kind);
   // How far past one window's start another ends.
   const overhang = length % step;
   const shape = overlappingShape({

@@ -39,17 +39,13 @@ export class Results {
   reviser: Reviser | undefined = undefined;
   /** Whether the windows that fire now are emptied afterwards. */
   areEmptied = false;
-  /** Whether the windows lie back to back. */
-  readonly areTiles: boolean;
 
   constructor(
     private readonly stage: Stage,
     private readonly context: Context,
     private readonly time: WindowTime,
     private readonly tally: Tally,
-  ) {
-    this.areTiles = !!shapeOf(stage.assigner)?.areTiles;
-  }
+  ) {}
 
   /** The value of a window that has no evictor. */
   valueOf(contents: unknown): unknown {
@@ -78,7 +74,7 @@ export class Results {
     const timing = this.time.timingOf(of.window);
     const result = { key: of.key, window, value, timing, firing: of.firing++, replaces };
     this.tally.counts.results++;
-    const tile = this.areTiles ? window : undefined;
+    const tile = shapeOf(this.stage.assigner)?.checkTile && window;
     const lineage = this.reviser ? this.reviser.lineageOf(of, result, timestamp, tile) : tile && { tile };
     if (this.presenter) this.presenter(of, result, timestamp, lineage);
     else this.context.output.element(result, timestamp, lineage);

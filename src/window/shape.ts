@@ -12,8 +12,8 @@ import type { Engine, Strategy } from './strategy';
 export interface Shape {
   /** For windows that do not overlap: a strategy that needs no pane. */
   readonly createDisjoint?: (stage: StageContext, createPacer?: CreatePacer) => Strategy;
-  /** Set for tumbling and calendar windows, which lie back to back. */
-  readonly areTiles?: boolean;
+  /** Only for tumbling and calendar windows, which lie back to back. It throws if `tile` lies across an edge of one. */
+  readonly checkTile?: (stage: StageContext, tile: TimeWindow) => void;
   /** For the others: the fast path for this stage, if it can have one. */
   fastPathFor?(firing: Firing): FastPath | undefined;
   /** Set if a late element could move windows that have fired. */

@@ -11,7 +11,6 @@ import { rollUps, type Intake, type RollUpStage } from './roll-ups';
 import { declareProgress } from './saved-progress';
 import { shapeOf } from './shape';
 import { StageContext } from './stage-context';
-import { refuseStraddling } from './straddling';
 
 /** A window stage at work: it takes elements to their windows, and lets time close those. */
 export class WindowOperator extends StageContext implements Operator, RollUpStage {
@@ -57,7 +56,7 @@ export class WindowOperator extends StageContext implements Operator, RollUpStag
   }
 
   element(_port: number, value: unknown, timestamp: number, lineage?: Lineage): void {
-    if (lineage?.tile) refuseStraddling(this, lineage.tile);
+    if (lineage?.tile) shapeOf(this.stage.assigner)?.checkTile?.(this, lineage.tile);
     if (lineage && this.intake) this.intake.element(value, timestamp, lineage);
     else this.take(value, timestamp);
   }

@@ -10,17 +10,15 @@ import type { Census } from '../tally';
 import type { CreatePacer, Pacer } from './pacer';
 import { declareSlices, type SavedRow } from './saved-slices';
 import { Slice, type ShownRow } from './slice';
+import { refuseStraddling } from './straddling';
 import { Sweep } from './sweep';
 
 type WindowAfter = (time: number) => TimeWindow;
 
-export function disjointShape(
-  windowAfter: WindowAfter,
-  areTiles = true,
-): Shape & { windowAfter: WindowAfter } {
+export function disjointShape(windowAfter: WindowAfter): Shape & { windowAfter: WindowAfter } {
   return {
     windowAfter,
-    areTiles,
+    checkTile: refuseStraddling,
     createDisjoint: (stage, createPacer) => new Disjoint(stage, windowAfter, createPacer),
   };
 }
