@@ -8,15 +8,18 @@ const [brokers = 'localhost:9092', input = 'views', output = 'views-per-minute']
 const stop = new AbortController();
 for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop.abort());
 
+/** @param {{ page: string, at: number }} view */
+const pageOf = (view) => view.page;
+
 await runOnKafka({
   kafka: new confluent.KafkaJS.Kafka({ kafkaJS: { brokers: brokers.split(',') } }),
   groupId: 'count-views',
   input,
   output,
-  keyBy: (view) => view.page,
+  keyBy: pageOf,
   pipeline: pipe(
     eventTime((view) => view.at, { outOfOrder: '5s', idleAfter: '1m' }),
-    keyedWindow((view) => view.page, tumbling('1m')),
+    keyedWindow(pageOf, tumbling('1m')),
     aggregateWindow(countOf()),
   ),
   signal: stop.signal,

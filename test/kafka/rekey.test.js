@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { concat, filter, from, map, NEVER, pipe } from 'rxjs';
+import { filter, map, pipe, share, Subject } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { describe, expect, it } from 'vitest';
 import { partitionOfKey } from '../../operators/adapters/kafka/rekey/repartition-records';
@@ -20,9 +20,9 @@ const repartitionOf = ({ groupId, input }) => `${groupId}-${input}-repartition`;
 function inOneProcess(messages, pipeline) {
   const results = [];
   const events = messages.map(({ value }) => JSON.parse(value)).sort((a, b) => a.time - b.time);
-  concat(from(events), NEVER)
-    .pipe(pipeline, w.values())
-    .subscribe((result) => results.push(result));
+  const source = new Subject();
+  source.pipe(pipeline, w.values()).subscribe((result) => results.push(result));
+  for (const e of events) source.next(e);
   return results;
 }
 
@@ -133,6 +133,26 @@ describe('keyBy', () => {
     await expectOutput(start({ ...topics, pipeline, keyBy: () => 'all' }), topics, 3, expected);
   });
 
+  it("leaves an eventTime that stamps a stage's results as it is, also behind a share", async () => {
+    const topics = await createTopics(kafka, 2);
+    const restamped = (id) =>
+      pipe(
+        w.values(),
+        w.eventTime(({ window }) => window.start, { id: `${id} time` }),
+        w.keyedWindow(byKey, w.tumbling(20), { id }),
+        w.aggregateWindow(w.sumOf(({ value }) => value)),
+      );
+    function pipeline(source) {
+      const counts = source.pipe(counting, share());
+      return w.mergeTimed([counts.pipe(restamped('first')), counts.pipe(restamped('second'))]);
+    }
+    const messages = [...range(100).map((i) => at(0, i)), ...closing(2, 100)];
+    await write(kafka, topics.input, messages);
+    const expected = inOneProcess(messages, pipeline);
+    expect(expected).toHaveLength(8);
+    await expectOutput(start({ ...topics, keyBy: byKey, pipeline }), topics, 2, expected);
+  });
+
   it('lets no report overtake an element in mapValuesAsync', async () => {
     const topics = await createTopics(kafka, 2);
     const stage = pipe(
@@ -204,7 +224,7 @@ describe('keyBy', () => {
         pipeline: (sources) =>
           sources.sales.pipe(
             w.eventTime((e) => e.time),
-            w.asOfJoin(sources.prices, { leftKey: byKey, rightKey: byKey, within: Infinity }),
+            w.asOfJoin(sources.prices, { leftKey: byKey, rightKey: byKey }),
             w.mapValues(({ right }) => right.price),
           ),
       });

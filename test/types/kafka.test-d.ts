@@ -8,7 +8,6 @@ type Order = { id: number; at: number };
 
 declare const kafka: Parameters<typeof runOnKafka>[0]['kafka'];
 declare const toClick: (message: KafkaMessage) => Click;
-declare const toOrder: (message: KafkaMessage) => Order;
 
 const counts = (clicks$: Observable<Click>) =>
   clicks$.pipe(
@@ -36,7 +35,7 @@ it('infers them by name for several inputs and outputs', () => {
     groupId: 'a',
     inputs: { clicks: 'clicks', orders: 'orders' },
     outputs: { counts: 'counts', copies: 'copies' },
-    decode: { clicks: toClick, orders: toOrder },
+    decode: { clicks: toClick, orders: ({ value }): Order => JSON.parse(`${value}`) },
     keyBy: { clicks: (click) => click.page, orders: (order) => order.id },
     pipeline: ({ clicks, orders }) => ({ counts: counts(clicks), copies: orders.pipe(share()) }),
     encode: {

@@ -37,7 +37,7 @@ export interface KafkaJobOptions<T, R, Results = unknown> {
    * Brings all messages with one key to one pipeline, through a topic of the job's own. `'partition'` says that results
    * for each partition are meant. Without it, the job fails when it sees a stage's key in several partitions.
    */
-  keyBy?: ((value: NoInfer<T>) => unknown) | 'partition';
+  keyBy?: ((value: T) => unknown) | 'partition';
   /** The topic for the results. */
   output?: string;
   /** In place of `output`: a topic for each of the pipeline's outputs, under its name. All share one transaction. */
@@ -49,7 +49,7 @@ export interface KafkaJobOptions<T, R, Results = unknown> {
   /** One for all outputs, or one by name. Default: the result as JSON, under its `key` if it has one. */
   encode?:
     | ((result: R) => KafkaRecord)
-    | { [Name in Extract<keyof Results, string>]?: (result: ValueOf<NoInfer<Results[Name]>>) => KafkaRecord };
+    | { [Name in Extract<keyof Results, string>]?: (result: ValueOf<Results[Name]>) => KafkaRecord };
   /** A compacted topic, which is made if it is missing. Default `<groupId>-<input>-state`. */
   stateTopic?: string;
   /** Takes late elements, as JSON of `{ key, value, timestamp }`. */
@@ -102,8 +102,8 @@ export interface KafkaJoinOptions<
   inputs: Inputs;
   /** One for all inputs, or one by name. Without it, a key must have the same partition in each topic. */
   keyBy?:
-    | NoInfer<{ [Name in NamesIn<Inputs>]: (value: Name extends keyof V ? V[Name] : unknown) => unknown }>
-    | ((value: NoInfer<V[keyof V]>) => unknown)
+    | { [Name in keyof V & string]: (value: V[Name]) => unknown }
+    | ((value: V[keyof V]) => unknown)
     | 'partition';
   /** Subscribed to once for each assigned partition, with that partition of each input. */
   pipeline: (

@@ -42,6 +42,8 @@ export interface RekeyedHost {
   partitionsOf(input: string): number;
   /** Of the element under way. One that was restored from a checkpoint has none. */
   upstream(): Upstream | undefined;
+  /** Set while an `eventTime` of this pipeline sends a watermark. What comes to another meanwhile is a stage's result. */
+  isFiring: boolean;
 }
 
 /** An `eventTime` after the re-keying. */
@@ -134,6 +136,8 @@ export class RekeyedEventTime<T> extends EventTime<T> {
   }
 
   protected override passOn(value: T, time: number): void {
+    // Behind a `share()`, that shows no sooner.
+    if (this.host.isFiring) this.readsInput = false;
     if (!this.readsInput) return super.passOn(value, time);
     const upstream = this.host.upstream();
     if (!upstream) return this.context.output.element(value, time);
@@ -187,10 +191,13 @@ export class RekeyedEventTime<T> extends EventTime<T> {
   }
 
   private advance(): void {
-    const { frontier, settings } = this;
-    if (!this.channels.size) return;
+    const { frontier, settings, host } = this;
+    if (!this.channels.size || !this.readsInput) return;
     const { watermark } = this.findLeast();
-    if (watermark > frontier.emitted + settings.interval) frontier.advanceTo(watermark);
+    if (!(watermark > frontier.emitted + settings.interval)) return;
+    host.isFiring = true;
+    frontier.advanceTo(watermark);
+    host.isFiring = false;
   }
 
   private findLeast(): Channel {

@@ -75,6 +75,7 @@ export class RekeyedPipelineTask extends PipelineTask {
     const work = super.work();
     const host: RekeyedHost = {
       partitionsOf: (input) => this.member.topics.partitionsOf(input),
+      isFiring: false,
       upstream: () => upstreamOf(this.run!.runner.origin),
     };
     return {
@@ -85,8 +86,10 @@ export class RekeyedPipelineTask extends PipelineTask {
       },
       // Only the clocks can tell that an input is silent, and they then move its watermark on.
       withholds: (junction, port) =>
-        this.clocks.some(({ stage }) =>
-          pathFrom(stage.consumer).inputs.some(({ node, index }) => node === junction && index === port),
+        this.clocks.some(
+          ({ stage, operator }) =>
+            operator.readsInput &&
+            pathFrom(stage.consumer).inputs.some(({ node, index }) => node === junction && index === port),
         ),
     };
   }
