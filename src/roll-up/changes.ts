@@ -61,8 +61,11 @@ export class Changes {
   private reshape(removed: readonly Entry[]): Map<Pane, Entry> {
     const lost = new Map<Pane, Entry[]>();
     for (const entry of removed) {
-      for (const pane of this.placement.panesOf(entry))
-        lost.get(pane)?.push(entry) ?? lost.set(pane, [entry]);
+      for (const pane of this.placement.panesOf(entry)) {
+        const entries = lost.get(pane);
+        if (entries) entries.push(entry);
+        else lost.set(pane, [entry]);
+      }
     }
     const changed = new Map<Pane, Entry>();
     for (const [pane, entries] of lost) {
