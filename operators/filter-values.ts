@@ -2,6 +2,7 @@ import type { MonoTypeOperatorFunction, OperatorFunction } from 'rxjs';
 import { isUnseenWithdrawal, passingLineage, takesBack } from '../src/core/revisions';
 import { checkFunction } from '../src/model/checks';
 import { isPlainObject } from '../src/model/keys';
+import type { Revision } from '../src/model/lineage';
 import type { Timed } from '../src/model/notifications';
 import { perElement } from './bridge/per-element';
 
@@ -33,15 +34,23 @@ export function filterValues<T>(
       else if (predicate(value as T, timestamp)) output.element(value, timestamp, lineage);
       else if (
         takesBack(output, lineage) &&
-        !isForItsTiming(value, (other) => predicate(other as T, timestamp))
+        !isForItsTiming(value, lineage, (other) => predicate(other as T, timestamp))
       )
         output.revise(lineage);
     },
   }));
 }
 
-/** A filter on `timing` or `firing` picks among a window's results, so one that it rejects takes back no other. */
-function isForItsTiming(rejected: unknown, passes: (value: unknown) => boolean): boolean {
+/**
+ * A filter on `timing` or `firing` picks among a window's results, so one that it rejects takes back no other. An early
+ * result of a longer session does, since the one on time that follows will not name the shorter sessions again.
+ */
+function isForItsTiming(
+  rejected: unknown,
+  { replaces }: Revision,
+  passes: (value: unknown) => boolean,
+): boolean {
   if (!isPlainObject(rejected) || !('timing' in rejected || 'firing' in rejected)) return false;
+  if (replaces.length && rejected.timing === 'early') return false;
   return ['onTime', 'early', 'late'].some((timing) => passes({ ...rejected, timing, firing: 0 }));
 }

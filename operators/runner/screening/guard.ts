@@ -1,5 +1,5 @@
 import type { Preview } from '../../../src/core/operator';
-import { annexOf, revisionIn, type Lineage } from '../../../src/model/lineage';
+import { annexOf, revisionIn, type Revision } from '../../../src/model/lineage';
 import { isStamped, kindOf } from '../../../src/model/notifications';
 import type { LateElement } from '../../../src/model/window';
 import type { Origin } from '../../../src/runner/input';
@@ -56,14 +56,17 @@ export class Guard {
     const hold = (kind: Arrival['kind'], deliver: () => void) =>
       this.screen.hold({ kind, stop: port, deliver });
     intercept(port, 'element', (send, value, timestamp, ...rest) =>
-      this.arrive(port, value, timestamp, () => send(value, timestamp, ...rest)),
+      this.arrive(port, value, timestamp, () => send(value, timestamp, ...rest), revisionIn(rest[0])),
     );
     intercept(port, 'next', (send, input) => {
+      const deliver = () => send(input);
+      if (!kindOf(input)) return this.arrive(port, input, undefined, deliver);
+      const annex = annexOf(input as object);
+      const revision = typeof annex === 'object' ? revisionIn(annex) : undefined;
       // A withdrawal's value is no element of the stage.
-      if (isStamped(input) && !revisionIn(annexOf(input) as Lineage)?.isWithdrawal)
-        this.arrive(port, input.value, input.timestamp, () => send(input));
-      else if (kindOf(input)) hold('signal', () => send(input));
-      else this.arrive(port, input, undefined, () => send(input));
+      if (isStamped(input) && !revision?.isWithdrawal)
+        this.arrive(port, input.value, input.timestamp, deliver, revision);
+      else this.screen.hold({ kind: 'signal', stop: port, deliver, withdraw: revision && deliver });
     });
     intercept(port, 'watermark', (send, ...args) =>
       this.screen.isVetting ? hold('signal', () => send(...args)) : send(...args),
@@ -72,12 +75,18 @@ export class Guard {
     intercept(port, 'error', (send, error) => hold('end', () => send(error)));
   }
 
-  private arrive(port: Port, value: unknown, timestamp: number | undefined, send: () => void): void {
+  private arrive(
+    port: Port,
+    value: unknown,
+    timestamp: number | undefined,
+    send: () => void,
+    revision?: Revision,
+  ): void {
     const { screen, driver } = this;
     // An operator of RxJS has emitted it by itself, as `last` does at the end.
     if (!screen.isVetting)
       return screen.try({ value, stream: `the input of ${this.name}` }, () =>
-        this.arrive(port, value, timestamp, send),
+        this.arrive(port, value, timestamp, send, revision),
       );
 
     const ahead: Arrival[] = [];
@@ -88,8 +97,9 @@ export class Guard {
       value,
       deliver: () => this.deliver(value, hasPreview ? ahead : undefined, send),
       withdraw() {
-        // A reading of the clock, which vetting may have taken, lasts until a step ends.
-        driver.step(() => {});
+        // A reading of the clock, which vetting may have taken, lasts until a step ends. A result that is set aside still
+        // takes the earlier one back.
+        driver.step(() => revision && driver.operator.revise?.(port.index, revision));
         withdrawAll(ahead);
       },
     };
