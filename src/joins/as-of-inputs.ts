@@ -7,6 +7,7 @@ import { RIGHT } from './sides';
 export class AsOfInputs extends LeastWatermark {
   readonly lookUp = { port: RIGHT, onPause: () => this.context.step(() => this.goOnWithout(RIGHT)) };
   private isTableUnread = false;
+  private readonly turn = this.context.newClock(() => this.onTurnOver());
 
   constructor(
     private readonly join: AsOfJoin,
@@ -22,15 +23,11 @@ export class AsOfInputs extends LeastWatermark {
   }
 
   override plain(port: number, value: unknown): void {
-    const { join, context } = this;
-    if (port !== RIGHT) return super.plain(port, value);
-    if (!join.hasTable) {
-      this.isTableUnread = true;
-      // The left elements that have waited for the table must not be joined with its first row alone.
-      const clock = context.newClock(() => this.onTableRead());
-      clock.read();
-      clock.wakeAt(clock.time);
-    }
+    const { join } = this;
+    if (port === RIGHT && !join.hasTable) this.isTableUnread = true;
+    else if (port !== RIGHT && this.isTableUnread) this.onTableRead();
+    // Left values that came first are joined with all the rows that come in the same turn, as those of `from` do.
+    if (!join.hasTable) this.turn.wakeAt(this.context.now());
     join.plain(port, value);
   }
 
@@ -38,6 +35,11 @@ export class AsOfInputs extends LeastWatermark {
   override element(port: number, value: unknown, timestamp: number): void {
     if (this.isTableUnread) this.onTableRead();
     super.element(port, value, timestamp);
+  }
+
+  private onTurnOver(): void {
+    if (this.join.hasTable) this.onTableRead();
+    else this.join.releaseAll();
   }
 
   private onTableRead(): void {

@@ -71,7 +71,8 @@ export class AsOfJoin extends KeyedOperator {
       this.keep(value, 'processing', now);
     } else {
       this.firstPlainLeft ??= { value };
-      this.pair(value, this.onWallClock(now));
+      if (this.hasTable) this.pair(value, this.onWallClock(now));
+      else this.timeOrder.hold(value, this.onWallClock(now), SECOND);
     }
   }
 

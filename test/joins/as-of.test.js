@@ -221,6 +221,15 @@ describe('a table', () => {
   it('is read whole before the left elements that came first', () =>
     expect(pairsOf([...at('a@1'), w.watermark(5), ...at('b@7')], ['p', 'q'])).toEqual(['aq', 'bq']));
 
+  it('is read before plain left values too, which wait for it no longer than a turn', () => {
+    expect(pairsOf(['a', 'b'], ['p', 'q'])).toEqual(['aq', 'bq']);
+    const { feed, log } = harness(({ scheduler }) =>
+      w.asOfJoin(new Subject(), { ...oneKey, type: 'left', scheduler }),
+    );
+    ['a', { wait: 0 }].forEach(feed);
+    expect(pairsIn(log)).toEqual(['aundefined']);
+  });
+
   it('holds no watermark back, and a change holds from when it comes, across a restore too', () => {
     const [table, options] = [new Subject(), { store: w.memoryStore(), log: [] }];
     const build = ({ scheduler }) => w.asOfJoin(table, { ...oneKey, scheduler });
