@@ -101,10 +101,9 @@ export class Port extends Subscription implements OperatorInput {
 
   private deliver(input: unknown): void {
     const { operator, output } = this.node;
-    const kind = kindOf(input);
-    if (!kind) return operator.plain(this.index, input);
-    const timed = input as Timed<unknown>;
     const { index } = this;
+    if (!kindOf(input)) return operator.plain(index, input);
+    const timed = input as Timed<unknown>;
     if (timed.kind === 'flush') return operator.flush ? operator.flush(index, timed) : output.flush(timed);
     const annex = annexOf(timed);
     this.trace(timed);

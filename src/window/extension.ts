@@ -1,7 +1,7 @@
 import type { KeyId } from '../model/keys';
 import type { Stage } from './stage';
 import type { StageContext } from './stage-context';
-import type { Engine } from './strategy';
+import type { Engine } from './engine';
 
 /** An optional part of a stage. The operator that asks for it brings its code, so bundles hold only what is used. */
 export interface Extension {

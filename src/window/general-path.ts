@@ -13,7 +13,8 @@ import { readRowsAsPanes } from './saved-rows-as-panes';
 import { ENGINE, refuseUnwrapped, shapeOf } from './shape';
 import type { Stage } from './stage';
 import type { StageContext } from './stage-context';
-import type { Engine, Strategy, Visit } from './strategy';
+import type { Engine } from './engine';
+import type { Strategy, Visit } from './strategy';
 import type { Census } from './tally';
 
 /** Runs any assigner, trigger and evictor. Each window is a pane, unless the assigner has a fast path for the stage. */

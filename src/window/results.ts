@@ -3,8 +3,6 @@ import type { Context } from '../core/operator';
 import type { KeyId } from '../model/keys';
 import type { Lineage } from '../model/lineage';
 import type { TimeWindow, WindowResult } from '../model/window';
-import type { Reviser } from './roll-ups';
-import { shapeOf } from './shape';
 import type { Stage } from './stage';
 import type { Tally } from './tally';
 import type { WindowTime } from './window-time';
@@ -32,6 +30,21 @@ export type Presenter = (
   lineage: Lineage | undefined,
 ) => void;
 
+/** Says of each of a stage's results which earlier ones it replaces. */
+export interface Reviser {
+  /** `tile` is the window, if the stage's lie back to back. */
+  lineageOf(
+    of: KeyedWindow,
+    result: WindowResult<unknown, unknown>,
+    timestamp: number,
+    tile: TimeWindow | undefined,
+  ): Lineage | undefined;
+  /** The pane has lost its contents, so no later result will replace those that showed them. */
+  onPurge(pane: KeyedWindow, shownAs: readonly TimeWindow[] | undefined, isDropped: boolean): void;
+  /** For a watermark that is passed on: no result at or before this will come or change. Nothing if that is `watermark`. */
+  settledThrough(watermark: number): number | undefined;
+}
+
 /** Makes a stage's results, wherever their windows are kept. */
 export class Results {
   /** Emits in place of the result. */
@@ -39,6 +52,8 @@ export class Results {
   reviser: Reviser | undefined = undefined;
   /** Whether the windows that fire now are emptied afterwards. */
   areEmptied = false;
+  /** Set if the windows lie back to back. */
+  areTiles?: boolean;
 
   constructor(
     private readonly stage: Stage,
@@ -74,7 +89,7 @@ export class Results {
     const timing = this.time.timingOf(of.window);
     const result = { key: of.key, window, value, timing, firing: of.firing++, replaces };
     this.tally.counts.results++;
-    const tile = shapeOf(this.stage.assigner)?.checkTile && window;
+    const tile = this.areTiles ? window : undefined;
     const lineage = this.reviser ? this.reviser.lineageOf(of, result, timestamp, tile) : tile && { tile };
     if (this.presenter) this.presenter(of, result, timestamp, lineage);
     else this.context.output.element(result, timestamp, lineage);

@@ -1,23 +1,5 @@
 import type { Lineage, Revision } from '../model/lineage';
-import type { TimeWindow, WindowResult } from '../model/window';
-import type { Pane } from './pane';
-import type { KeyedWindow } from './results';
 import type { StageContext } from './stage-context';
-
-/** Says of each of a stage's results which earlier ones it replaces. */
-export interface Reviser {
-  /** `tile` is the window, if the stage's lie back to back. */
-  lineageOf(
-    of: KeyedWindow,
-    result: WindowResult<unknown, unknown>,
-    timestamp: number,
-    tile: TimeWindow | undefined,
-  ): Lineage | undefined;
-  /** The pane has lost its contents, so no later result will replace those that showed them. */
-  onPurge(pane: Pane, shownAs: readonly TimeWindow[] | undefined, isDropped: boolean): void;
-  /** For a watermark that is passed on: no result at or before this will come or change. Nothing if that is `watermark`. */
-  settledThrough(watermark: number): number | undefined;
-}
 
 /** Stands before a stage, and takes over once its input turns out to hold results that can change. */
 export interface Intake {

@@ -6,7 +6,8 @@ import type { CreatePacer } from './disjoint/pacer';
 import type { FastPath } from './fast-path';
 import type { Firing } from './firing';
 import type { StageContext } from './stage-context';
-import type { Engine, Strategy } from './strategy';
+import type { Engine } from './engine';
+import type { Strategy } from './strategy';
 
 /** What a built-in assigner knows about the shape of its windows. */
 export interface Shape {

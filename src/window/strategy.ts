@@ -3,8 +3,6 @@ import type { KeyId } from '../model/keys';
 import type { Revision } from '../model/lineage';
 import type { TimeWindow } from '../model/window';
 import type { KeyedWindow } from './results';
-import type { Stage } from './stage';
-import type { StageContext } from './stage-context';
 import type { Census } from './tally';
 
 /** Keeps a stage's windows. It takes their elements, and fires and drops them by the stage's timers. */
@@ -46,11 +44,4 @@ export interface Visit {
   (id: KeyId, key: unknown, window: TimeWindow, contents: unknown): void;
   /** If only these are wanted, a strategy may spare itself the work for other keys. */
   keys?: ReadonlySet<KeyId>;
-}
-
-/** Makes a stage's strategy. The assigner or the setting that needs one brings it, so bundles hold no other. */
-export interface Engine {
-  create(stage: StageContext): Strategy;
-  /** Throws if the stage's parts cannot work together. */
-  check?(stage: Stage): void;
 }

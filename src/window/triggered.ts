@@ -3,7 +3,8 @@ import { Pacer } from './disjoint/pacer';
 import { generalPath } from './general-path';
 import { ownEngineOf, shapeOf } from './shape';
 import type { StageContext } from './stage-context';
-import type { Engine, Strategy } from './strategy';
+import type { Engine } from './engine';
+import type { Strategy } from './strategy';
 
 /** For a stage with a trigger. */
 export const triggered: Engine = {

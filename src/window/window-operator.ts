@@ -29,6 +29,7 @@ export class WindowOperator extends StageContext implements Operator, RollUpStag
     if (context.state) declareProgress(context.state, this, triggerName);
     this.bound = stage.lateness === undefined ? undefined : 'stated';
     this.strategy = stage.engine.create(this);
+    this.results.areTiles = !!shapeOf(assigner)?.checkTile;
     this.intake = rollUps.attach?.(this);
     this.isInEventTime = this.time.kind === 'event';
     this.extensions = stage.extensions.map((create) => create(this));
@@ -130,7 +131,7 @@ export class WindowOperator extends StageContext implements Operator, RollUpStag
   protected takeWatermark(time: number): void {
     if (time <= this.time.watermark) return;
     this.strategy.prepareFor?.(time);
-    if (time === Infinity) return this.finish(this.passInfinityOn);
+    if (time === Infinity) return this.finish(() => this.advanceTo(Infinity));
     this.advanceTo(time);
   }
 
@@ -173,8 +174,6 @@ export class WindowOperator extends StageContext implements Operator, RollUpStag
     this.time.watermark = watermark;
     this.context.timers.event.advanceTo(watermark, this.onAdvanced);
   }
-
-  private readonly passInfinityOn = (): void => this.advanceTo(Infinity);
 
   private readonly onAdvanced = (): void => {
     this.passWatermarkOn(this.time.watermark);
