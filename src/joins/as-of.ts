@@ -26,7 +26,7 @@ export class AsOfJoin extends KeyedOperator {
   private readonly timeOrder: TimeOrder;
   private readonly latestRight: ExpiringState<Dated>;
   private firstPlainLeft: { value: unknown } | undefined = undefined;
-  private hasStampedRight = false;
+  private latestRightTime = -Infinity;
 
   constructor(
     private readonly settings: AsOfSettings,
@@ -55,7 +55,7 @@ export class AsOfJoin extends KeyedOperator {
       progress.arriveInAnyOrder(timestamp);
       return this.pair(value, timestamp);
     }
-    if (port === RIGHT) this.noteStampedRight();
+    if (port === RIGHT) this.noteStampedRight(timestamp);
     // A left element is joined with the right ones of its own time too, so those go first.
     if (progress.arrive(timestamp)) this.timeOrder.hold(value, timestamp, port === LEFT ? SECOND : FIRST);
     else this.onLate(port, value, timestamp);
@@ -63,7 +63,7 @@ export class AsOfJoin extends KeyedOperator {
 
   plain(port: number, value: unknown): void {
     // The clock's times and the events' own cannot be compared.
-    if (this.hasStampedRight) refuseUnstamped(value, 'asOfJoin, if its right side is stamped,');
+    if (this.latestRightTime > -Infinity) refuseUnstamped(value, 'asOfJoin, if its right side is stamped,');
     const now = this.context.now();
     this.progress.arrivePlain();
     if (port === RIGHT) {
@@ -85,21 +85,24 @@ export class AsOfJoin extends KeyedOperator {
     keyId(this.settings.keyOf(port, value));
   }
 
-  private noteStampedRight(): void {
-    if (this.hasStampedRight) return;
+  private noteStampedRight(timestamp: number): void {
     if (this.hasTable)
       throw new TypeError('The right side of asOfJoin has both plain and stamped values: stamp all or none');
     if (this.firstPlainLeft)
       refuseUnstamped(this.firstPlainLeft.value, 'asOfJoin, if its right side is stamped,');
-    this.hasStampedRight = true;
+    if (timestamp > this.latestRightTime) this.latestRightTime = timestamp;
   }
 
-  /** A right element that is still its key's latest is not lost, so only a sink hears of it. */
+  /**
+   * A right element that is still its key's latest is not lost, so only a sink hears of it. That the right side is out of order
+   * when the program has not allowed for it is still an error.
+   */
   private onLate(port: number, value: unknown, timestamp: number): void {
     const { settings, context, progress } = this;
     const isOfUse = port === RIGHT && timestamp + settings.within > progress.watermark;
     const isKept = isOfUse && this.keep(value, 'event', timestamp);
-    if (isKept && !settings.onLate && !context.observers.onLate) return;
+    const breaksOrder = timestamp < this.latestRightTime && context.inputBound !== 'stated';
+    if (isKept && !breaksOrder && !settings.onLate && !context.observers.onLate) return;
     context.late({ side: SIDES[port], key: this.keyOf(port, value), value, timestamp }, settings.onLate);
   }
 

@@ -200,6 +200,14 @@ describe('a late right element', () => {
   it('is kept for the left ones still to come', () =>
     expect(pairsIn(run([['q', 15]]))).toEqual(['ap', 'bq']));
 
+  it('is an error if it is behind another of its side, with no bound stated', () =>
+    expect(() =>
+      collect(
+        at('a@1').concat(w.watermark(99)),
+        w.asOfJoin(of(1, 50, 3).pipe(w.eventTime(identity)), oneKey),
+      ),
+    ).toThrow(/outOfOrder/));
+
   it('does not take the place of a later one, and a sink hears of both', () => {
     const late = [];
     expect(

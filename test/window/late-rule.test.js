@@ -20,7 +20,8 @@ const OPERATORS = {
   intervalJoin: (options) => join(w.intervalJoin, { between: [0, 1], ...options }),
   windowJoin: (options) => join(w.windowJoin, { window: w.tumbling(10), ...options }),
   windowCoGroup: (options) => join(w.windowCoGroup, { window: w.tumbling(10), ...options }),
-  asOfJoin: (options) => join(w.asOfJoin, options),
+  // A late right element that could still be joined is kept.
+  asOfJoin: (options) => join(w.asOfJoin, { within: 5, ...options }),
 };
 
 /** The input is the right side, so that the left one is ahead before it begins. */
