@@ -9,6 +9,7 @@ const RECORDERS = {
   rewritten: async () => (await import('./format-2/record.js')).recordRewritten,
   sketches: async () => (await import('./sketches/record.js')).record,
   chains: async () => (await import('./chains/record.js')).record,
+  'roll-ups': async () => (await import('./chains/record.js')).recordRollUps,
   hosts: async () => (await import('./hosts/record.js')).record,
   browser: async () => (await import('./browser/record.js')).record,
   kafka: async () => (await import('./kafka/record.js')).record,

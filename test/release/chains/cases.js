@@ -13,19 +13,23 @@ export const SECOND_STAGES = {
 export const BEFORE_SAVE = [1, 2, 12, 25, '19'];
 export const AFTER_SAVE = [31, '29', 21, 44, '39', 33, 130, '200'];
 
-/** Counts by ten with lateness, and their sums. It gives the results and a snapshot from after the steps. Only a restored run is finished. */
-export function runChain(w, name, steps, snapshot) {
-  const [source, store, results] = [new Subject(), textStore(snapshot), []];
-  const chain = pipe(
+/** Counts by ten with lateness, and their sums. */
+export const chainOf = (w, name) =>
+  pipe(
     w.windowAll(w.tumbling(10)),
     w.allowedLateness(20),
     w.aggregateWindow(w.countOf()),
     w.keyedWindow(() => 'all', SECOND_STAGES[name][1](w)),
     w.aggregateWindow(w.sumOf((count) => count.value)),
-    w.values(),
   );
+
+/** Gives the results, and a snapshot from after the steps. Only a restored run is finished. */
+export function runChain(w, chain, steps, snapshot) {
+  const [source, store, results] = [new Subject(), textStore(snapshot), []];
   const on = new Subject();
-  source.pipe(w.checkpointed(chain, { store, on })).subscribe((result) => results.push(result));
+  source
+    .pipe(w.checkpointed(pipe(chain, w.values()), { store, on }))
+    .subscribe((result) => results.push(result));
   for (const step of steps) source.next(typeof step === 'string' ? w.watermark(+step) : w.stamped('', step));
   on.next();
   const saved = store.text;
