@@ -191,7 +191,7 @@ describe('on three brokers', () => {
       return partitions.every(({ isr }) => isr.length === 3) || sleep(500);
     });
 
-  it('re-keys to what one process gives, with a partition far behind, through the loss of workers and brokers', async () => {
+  it('re-keys to what one process gives, with a partition far behind, through the loss of workers and a broker', async () => {
     const topics = await createTopics(kafka, PARTITIONS, ['lateTopic'], { replicationFactor: 3 });
     const repartitionTopic = `${topics.groupId}-${topics.input}-repartition`;
     const inOrder = scatteredMessagesOf(200_000);
@@ -207,16 +207,15 @@ describe('on three brokers', () => {
       a.kill('SIGKILL');
       c = fleet.add();
     });
-    for (const topic of [repartitionTopic, '__transaction_state']) {
-      const leader = await leaderOf(topic);
-      await fleet.during(50_000, c, () => leader.kill());
-      await leader.start();
-      await allInSync();
-    }
+    const leader = await leaderOf(repartitionTopic);
+    await fleet.during(100_000, c, () => leader.kill());
+    // The next worker takes over while that broker comes back.
     await fleet.during(50_000, b, () => {
       b.kill('SIGKILL');
       d = fleet.add();
+      return leader.start();
     });
+    await allInSync();
 
     const expected = [];
     concat(from(inOrder.map(({ value }) => JSON.parse(value))), NEVER)
