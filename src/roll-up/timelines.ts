@@ -7,8 +7,8 @@ import type { Entry } from './entry';
 
 type Tree = Entry | undefined;
 
-/** The entries above this priority, one in eight, keep the accumulator of all below them. */
-const KEEPS_PARTIAL = 0.875 * 2 ** 30;
+/** Priorities have 30 bits. The entries above this one, an eighth of them, keep the accumulator of all below them. */
+const KEEPS_PARTIAL = 0x3800_0000;
 
 /**
  * Each key's entries in time order, as a treap. A change outdates only the partial accumulators on its path, so a range
