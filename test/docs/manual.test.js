@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
+import { misquotedParts } from './excerpt.js';
 import { blocks, pages } from './manual.js';
 
 const ENTRIES = ['', '/node', '/browser', '/kafka', '/postgres', '/marbles'].map(
@@ -76,12 +77,12 @@ describe('code blocks', () => {
   // An example that imports the package's source is checked with that, by `tsc -p examples`.
   const forUsers = blocks.filter(({ file }) => !file?.startsWith(join('examples', 'extending')));
   const { program, sources } = compile(
-    forUsers.map(({ code, language, file }) => ({
-      language,
-      // An example may import one beside it.
-      folder: file && dirname(file),
-      code: /^import /m.test(code) ? code : prelude + code,
-    })),
+    forUsers.map(({ code, language, file }) =>
+      // An excerpt is checked as its whole file, which may import one beside it.
+      file
+        ? { language, folder: dirname(file), code: readFileSync(file, 'utf8') }
+        : { language, code: /^import /m.test(code) ? code : prelude + code },
+    ),
   );
 
   it.each(forUsers.map((block, i) => [block.place, sources[i]]))('%s type-checks', (_, source) => {
@@ -89,8 +90,8 @@ describe('code blocks', () => {
     expect(problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'))).toEqual([]);
   });
 
-  it.each(blocks.filter(({ file }) => file))('$place is $file', ({ code, file }) =>
-    expect(code).toBe(readFileSync(file, 'utf8')),
+  it.each(blocks.filter(({ file }) => file))('$place is quoted from $file', ({ code, file }) =>
+    expect(misquotedParts(code, readFileSync(file, 'utf8'))).toEqual([]),
   );
 });
 
