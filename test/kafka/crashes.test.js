@@ -4,10 +4,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { concat, from, NEVER } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { afterAll, beforeAll, describe, expect, it, onTestFailed, onTestFinished, vi } from 'vitest';
+import { GroupOffsets } from '../../operators/adapters/kafka/group-offsets';
 import { startCluster } from './broker.js';
 import { messagesOf, PARTITIONS, pipelineWith, scatteredMessagesOf } from './job.js';
 import { event, intercepting, start, stateTopicOf, until } from './rig.js';
-import { clientFor, createTopics, readAll, using, write } from './topics.js';
+import { clientFor, createTopics, readAll, using, usingGroupOffsets, write } from './topics.js';
 
 /** Worker processes that share a job, whose input is written a part at a time. */
 class Fleet {
@@ -51,12 +52,11 @@ class Fleet {
 
   /** A worker may die between a commit and its report, so this goes by the group's offsets. */
   settle() {
-    return using(clientFor(this.address).admin(), (admin) =>
+    return usingGroupOffsets(clientFor(this.address), this.topics.groupId, (offsetsOf) =>
       this.until(async () => {
         await sleep(200);
-        const offsets = await admin.fetchOffsets({ groupId: this.topics.groupId }).catch(() => []);
-        const input = offsets.find(({ topic }) => topic === this.topics.input);
-        return input?.partitions.reduce((sum, { offset }) => sum + +offset, 0) === this.written;
+        const offsets = await offsetsOf(this.topics.input, PARTITIONS).catch(() => []);
+        return offsets.reduce((sum, offset) => sum + offset, 0) === this.written;
       }),
     );
   }
@@ -181,8 +181,9 @@ describe('on three brokers', () => {
   });
   afterAll(() => cluster?.stop());
 
+  // A new admin for each try, as one keeps asking a broker that has died.
   const describeTopics = (options) =>
-    using(kafka.admin(), (admin) => until(() => admin.fetchTopicMetadata(options).catch(() => false)));
+    until(() => using(kafka.admin(), (admin) => admin.fetchTopicMetadata(options)).catch(() => false));
   const partitionsOf = async (topic) => (await describeTopics({ topics: [topic] }))[0].partitions;
   const leaderOf = (topic) => until(async () => cluster.brokers[(await partitionsOf(topic))[0].leader]);
   const allInSync = () =>
@@ -190,6 +191,27 @@ describe('on three brokers', () => {
       const partitions = (await describeTopics()).flatMap((topic) => topic.partitions);
       return partitions.every(({ isr }) => isr.length === 3) || sleep(500);
     });
+
+  it("outlives asking for the group's offsets at a broker that is no longer its coordinator", async () => {
+    const { groupId, input } = await createTopics(kafka, 1, [], { replicationFactor: 3 });
+    const reader = new GroupOffsets(
+      { client: kafka, groupId },
+      { partitionsOf: () => 1 },
+      { 'group.id': groupId },
+    );
+    const offsets = () => until(() => reader.of(input).catch(() => false));
+    await reader.connect();
+    onTestFinished(() => reader.close());
+    expect(await offsets()).toEqual([]);
+
+    // The client remembers the coordinator, and asks it again.
+    const former = await leaderOf('__consumer_offsets');
+    await former.kill();
+    await until(async () => (await leaderOf('__consumer_offsets')) !== former || sleep(500));
+    await former.start();
+    await allInSync();
+    expect(await offsets()).toEqual([]);
+  });
 
   it('re-keys to what one process gives, with a partition far behind, through the loss of workers and a broker', async () => {
     const topics = await createTopics(kafka, PARTITIONS, ['lateTopic'], { replicationFactor: 3 });

@@ -19,7 +19,7 @@ import {
   until,
   valuesOf,
 } from './rig.js';
-import { createTopics, readAll, using, write } from './topics.js';
+import { createTopics, readAll, using, usingGroupOffsets, write } from './topics.js';
 
 it('stops without firing, and goes on from its state and offset', async () => {
   const topics = await createTopics(kafka, 1);
@@ -32,10 +32,7 @@ it('stops without firing, and goes on from its state and offset', async () => {
   expect(await valuesOf(topics.output)).toMatchObject([
     { key: 'k', window: { start: 0, end: 10 }, value: 3 },
   ]);
-  const [{ partitions }] = await using(kafka.admin(), (admin) =>
-    admin.fetchOffsets({ groupId: topics.groupId }),
-  );
-  expect(partitions[0].offset).toBe('4');
+  expect(await usingGroupOffsets(kafka, topics.groupId, (offsetsOf) => offsetsOf(topics.input))).toEqual([4]);
 });
 
 it('commits on a clean stop', async () => {

@@ -13,7 +13,7 @@ import {
   start,
   stateTopicOf,
 } from './rig.js';
-import { create, createTopics, using, write } from './topics.js';
+import { create, createTopics, using, usingGroupOffsets, write } from './topics.js';
 
 /** A job that has stopped with 50 events in an open window. */
 async function halfway() {
@@ -148,9 +148,10 @@ describe('an offset out of range', () => {
         await producer[end]();
       }
     });
-    const groupOffset = () => administer((admin) => admin.fetchOffsets({ groupId: topics.groupId }));
+    const groupOffset = () =>
+      usingGroupOffsets(kafka, topics.groupId, (offsetsOf) => offsetsOf(topics.input));
     await job.reaches(2);
-    await job.when(async () => (await groupOffset())[0].partitions[0].offset === '8');
+    await job.when(async () => (await groupOffset())[0] === 8);
     await job.stop();
     expect(job.commits.at(-1)).toMatchObject({ offset: 2, lag: 0 });
 

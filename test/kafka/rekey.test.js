@@ -4,7 +4,7 @@ import * as w from 'rxjs-windowing';
 import { describe, expect, it } from 'vitest';
 import { partitionOfKey } from '../../operators/adapters/kafka/rekey/repartition-records';
 import { address, administer, counting, event, kafka, start, valuesOf } from './rig.js';
-import { create, createTopics, readAll, using, write } from './topics.js';
+import { create, createTopics, readAll, using, usingGroupOffsets, write } from './topics.js';
 
 const range = (length) => Array.from({ length }, (_, i) => i);
 const byKey = (e) => e.key;
@@ -26,18 +26,21 @@ function inOneProcess(messages, pipeline) {
   return results;
 }
 
-/** Resolves once the group has committed all that its topics have. */
-function caughtUp(job, { groupId }) {
-  const hasLag = async (admin, { topic, partitions }) =>
-    (await admin.fetchTopicOffsets(topic)).some(
-      ({ partition, high }) => +high > (partitions.find((each) => each.partition === partition)?.offset ?? 0),
-    );
+/** Resolves once the group has committed all that its input and its repartition topic have. */
+function caughtUp(job, topics) {
+  async function hasLag(admin, offsetsOf, topic) {
+    const ranges = await admin.fetchTopicOffsets(topic);
+    const offsets = await offsetsOf(topic, ranges.length);
+    return ranges.some(({ partition, high }) => +high > offsets[partition]);
+  }
   return administer((admin) =>
-    job.when(async () => {
-      const topics = await admin.fetchOffsets({ groupId }).catch(() => []);
-      for (const topic of topics) if (await hasLag(admin, topic)) return false;
-      return topics.some(({ topic }) => topic.endsWith('-repartition'));
-    }),
+    usingGroupOffsets(kafka, topics.groupId, (offsetsOf) =>
+      job.when(async () => {
+        for (const topic of [topics.input, repartitionOf(topics)])
+          if (await hasLag(admin, offsetsOf, topic).catch(() => true)) return false;
+        return true;
+      }),
+    ),
   );
 }
 

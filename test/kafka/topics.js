@@ -17,6 +17,19 @@ export async function using(connection, work) {
   }
 }
 
+/** Calls `work` with a function that gives the group's offset in each partition of a topic. An admin could crash at that. */
+export function usingGroupOffsets(kafka, groupId, work) {
+  const config = { 'group.id': groupId, 'enable.auto.commit': false, 'isolation.level': 'read_uncommitted' };
+  return using(kafka.consumer(config), (consumer) =>
+    work(async (topic, length = 1) => {
+      const partitions = Array.from({ length }, (_, partition) => ({ topic, partition }));
+      const client = consumer._getInternalClient();
+      const found = await promisify(client.committed.bind(client))(partitions, 10_000);
+      return found.map(({ offset = 0 }) => offset);
+    }),
+  );
+}
+
 /** Takes the topics as the client's `createTopics` does, and returns once each partition answers. */
 export function create(kafka, topics) {
   return using(kafka.admin(), async (admin) => {

@@ -33,7 +33,7 @@ export interface TopicPartition {
   offset?: number;
 }
 
-export interface GroupOffset extends TopicPartition {
+export interface GroupOffset extends Required<TopicPartition> {
   metadata?: string;
 }
 
@@ -59,13 +59,6 @@ export interface TopicMetadata {
   authorizedOperations?: number[];
 }
 
-export interface FetchedOffset {
-  partition: number;
-  offset: string;
-  metadata: string | null;
-  error: unknown;
-}
-
 export interface Connection {
   connect(): Promise<void>;
   disconnect(): Promise<void>;
@@ -80,7 +73,6 @@ export interface Admin extends Connection {
   createTopics(options: { topics: object[] }): Promise<boolean>;
   deleteTopicRecords(options: { topic: string; partitions: object[] }): Promise<unknown>;
   fetchTopicOffsets(topic: string): Promise<{ partition: number; low: string; high: string }[]>;
-  fetchOffsets(options: { groupId: string; topics: object[] }): Promise<{ partitions: FetchedOffset[] }[]>;
 }
 
 export type Done<T> = (error: unknown, result: T) => void;

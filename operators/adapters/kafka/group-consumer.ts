@@ -9,9 +9,10 @@ import {
   type TopicPartition,
   type Watermarks,
 } from './client';
+import { committedOffsets } from './group-offsets';
 import type { TopicSource } from './topic-source';
 import type { Job } from './job';
-import { Code, codeOf, connect, RetriableError, talk, toJobError } from './errors';
+import { Code, codeOf, connect, talk, toJobError } from './errors';
 
 const MESSAGES_PER_POLL = 1000;
 const REQUEST_TIMEOUT = 10_000;
@@ -92,13 +93,8 @@ export class GroupConsumer {
   }
 
   async committed(topic: string, partition: number): Promise<GroupOffset | undefined> {
-    const [found] = await talk(`look up the offsets of ${this.job.groupId}`, () =>
-      called<(GroupOffset | Error)[]>((done) =>
-        this.client.committed([{ topic, partition }], REQUEST_TIMEOUT, done),
-      ),
-    );
-    if (found instanceof Error) throw new RetriableError(`Kafka: ${found.message}`, { cause: found });
-    return found.offset! >= 0 ? found : undefined;
+    const [found] = await committedOffsets(this.consumer, this.job.groupId, [{ topic, partition }]);
+    return found;
   }
 
   setPaused(input: TopicSource, paused: boolean): void {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { WrappedConsumer, RawMessage, Watermarks } from './client';
 import { GroupConsumer, type Rebalance } from './group-consumer';
+import { GroupOffsets } from './group-offsets';
 import type { TopicSource } from './topic-source';
 import type { Job } from './job';
 import { OwnedPartition } from './owned-partition';
@@ -26,6 +27,7 @@ export class Membership implements GroupMember {
   /** Whether the group has told this member its partitions, and it has taken them over. */
   established = false;
   readonly partitions = new Map<number, OwnedPartition>();
+  private readonly offsets: GroupOffsets;
   private failure: { error: unknown } | undefined = undefined;
   private droppedWork = false;
   private inspectAt = performance.now() + INSPECT_EVERY;
@@ -40,8 +42,9 @@ export class Membership implements GroupMember {
     this.topics = new Topics(job);
     this.group = new GroupConsumer(job, settings.consumer);
     this.consumer = this.group.consumer;
-    this.splitKeys = new SplitKeys(job, this.topics);
-    this.catchUp = new CatchUp(job, this.topics);
+    this.offsets = new GroupOffsets(job, this.topics, settings.consumer);
+    this.splitKeys = new SplitKeys(job, this.offsets);
+    this.catchUp = new CatchUp(job, this.topics, this.offsets);
   }
 
   /** Whether it has read messages or made results that are not known to be committed. */
@@ -53,6 +56,7 @@ export class Membership implements GroupMember {
     try {
       await this.topics.prepare();
       if (signal?.aborted) return;
+      await this.offsets.connect();
       await this.group.join(this.topics.widestInput);
       while (!signal?.aborted && !this.failure) await this.step();
       if (!this.failure) await this.commitAll();
@@ -171,6 +175,7 @@ export class Membership implements GroupMember {
     await this.background;
     await this.polling?.catch(() => {});
     await this.group.leave();
+    await this.offsets.close();
     await this.topics.close();
   }
 

@@ -7,8 +7,8 @@ import type { Member } from '../../bridge/scope';
 import { stateOf } from '../../checkpoint/members';
 import { RetriableError } from './errors';
 import { noteIn } from './first-offset';
+import type { GroupOffsets } from './group-offsets';
 import type { Job } from './job';
-import type { Topics } from './topics';
 
 /*
  * A pipeline sees one partition, so a key that comes to a stage in two would get two partial results. One process
@@ -30,7 +30,7 @@ export class SplitKeys {
 
   constructor(
     readonly job: Job,
-    readonly topics: Topics,
+    readonly groupOffsets: GroupOffsets,
   ) {}
 
   partitionsOf(stage: string): Map<KeyId, number> {
@@ -118,11 +118,11 @@ export class KeyWatch {
   }
 
   private async compare(): Promise<void> {
-    const { job, topics } = this.splitKeys;
+    const { job, groupOffsets } = this.splitKeys;
     const [{ topic, repartition }] = job.inputs;
     let offsets;
     try {
-      offsets = await topics.groupOffsets(repartition?.topic ?? topic);
+      offsets = await groupOffsets.of(repartition?.topic ?? topic);
     } catch (error) {
       if (!(error instanceof RetriableError)) throw error;
       // It is no reason to give the partition up, and the next commit looks again.

@@ -83,22 +83,6 @@ export class Topics {
     );
   }
 
-  /** What the group has committed, with -1 for no offset. It does not wait for a transaction that is open. */
-  async groupOffsets(topic: string): Promise<{ partition: number; offset: number; metadata?: string }[]> {
-    const { groupId } = this.job;
-    const partitions = Array.from({ length: this.partitionsOf(topic) }, (_, partition) => partition);
-    const found = await talk(`look up the offsets of ${groupId}`, () =>
-      this.admin.fetchOffsets({ groupId, topics: [{ topic, partitions }] }),
-    );
-    return found
-      .flatMap((each) => each.partitions)
-      .map(({ partition, offset, metadata }) => ({
-        partition,
-        offset: +offset,
-        metadata: metadata ?? undefined,
-      }));
-  }
-
   async deleteBefore(topic: string, offsets: { partition: number; offset: number }[]): Promise<void> {
     const { deletedBefore } = this;
     const partitions = offsets.filter(

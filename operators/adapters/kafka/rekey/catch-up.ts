@@ -1,3 +1,4 @@
+import type { GroupOffsets } from '../group-offsets';
 import type { InputTopic, Job } from '../job';
 import type { Topics } from '../topics';
 
@@ -36,6 +37,7 @@ export class CatchUp {
   constructor(
     private readonly job: Job,
     private readonly topics: Topics,
+    private readonly groupOffsets: GroupOffsets,
   ) {
     for (const input of job.inputTopics) {
       this.rounds.set(input, []);
@@ -85,7 +87,7 @@ export class CatchUp {
   }
 
   private async stateOf(topic: string): Promise<TopicState> {
-    const offsets = await this.topics.groupOffsets(topic);
+    const offsets = await this.groupOffsets.of(topic);
     const ranges = await this.topics.rangesOf(topic);
     const committed = new Map(ranges.map(({ partition, lowOffset }) => [partition, lowOffset]));
     for (const { partition, offset } of offsets)
