@@ -158,8 +158,12 @@ export class Driver extends Relay implements Context, Member {
     return clock;
   }
 
-  downstream(acrossShare = false): Operator[] {
-    const operators = pathFrom(this.consumer, acrossShare).inputs.map(({ node }) => node.operator);
+  operatorsAfter(acrossShare = false): Operator[] {
+    return pathFrom(this.consumer, acrossShare).inputs.map(({ node }) => node.operator);
+  }
+
+  downstream(acrossShare?: boolean): Operator[] {
+    const operators = this.operatorsAfter(acrossShare);
     const end = operators.findIndex(({ dropsSignals }) => dropsSignals);
     return end < 0 ? operators : operators.slice(0, end);
   }

@@ -156,7 +156,9 @@ export interface Context extends Flow {
   /** A clock of the operator's own, whose alarm only ever rings by the scheduler. */
   newClock(onAlarm: () => void): Clock;
 
-  /** The operators of ours that come after this one, nearest first, up to the first that drops the time or a `share()`. */
+  /** The operators of ours that come after this one, nearest first, up to a `share()`. */
+  operatorsAfter(acrossShare?: boolean): Operator[];
+  /** The same, up to the first that drops the time. */
   downstream(acrossShare?: boolean): Operator[];
   /** The least watermark that this operator, or one downstream, waits for. */
   nextNeededWatermark(unknown: number): number;

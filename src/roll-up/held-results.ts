@@ -40,6 +40,10 @@ export class HeldResults {
     return this.byTime.earliest;
   }
 
+  holdsWhatIsReplacedBy(revision: Revision): boolean {
+    return this.byName.replacedBy(revision).length > 0;
+  }
+
   element(value: unknown, timestamp: number, revision: Revision): void {
     const only = this.byName.correctedBy(revision);
     // A correction keeps its place among the results of its time.

@@ -14,6 +14,8 @@ type Mode = 'corrects' | 'waits';
 
 /** The receiving side of a roll-up. It leaves the stage as it is until a result comes that can change. */
 export class StageIntake implements Intake {
+  readonly isInEventTime: boolean;
+  onNewElement: (() => void) | undefined = undefined;
   private mode: Mode | undefined = undefined;
   private readonly settled = new SettledTime();
   private readonly repeats = new Repeats();
@@ -23,6 +25,7 @@ export class StageIntake implements Intake {
 
   constructor(private readonly running: RollUpStage) {
     const { stage, context, time } = running;
+    this.isInEventTime = (stage.assigner.time ?? 'event') === 'event';
     this.canCorrect = canCorrect(stage);
     if (!context.state) return;
     context.state.cell(

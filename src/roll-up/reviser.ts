@@ -1,5 +1,5 @@
 import { TimeQueue, type Queued } from '../collections/time-queue';
-import { lineageUseOf, type LineageUse } from '../core/revisions';
+import { lineageUseOf } from '../core/revisions';
 import type { Lineage, Revision } from '../model/lineage';
 import { sameWindow, type TimeWindow, type WindowResult } from '../model/window';
 import type { Pane } from '../window/pane';
@@ -7,6 +7,7 @@ import type { KeyedWindow, Reviser } from '../window/results';
 import type { StageContext } from '../window/stage-context';
 import { outlastsEnd } from '../window/window-time';
 import { OpenResults, restoreName, saveName, type OpenResult, type ResultName } from './open-results';
+import { RebuiltResults } from './rebuilt-results';
 
 interface Standing extends Queued, OpenResult<Standing> {}
 
@@ -15,7 +16,9 @@ interface Standing extends Queued, OpenResult<Standing> {}
  * sent, replaced or withdrawn.
  */
 export class StageReviser implements Reviser {
-  private readonly use: LineageUse;
+  /** Whether nobody downstream will look at a lineage. */
+  private readonly isUnheard: boolean;
+  private readonly rebuilt: RebuiltResults | undefined;
   private readonly isEndless: boolean;
   /**
    * Whether a result's timestamp does not tell when it is settled: a session can grow long after it was shown, and other
@@ -28,14 +31,16 @@ export class StageReviser implements Reviser {
 
   constructor(private readonly running: StageContext) {
     const { stage, context, time } = running;
-    this.use = lineageUseOf(context.output);
+    const use = lineageUseOf(context.output);
+    this.rebuilt = use === 'uses' ? undefined : RebuiltResults.after(running);
+    this.isUnheard = use === 'ignores' && !this.rebuilt;
     this.isEndless = stage.assigner.time === 'none';
     this.tracks = !!stage.assigner.merges || this.isEndless || time.kind === 'processing';
     const saved = this.tracks
       ? context.state?.queue('results that can change', {
           idOf: ({ order }: Standing) => order,
           toRow: (item) => ({ ...saveName(item.name), timestamp: this.standing.timeOf(item) }),
-          restore: (row) => this.use !== 'ignores' && this.track(restoreName(row)!, row.timestamp),
+          restore: (row) => !this.isUnheard && this.track(restoreName(row)!, row.timestamp),
         })
       : undefined;
     this.standing = saved ?? new TimeQueue();
@@ -47,7 +52,7 @@ export class StageReviser implements Reviser {
     timestamp: number,
     tile: TimeWindow | undefined,
   ): Lineage | undefined {
-    if (this.use === 'ignores') return undefined;
+    if (this.isUnheard) return undefined;
     const { stage, time, results } = this.running;
     const { window, replaces, timing, firing } = result;
     // The results of a window that slides over a count of elements are each a window of their own.
@@ -70,12 +75,17 @@ export class StageReviser implements Reviser {
       hasMore: false,
     };
     if (this.tracks) this.update(revision, timestamp);
+    this.rebuilt?.watch(of.key, revision, timestamp);
     return revision;
+  }
+
+  onShown(): void {
+    this.rebuilt?.unwatch();
   }
 
   onPurge(pane: Pane, shownAs: readonly TimeWindow[] | undefined, isDropped: boolean): void {
     const { stage, time, results, context } = this.running;
-    if (this.use === 'ignores') return;
+    if (this.isUnheard) return;
     // No result tells of this purge, and a filter may reject the next one.
     const isSilent = !isDropped && !results.areEmptied && (pane.firing > 0 || !!shownAs);
     if (isSilent) (pane.extras ??= {}).shownAs = [];
@@ -92,12 +102,13 @@ export class StageReviser implements Reviser {
   }
 
   settledThrough(watermark: number): number | undefined {
-    if (this.use === 'ignores') return undefined;
+    if (this.isUnheard) return undefined;
     const { stage, time } = this.running;
     // A session that loses its last element ends where that began, which may be just after what is settled.
     const margin = stage.assigner.merges && time.settledThrough < Infinity ? 1 : 0;
     const expired = time.kind === 'event' && !this.isEndless ? time.expiredThrough - margin : watermark;
     const settled = Math.min(expired, this.standing.earliest - 1);
+    this.rebuilt?.settleThrough(settled);
     return settled < watermark ? settled : undefined;
   }
 

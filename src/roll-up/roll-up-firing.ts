@@ -4,6 +4,7 @@ import { purges, type TriggerResult } from '../triggers/trigger';
 import { Firing } from '../window/firing';
 import { EMPTY, type Pane } from '../window/pane';
 import type { StageContext } from '../window/stage-context';
+import type { Accumulating } from './accumulating';
 import type { Entry } from './entry';
 import type { Placement } from './placement';
 
@@ -12,6 +13,7 @@ export const FILLED = true;
 
 /** What a firing needs of its roll-up. */
 export interface Keeper {
+  readonly accumulating: Accumulating;
   readonly placement: Placement;
   /** Folds an entry that nothing can replace. */
   settle(entry: Entry): void;
@@ -80,7 +82,7 @@ export class RollUpFiring extends Firing {
   protected override valueOf(pane: Pane): unknown {
     const { placement } = this.keeper;
     const contents = this.results.areEmptied ? placement.foldedIn(pane) : placement.contentsOf(pane);
-    return this.results.valueOf(contents === EMPTY ? this.aggregator.createAccumulator() : contents);
+    return this.results.valueOf(this.keeper.accumulating.open(contents));
   }
 
   protected override show(pane: Pane, value: unknown): void {

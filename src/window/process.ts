@@ -1,4 +1,4 @@
-import { emitParts, isUnseenWithdrawal, lineageUseOf } from '../core/revisions';
+import { emitParts, isUnseenWithdrawal } from '../core/revisions';
 import { check } from '../model/checks';
 import { revisionIn } from '../model/lineage';
 import type { WindowResult } from '../model/window';
@@ -50,11 +50,12 @@ export function processExtension(
       );
       const revision = revisionIn(lineage);
       // A generator has only set its state once it has run.
-      const parts = revision && lineageUseOf(output) !== 'ignores' ? [...outputs] : undefined;
+      const parts = revision && [...outputs];
       // With state, the function works out changes of its own, and those add up.
       if (parts && !hadState && !keepsState(own)) {
         emitParts(output, parts, timestamp, revision!);
       } else {
+        results.reviser?.onShown();
         const plain = lineage && { tile: lineage.tile };
         for (const value of parts ?? outputs) {
           output.element(value, timestamp, plain);

@@ -39,6 +39,8 @@ export interface Reviser {
     timestamp: number,
     tile: TimeWindow | undefined,
   ): Lineage | undefined;
+  /** What is emitted from now on is no version of the last result. */
+  onShown(): void;
   /** The pane has lost its contents, so no later result will replace those that showed them. */
   onPurge(pane: KeyedWindow, shownAs: readonly TimeWindow[] | undefined, isDropped: boolean): void;
   /** For a watermark that is passed on: no result at or before this will come or change. Nothing if that is `watermark`. */
@@ -93,5 +95,6 @@ export class Results {
     const lineage = this.reviser ? this.reviser.lineageOf(of, result, timestamp, tile) : tile && { tile };
     if (this.presenter) this.presenter(of, result, timestamp, lineage);
     else this.context.output.element(result, timestamp, lineage);
+    this.reviser?.onShown();
   }
 }

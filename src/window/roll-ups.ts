@@ -8,6 +8,9 @@ export interface Intake {
   /** Gives the watermark that the stage is to go by. */
   watermark(time: number, settledThrough: number | undefined): number;
   end(): void;
+  readonly isInEventTime: boolean;
+  /** Hears of an element that has no lineage. The stage before it sets this while it emits a result that can change. */
+  onNewElement?: () => void;
   /** The next watermark that it needs. */
   readonly neededWatermark: number;
   /** How far the stage's watermark stays behind the input's. */

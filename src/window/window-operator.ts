@@ -58,8 +58,9 @@ export class WindowOperator extends StageContext implements Operator, RollUpStag
 
   element(_port: number, value: unknown, timestamp: number, lineage?: Lineage): void {
     if (lineage?.tile) shapeOf(this.stage.assigner)?.checkTile?.(this, lineage.tile);
-    if (lineage && this.intake) this.intake.element(value, timestamp, lineage);
-    else this.take(value, timestamp);
+    if (lineage && this.intake) return this.intake.element(value, timestamp, lineage);
+    this.intake?.onNewElement?.();
+    this.take(value, timestamp);
   }
 
   revise(_port: number, revision: Revision): void {
