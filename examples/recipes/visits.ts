@@ -14,8 +14,9 @@ const dashboard = Array.from({ length: 80 }, (_, i) => ({
   page: '/',
   at: (11 + 20 * i) * MINUTE,
 }));
+const views$ = of(...person, ...dashboard);
 
-of(...person, ...dashboard)
+views$
   .pipe(
     eventTime((view) => view.at, { outOfOrder: '5s' }),
     keyedWindow(

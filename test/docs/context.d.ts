@@ -8,6 +8,7 @@ interface Click {
 }
 declare const clicks$: import('rxjs').Observable<Click>;
 declare const stop$: import('rxjs').Observable<void>;
+declare const pipeline: typeof import('node:stream/promises').pipeline;
 declare const slowWriter: import('node:stream').Writable;
 declare const database: { upsert(id: unknown[], value: number): Promise<void> };
 declare const kafka: import('rxjs-windowing/kafka').KafkaJobOptions<unknown, unknown>['kafka'];
