@@ -26,7 +26,7 @@ const job = w.runJob({
   },
   sinks: {
     hours: fileSink('hours.jsonl'),
-    months: postgresSink(store, (client, bills) =>
+    months: postgresSink(store, (client, bills: w.WindowResult<string, number>[]) =>
       client.query(insertBills, [
         bills.map(({ key }) => key),
         bills.map(({ window }) => new Date(window.start)),

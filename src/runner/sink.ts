@@ -35,3 +35,11 @@ export interface SinkWriter<T, Mark = unknown> {
 
 /** Where a job's results go. A function gets one at a time, and the job waits for a promise that it returns. */
 export type JobSink<T> = ((result: T) => unknown) | TwoPhaseSink<T>;
+
+/**
+ * A sink that is made with a callback. It cannot be called. The signature has TypeScript put off the call that makes it
+ * until it has inferred the results, which it can if the `pipeline` beside it has types for its parameters.
+ */
+export interface InferredSink<T> extends TwoPhaseSink<T> {
+  (result: T, cannotBeCalled: never): never;
+}

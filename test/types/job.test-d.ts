@@ -34,6 +34,29 @@ it("a file sink's encode needs no annotation, and one that it has is checked", (
   w.runJob({ sources: { a: [1] }, pipeline: ({ a }) => a, sink });
 });
 
+it("a file sink's encode gets the results of a pipeline that has types", () => {
+  const sources = { a: [1] };
+  const toRows = ({ a }: { a: Observable<number> }) => a.pipe(map((n) => ({ n })));
+  w.runJob({
+    sources,
+    pipeline: toRows,
+    sink: fileSink('a', { encode: (row) => `${expectTypeOf(row).toEqualTypeOf<{ n: number }>()}` }),
+    deadLetters: fileSink('b', {
+      encode: (letter) => `${expectTypeOf(letter).toEqualTypeOf<w.DeadLetter>()}`,
+    }),
+  });
+  w.runJob({
+    sources,
+    pipeline: ({ a }: { a: Observable<number> }) => ({ rows: toRows({ a }), numbers: a }),
+    sinks: {
+      rows: fileSink('a'),
+      numbers: fileSink('b', { encode: (number) => `${expectTypeOf(number).toEqualTypeOf<number>()}` }),
+    },
+  });
+  // @ts-expect-error It is no function.
+  of(1).subscribe(fileSink<number>('a'));
+});
+
 it('a source that seeks needs no annotation', () => {
   w.runJob({
     sources: { rows: { read: (after?: number) => [{ id: after ?? 0 }], positionOf: (row) => row.id } },

@@ -1,6 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { check, checkFunction, checkOneOf, checkOptions } from '../../../src/model/checks';
-import type { SinkHistory, SinkWriter, TwoPhaseSink } from '../../../src/runner/sink';
+import type { InferredSink, SinkHistory, SinkWriter } from '../../../src/runner/sink';
 import { openOutputFile, type IfExists } from './output-file';
 import { openOutputPipe } from './output-pipe';
 import { absolutePath, unlessMissing } from './files';
@@ -20,9 +20,9 @@ export interface FileSinkOptions<T> {
  * @example
  * runJob({ sources, pipeline, sink: fileSink('counts.csv', { encode: ({ key, value }) => `${key},${value}` }) });
  */
-// TypeScript cannot infer a result's type here from the pipeline beside it, and `unknown` would refuse every `encode`.
+// Beside a pipeline with no annotations TypeScript infers nothing, and `unknown` would refuse an `encode` with none.
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
-export function fileSink<T = any>(path: string | URL, options: FileSinkOptions<T> = {}): TwoPhaseSink<T> {
+export function fileSink<T = any>(path: string | URL, options: FileSinkOptions<T> = {}): InferredSink<T> {
   checkOptions(options, ['encode', 'ifExists']);
   const { encode = toJson, ifExists = 'fail' } = options;
   checkFunction(encode, 'encode');

@@ -1,6 +1,6 @@
 import type { ClientBase } from 'pg';
 import { checkFunction } from '../../../src/model/checks';
-import type { SinkWriter, TwoPhaseSink } from '../../../src/runner/sink';
+import type { InferredSink, SinkWriter, TwoPhaseSink } from '../../../src/runner/sink';
 import { TableStore, type PostgresStore } from './postgres-store';
 
 /** With so many results waiting, the job reads no more and saves. */
@@ -15,24 +15,23 @@ const MAX_BATCH = 1000;
  * `store` must be the job's store too.
  *
  * @example
- * postgresSink(store, (client, results) =>
+ * postgresSink(store, (client, results: WindowResult<string, number>[]) =>
  *   client.query('insert into counts select unnest($1::text[])', [results.map(({ key }) => key)]));
  */
-// TypeScript cannot infer a result's type here from the pipeline beside it, and `unknown` would refuse every callback.
-// eslint-disable-next-line @typescript-eslint/no-explicit-any
-export function postgresSink<T = any>(
+export function postgresSink<T>(
   store: PostgresStore,
   write: (client: ClientBase, results: T[]) => unknown,
-): TwoPhaseSink<T> {
+): InferredSink<T> {
   if (!(store instanceof TableStore))
     throw new TypeError("postgresSink's first argument must be what postgresStore has returned");
   checkFunction(write, "postgresSink's second argument");
-  return {
+  const sink: TwoPhaseSink<T> = {
     open(history) {
       if (history.store !== store) throw notTheJobsStore(!!history.store);
       return createWriter(store, write);
     },
   };
+  return sink as InferredSink<T>;
 }
 
 /** It has no mark in the checkpoint, since nothing is ever written that a later run would have to undo. */
