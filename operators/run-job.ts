@@ -52,7 +52,7 @@ export function runJob<Values, R, Results>(
     ...settings,
     observers: { onLate },
     deadLetters,
-    onUnreadable: deadLetters?.onUnreadable,
+    onUnreadable: deadLetters?.onUnreadable ?? settings.onUnreadable,
     onSaved: options.onCheckpoint && ((positions) => runner.outlive(tellOfSave(positions))),
   });
   const { runner } = run;

@@ -4,7 +4,8 @@ import { toMillis, type Duration } from '../../src/model/duration';
 import { toCallback, type Sink } from '../../src/model/sink';
 import type { LateElement } from '../../src/model/window';
 import type { DeadLetter } from '../../src/runner/dead-letters';
-import { errorIn } from '../../src/runner/errors';
+import { reworded } from '../../src/runner/errors';
+import type { Origin } from '../../src/runner/input';
 import type { JobSink } from '../../src/runner/sink';
 import { SIDE_SINKS } from '../../src/runner/sink-marks';
 import { CheckpointError } from '../../src/state/format/checkpoint-error';
@@ -76,6 +77,9 @@ const OPTION_NAMES = [
   'scheduler',
 ];
 
+const IF_UNREADABLE = 'To set such a value aside and go on, give the job deadLetters';
+const IF_INVALID = 'To go on past a value with a bad timestamp, key or number, give the job deadLetters';
+
 /** Checks the options, and fills in their defaults. */
 export function toSettings(options: AnyJobOptions): CheckpointedRunSettings {
   checkOptions(options, OPTION_NAMES);
@@ -104,9 +108,22 @@ export function toSettings(options: AnyJobOptions): CheckpointedRunSettings {
     store: store && toStore(store),
     growing: onEnd === 'pause',
     sources: Object.fromEntries(Object.entries(sources).map(([name, source]) => [name, toSource(source)])),
-    explain: (error, { input, place }) =>
-      error instanceof CheckpointError ? error : errorIn(`source ${input.name}, at ${place()}`, error),
+    explain(error, origin) {
+      if (error instanceof CheckpointError) return error;
+      // What was thrown does not tell whether it came from a key, say, or from a `map`.
+      return errorAt(origin, error, options.deadLetters ? undefined : IF_INVALID);
+    },
+    onUnreadable(error, origin) {
+      throw errorAt(origin, error, IF_UNREADABLE);
+    },
   };
+}
+
+function errorAt({ input, place }: Origin, cause: unknown, advice: string | undefined): Error {
+  return reworded(cause, (message) => {
+    const problem = `In source ${input.name}, at ${place()}: ${message}`;
+    return advice ? `${problem.replace(/\.$/, '')}. ${advice}` : problem;
+  });
 }
 
 function sinksOf({ sink, sinks, lateSink, deadLetters }: AnyJobOptions): CheckpointedRunSettings['sinks'] {

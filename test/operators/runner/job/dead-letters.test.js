@@ -96,6 +96,29 @@ it('takes a value that its batch calls unreadable, and does not parse it', async
   expect(letters).toMatchObject([{ reason: 'unreadable', value: '?', error: 'position 2: bad bytes' }]);
 });
 
+describe('without dead letters', () => {
+  const failureOf = (line, options = { deadLetters: undefined }, pipeline = byTens) =>
+    run(jsonLines([JSON.stringify(use(1)), line]), pipeline, options).catch((error) => error);
+
+  it.each([
+    ['{"at', /To set such a value aside and go on, give the job deadLetters$/],
+    ['null', /bad timestamp, key or number, give the job deadLetters$/],
+    ['{"at":2}', /give the job deadLetters$/],
+    ['{"at":"soon"}', /give the job deadLetters$/],
+    [JSON.stringify(use(2, '5')), /but is "5"\. To go on past .* deadLetters$/],
+  ])('the error for the line %s names them as the way on', async (line, advice) => {
+    const { message, cause } = await failureOf(line);
+    expect(message).toContain(`In source a, at line 2: ${cause.message}`);
+    expect(message).toMatch(advice);
+  });
+
+  it('a job that has them is not told to get them', async () => {
+    const { message } = await failureOf('{}', {}, pipe(map(keyOf)));
+    expect(message).toMatch(/^In source a, at line 2: /);
+    expect(message).not.toContain('deadLetters');
+  });
+});
+
 describe('a refused element leaves no trace', () => {
   const keys = { leftKey: keyOf, rightKey: keyOf };
   const counts = (assigner) => pipe(w.keyedWindow(idOf, assigner), w.aggregateWindow(w.countOf()));
