@@ -50,18 +50,22 @@ export class Screen {
     else arrival.deliver();
   }
 
-  /** Holds an element, and notes in `ahead` what its preview reaches. `vet` throws to refuse it. */
-  vet(arrival: Arrival, ahead: Arrival[], vet: () => void): void {
+  /** Holds an element. Its `vet` throws to refuse it. */
+  vet(arrival: Arrival & { vet(): void }): void {
     const trial = this.trial!;
     const noted = this.noted!;
     if (noted === trial.arrivals) trial.current = arrival;
     noted.push(arrival);
-    this.noted = ahead;
     try {
-      vet();
+      arrival.vet();
     } catch (error) {
       trial.current!.refusal ??= { error };
     }
     this.noted = noted;
+  }
+
+  /** For a `vet` that is about to send a preview. Gives the list in which all that this reaches is noted. */
+  lookAhead(): Arrival[] {
+    return (this.noted = []);
   }
 }

@@ -95,6 +95,10 @@ export class Trial {
   }
 }
 
+export function deliverAll(arrivals: readonly Arrival[]): void {
+  for (const arrival of arrivals) arrival.deliver();
+}
+
 /** The signals that an element has caused go with it, but a stream that has ended stays so. */
 export function withdrawAll(arrivals: readonly Arrival[]): void {
   for (const arrival of arrivals) {
