@@ -164,12 +164,14 @@ export class CheckpointedRun implements SectionHost {
   async commit(writeCheckpoint: () => unknown): Promise<void> {
     const { runner, marks, positions } = this;
     const failureBefore = runner.failure;
+    runner.loopTurns.isSaving = true;
     await runner.sinks.prepare(marks);
     // A sink that was full may have room again.
     runner.wake();
     if (runner.failure !== failureBefore) throw runner.failure!.error;
     await writeCheckpoint();
     await runner.sinks.commit(marks);
+    runner.loopTurns.isSaving = false;
 
     const at = this.settings.scheduler.now();
     if (this.settings.store) this.lastSave = { at, took: at - this.savingSince! };

@@ -62,13 +62,13 @@ export class Runner {
   readonly inputs: Input[];
   readonly sinks: Sinks;
   readonly backpressure: Backpressure;
+  readonly loopTurns: LoopTurns;
   readonly scope: Scope;
   lanes = new Lanes([]);
   failure: { error: unknown } | undefined = undefined;
   /** Since when nothing could be read, because an operator has paused the input or all of it has ended. */
   pausedSince: number | undefined = undefined;
 
-  private readonly loopTurns: LoopTurns;
   private pipeline!: Pipeline;
   private opening: Promise<unknown> | undefined = undefined;
   private onClosing!: (closing: Promise<void>) => void;
