@@ -158,13 +158,9 @@ export class Driver extends Relay implements Context, Member {
     return clock;
   }
 
-  operatorsAfter(acrossShare = false): Operator[] {
-    return pathFrom(this.consumer, acrossShare).inputs.map(({ node }) => node.operator);
-  }
-
-  downstream(acrossShare?: boolean): Operator[] {
-    const operators = this.operatorsAfter(acrossShare);
-    const end = operators.findIndex(({ dropsSignals }) => dropsSignals);
+  downstream(acrossShare = false, acrossValues = false): Operator[] {
+    const operators = pathFrom(this.consumer, acrossShare).inputs.map(({ node }) => node.operator);
+    const end = operators.findIndex(({ dropsSignals }) => dropsSignals && !acrossValues);
     return end < 0 ? operators : operators.slice(0, end);
   }
 

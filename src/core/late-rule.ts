@@ -16,6 +16,14 @@ export interface LateSubject {
   add(teardown: () => void): void;
 }
 
+/** Whether a late element would be an error: there is no sink for it, and no bound that it has broken. */
+export function refusesLate(
+  { observers, bound }: Pick<LateSubject, 'observers' | 'bound'>,
+  sink: unknown,
+): boolean {
+  return !sink && !observers.onLate && bound !== 'stated';
+}
+
 /** The one rule for the elements that an operator leaves out of its results: none goes without a word. */
 export class LateRule {
   private readonly dropped = new Map<string, number>();
@@ -25,12 +33,11 @@ export class LateRule {
   /** A sink takes the element. Without one it is dropped if the program has said how long to wait, and else refused. */
   late<Late extends AnyLate>(element: Late, sink?: (element: Late) => void): void {
     const { noteLate, onLate } = this.subject.observers;
-    const bound = sink || onLate ? undefined : this.subject.bound;
-    if (bound === 'unstated' || bound === 'overtaken') throw this.refusal(element, bound);
+    if (refusesLate(this.subject, sink)) throw this.refusal(element);
     noteLate?.(element);
     onLate?.(element);
     this.subject.waitFor(sink?.(element));
-    if (bound) this.drop(1, 'as late', () => `${this.describe(element)}. ${TAKE_IT}`);
+    if (!sink && !onLate) this.drop(1, 'as late', () => `${this.describe(element)}. ${TAKE_IT}`);
   }
 
   /** A window has gone with elements that its trigger never showed. */
@@ -54,9 +61,9 @@ export class LateRule {
     if (!before) subject.add(() => tell(`Elements dropped ${why}: ${dropped.get(why)} in all`));
   }
 
-  private refusal(element: AnyLate, bound: Bound): RangeError {
+  private refusal(element: AnyLate): RangeError {
     const cure =
-      bound === 'overtaken'
+      this.subject.bound === 'overtaken'
         ? 'An RxJS operator let a watermark overtake it: use mergeTimed for merge, and mapValuesAsync for mergeMap'
         : `Set eventTime's outOfOrder (Infinity for a finite input in any order) or allowedLateness, and merge streams with mergeTimed. ${TAKE_IT}`;
     return new RangeError(`${this.describe(element)}. ${cure}`);

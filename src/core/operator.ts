@@ -156,14 +156,14 @@ export interface Context extends Flow {
   /** A clock of the operator's own, whose alarm only ever rings by the scheduler. */
   newClock(onAlarm: () => void): Clock;
 
-  /** The operators of ours that come after this one, nearest first, up to a `share()`. */
-  operatorsAfter(acrossShare?: boolean): Operator[];
-  /** The same, up to the first that drops the time. */
-  downstream(acrossShare?: boolean): Operator[];
+  /** The operators of ours that come after this one, nearest first, up to a `share()` or `values()` that it does not cross. */
+  downstream(acrossShare?: boolean, acrossValues?: boolean): Operator[];
   /** The least watermark that this operator, or one downstream, waits for. */
   nextNeededWatermark(unknown: number): number;
   /** What the input that the present step came by says of its watermarks. */
   readonly inputBound: Bound;
+  /** The same, unless this operator has been told how long to wait. */
+  readonly bound: Bound;
   /** For an element that is left out because it is late. It throws if the program has not allowed for that. */
   late<Late extends LateElement<unknown, unknown>>(element: Late, sink?: (element: Late) => void): void;
   /** For elements that a window has thrown away before any result showed them. */

@@ -30,7 +30,7 @@ export function checkCount(value: number, name: string): void {
 }
 
 export function checkOneOf<T>(value: T, name: string, choices: readonly T[]): void {
-  if (!choices.includes(value)) check(false, name, `one of ${choices.join(', ')}`, value);
+  if (!choices.includes(value)) refuse(name, `one of ${choices.join(', ')}`, value);
 }
 
 /** A misplaced or misspelt option would otherwise be ignored, and the results be wrong without a word. */

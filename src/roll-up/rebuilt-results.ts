@@ -18,7 +18,7 @@ export class RebuiltResults {
   /** Each total of a global window may be meant as an element, as may each result before a batch or a clock's window. */
   static after({ stage, context }: StageContext): RebuiltResults | undefined {
     if ((stage.assigner.time ?? 'event') !== 'event') return undefined;
-    const next = context.operatorsAfter(true).find((operator) => !keepsElements(operator));
+    const next = context.downstream(true, true).find((operator) => !keepsElements(operator));
     const intake = next?.intake as Intake | undefined;
     return intake?.isInEventTime ? new RebuiltResults(intake) : undefined;
   }

@@ -41,6 +41,7 @@ export class Firing {
   /** Where early results wait, if they come by a timer. */
   readonly earlyTimers: Timers | undefined;
   readonly paneContext: PaneContext;
+  declare onShown?: (pane: Pane) => void;
 
   constructor(
     { stage, context, time, tally, results, aggregator }: StageContext,
@@ -130,6 +131,7 @@ export class Firing {
     const window = this.time.dated(pane.window);
     const replaces = pane.extras?.shownAs?.filter((shown) => !sameWindow(shown, window));
     this.results.show(pane, value, window, replaces, this.timestampOf(pane, window));
+    this.onShown?.(pane);
     // A pane that is not filed, and was given nothing to remember, is never seen again.
     if (this.stage.assigner.merges && (pane.onDue || pane.extras)) (pane.extras ??= {}).shownAs = [window];
   }

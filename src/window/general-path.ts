@@ -8,6 +8,7 @@ import { Firing, type PaneFeatures } from './firing';
 import { mergeSessions } from './merging';
 import { EMPTY } from './pane';
 import { PaneKeeper } from './pane-keeper';
+import { PartlyLate } from './partly-late';
 import { declarePanes } from './saved-panes';
 import { readRowsAsPanes } from './saved-rows-as-panes';
 import { ENGINE, refuseUnwrapped, shapeOf } from './shape';
@@ -91,6 +92,16 @@ export class GeneralPath extends PaneKeeper implements Strategy {
   }
 }
 
+/** For the assigners that can put an element in several windows, or in one that joins another. */
+class CheckedPath extends GeneralPath {
+  private readonly partlyLate = new PartlyLate(this.firing);
+
+  override add(id: KeyId, key: unknown, value: unknown, timestamp: number, time: number): boolean {
+    if (time <= this.firing.time.watermark && this.partlyLate.isRefused(id, value, time)) return false;
+    return super.add(id, key, value, timestamp, time);
+  }
+}
+
 function checkMerging({ assigner, trigger = assigner.defaultTrigger, evictor, aggregator }: Stage): void {
   if (!assigner.merges) return;
   if (trigger && !trigger.onMerge) {
@@ -107,7 +118,7 @@ function checkMerging({ assigner, trigger = assigner.defaultTrigger, evictor, ag
 }
 
 export const generalPath: Engine = {
-  create: (stage) => new GeneralPath(stage, { mergeSessions, evictedValueOf, readRowsAsPanes }),
+  create: (stage) => new CheckedPath(stage, { mergeSessions, evictedValueOf, readRowsAsPanes }),
   check: checkMerging,
 };
 
