@@ -1,7 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import type { SourceBatch } from '../../../../src/runner/source';
-import { extendSample } from '../files';
-import type { LinesPosition, Passed } from './position';
+import { extendPassed, type LinesPosition, type Passed } from './position';
 
 export const LF = 0x0a;
 export const CR = 0x0d;
@@ -69,11 +68,7 @@ export class LineBatch implements SourceBatch<string, LinesPosition> {
     const { before, bytes } = this;
     const { row, start } =
       taken < this.values.length ? this.findSpans()[taken] : { row: this.rows, start: bytes.length };
-    return {
-      bytes: before.bytes + start,
-      lines: before.lines + row,
-      sample: extendSample(before.sample, bytes.subarray(0, start)),
-    };
+    return extendPassed(before, bytes.subarray(0, start), row);
   }
 
   positionAfter(taken: number): LinesPosition {

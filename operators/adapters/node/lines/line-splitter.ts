@@ -1,7 +1,6 @@
 import { warn } from '../../../../src/model/warn';
-import { extendSample } from '../files';
 import { CR, EXCERPT_LENGTH, LF, LineBatch, type LineFormat, type LineOrigin } from './line-batch';
-import type { Passed } from './position';
+import { extendPassed, type Passed } from './position';
 
 /** Small batches make strings that are cheap to collect. */
 const BATCH_BYTES = 1 << 16;
@@ -85,8 +84,7 @@ export class LineSplitter {
   }
 
   private drop(dropped: Buffer): void {
-    const { bytes, lines, sample } = this.before;
-    this.before = { bytes: bytes + dropped.length, lines, sample: extendSample(sample, dropped) };
+    this.before = extendPassed(this.before, dropped);
   }
 
   private checkStart(chunk: Buffer): void {

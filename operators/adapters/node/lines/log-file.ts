@@ -11,6 +11,7 @@ import {
   unlessMissing,
   type Sample,
 } from '../files';
+import { extendChecksum } from './checksum';
 import { gunzip } from './gunzip';
 import type { Prefix } from './position';
 
@@ -37,6 +38,7 @@ export class LogFile {
   /** How many bytes of the gzip the last reading has come through. */
   private packedOffset = 0;
   private readonly fingerprints = new Map<number, string | undefined>();
+  private readonly checksums = new Map<number, number>();
 
   constructor(
     readonly path: string,
@@ -84,6 +86,20 @@ export class LogFile {
 
   async startsWith({ bytes, fingerprint }: Prefix): Promise<boolean> {
     return (await this.fingerprintAt(bytes)) === fingerprint;
+  }
+
+  /** It reads all those bytes. */
+  async checksumAt(bytes: number): Promise<number> {
+    if (this.checksums.has(bytes)) return this.checksums.get(bytes)!;
+    let checksum = 0;
+    let left = bytes;
+    for await (const chunk of this.read(0, EMPTY_SAMPLE)) {
+      checksum = extendChecksum(checksum, chunk.subarray(0, left));
+      left -= chunk.length;
+      if (left <= 0) break;
+    }
+    this.checksums.set(bytes, checksum);
+    return checksum;
   }
 
   /** Gives `undefined` if the content is shorter. */

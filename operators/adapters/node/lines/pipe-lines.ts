@@ -1,9 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { addAbortSignal, type Readable } from 'node:stream';
-import { EMPTY_SAMPLE, extendSample, fingerprintOf } from '../files';
+import { fingerprintOf } from '../files';
 import type { LineBatch, LineFormat, LineOrigin } from './line-batch';
 import { LineSplitter } from './line-splitter';
-import { bookmarkAt, NOTHING_PASSED, type Bookmark, type LinesPosition } from './position';
+import { bookmarkAt, extendPassed, NOTHING_PASSED, type Bookmark, type LinesPosition } from './position';
 
 /** A process that Node has spawned has a socket for its input, which cannot be opened by name. */
 const STANDARD_INPUT = ['/dev/stdin', '/dev/fd/0'];
@@ -21,13 +21,14 @@ export async function* pipeLines(
     path,
     positionAt: (passed) => ({ position: passed.bytes, bookmarks: [bookmarkAt(path, passed)] }),
   };
-  let sample = EMPTY_SAMPLE;
+  let again = NOTHING_PASSED;
   let toSkip = bookmark.bytes;
   let splitter: LineSplitter | undefined;
 
   function start(): LineSplitter {
-    if (!toSkip && fingerprintOf(sample) === bookmark.fingerprint)
-      return new LineSplitter(origin, format, { ...bookmark, sample });
+    const { fingerprint, checksum = again.checksum, lines } = bookmark;
+    if (!toSkip && fingerprintOf(again.sample) === fingerprint && again.checksum === checksum)
+      return new LineSplitter(origin, format, { ...again, lines });
     throw new Error(
       `${path} does not begin with the ${bookmark.bytes} bytes that the checkpoint has read. ` +
         'Give it the same input again, or clear the store to start afresh',
@@ -36,7 +37,7 @@ export async function* pipeLines(
 
   for await (const chunk of addAbortSignal(signal, stream) as AsyncIterable<Buffer>) {
     const skipped = chunk.subarray(0, toSkip);
-    sample = extendSample(sample, skipped);
+    again = extendPassed(again, skipped);
     toSkip -= skipped.length;
     if (!toSkip) yield* (splitter ??= start()).split(chunk.subarray(skipped.length));
   }

@@ -1,4 +1,5 @@
-import { EMPTY_SAMPLE, fingerprintOf, type Sample } from '../files';
+import { EMPTY_SAMPLE, extendSample, fingerprintOf, type Sample } from '../files';
+import { extendChecksum } from './checksum';
 
 /** The first bytes of some content, as their count and the means to know them again. */
 export interface Prefix {
@@ -10,8 +11,11 @@ export interface Prefix {
 export interface Bookmark extends Prefix {
   /** How many lines that prefix has, empty ones included. */
   readonly lines: number;
-  /** Where the log was last seen. */
+  /** Of all those bytes. It is not known for a log that version 0.2 began to read, nor for a shorter copy. */
+  readonly checksum?: number;
+  /** Where the log was last seen, and what that file was like then. */
   readonly path: string;
+  readonly seen?: { readonly ino: number; readonly size: number; readonly mtimeMs: number };
   /** Its start, which is cheap to compare, and is known before any line has been read. */
   readonly head?: Prefix;
   /** Its copies, which may be all that is left of it after a truncation. */
@@ -52,12 +56,23 @@ export interface Passed {
   readonly bytes: number;
   readonly lines: number;
   readonly sample: Sample;
+  readonly checksum?: number;
 }
 
-export const NOTHING_PASSED: Passed = { bytes: 0, lines: 0, sample: EMPTY_SAMPLE };
+export const NOTHING_PASSED: Passed = { bytes: 0, lines: 0, sample: EMPTY_SAMPLE, checksum: 0 };
 
-export function bookmarkAt(path: string, { bytes, lines, sample }: Passed): Bookmark {
-  return { path, bytes, lines, fingerprint: fingerprintOf(sample), head: prefixOf(sample.head) };
+/** The part that is longer by `more`, in which so many `rows` end. */
+export function extendPassed({ bytes, lines, sample, checksum }: Passed, more: Buffer, rows = 0): Passed {
+  return {
+    bytes: bytes + more.length,
+    lines: lines + rows,
+    sample: extendSample(sample, more),
+    checksum: checksum === undefined ? undefined : extendChecksum(checksum, more),
+  };
+}
+
+export function bookmarkAt(path: string, { bytes, lines, sample, checksum }: Passed): Bookmark {
+  return { path, bytes, lines, checksum, fingerprint: fingerprintOf(sample), head: prefixOf(sample.head) };
 }
 
 /** For no more bytes than one end of a sample has. */

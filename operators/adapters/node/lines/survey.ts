@@ -65,9 +65,23 @@ async function findAmong(logs: Iterable<Log>, fits: (file: LogFile) => Promise<b
 
 async function hasPrefix(file: LogFile, bookmark: Bookmark): Promise<boolean> {
   if (bookmark.head && !(await file.startsWith(bookmark.head))) return false;
-  if (bookmark.stamp !== file.stamp) return file.startsWith(bookmark);
+  if (bookmark.stamp !== file.stamp)
+    return (await file.startsWith(bookmark)) && !(await isEdited(file, bookmark));
   file.length = bookmark.bytes;
   return true;
+}
+
+/**
+ * A fingerprint has only the two ends. To read all between them at each look would cost too much, so that is done only
+ * if the file has not merely grown: it was written and is no longer, or another has taken its name.
+ */
+async function isEdited(file: LogFile, { path, seen, bytes, checksum }: Bookmark): Promise<boolean> {
+  if (file.path !== path || !seen || checksum === undefined) return false;
+  const { ino, size, mtimeMs } = file.stats;
+  const isUnchanged = size === seen.size && mtimeMs === seen.mtimeMs;
+  // A gzip may well be longer after an edit, and is unpacked up to the bookmark in any case.
+  const hasOnlyGrown = ino === seen.ino && (isUnchanged || (size > seen.size && !file.isGzip));
+  return !hasOnlyGrown && (await file.checksumAt(bytes)) !== checksum;
 }
 
 /** With `copytruncate`, lines that come between the copy and the truncation may have been read, and are in no file. */
@@ -84,7 +98,12 @@ function entryOf({ file, copies }: Log, old: Bookmark | undefined): Entry {
   const start = old?.bytes ? old : { ...bookmarkAt(path, NOTHING_PASSED), head: head() };
   // A copy that is shorter than what was read has been read whole.
   const shorter = start.copies?.find(({ bytes }) => bytes === length && bytes < start.bytes);
-  const bookmark = { ...start, ...(shorter && { ...shorter, head: head() }), path, copies };
+  const bookmark = {
+    ...start,
+    ...(shorter && { ...shorter, head: head(), checksum: undefined }),
+    path,
+    copies,
+  };
   const hasGrown = old && (old.hasGrown || (!old.hasUnread && bookmark.bytes !== length));
   return { file, bookmark: withStateOf(file, { ...bookmark, hasGrown }) };
 }
@@ -93,7 +112,8 @@ function entryOf({ file, copies }: Log, old: Bookmark | undefined): Entry {
 export function withStateOf(file: LogFile, bookmark: Bookmark): Bookmark {
   const hasUnread = bookmark.bytes !== file.length;
   const isDone = !hasUnread && !file.isCutShort && file.isKnownByStamp;
-  return { ...bookmark, hasUnread, stamp: isDone ? file.stamp : undefined };
+  const { ino, size, mtimeMs } = file.stats;
+  return { ...bookmark, hasUnread, seen: { ino, size, mtimeMs }, stamp: isDone ? file.stamp : undefined };
 }
 
 /**

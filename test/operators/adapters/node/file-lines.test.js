@@ -1,4 +1,4 @@
-import { appendFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { appendFileSync, renameSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { fileLines, runJob } from 'rxjs-windowing/node';
@@ -128,6 +128,37 @@ describe.each([
     await expect(readFrom(path, bookmark)).rejects.toThrow(message);
   });
 
+  describe.each([90, Infinity])('after %d lines', (most) => {
+    const edited = text.replace('line 45', 'line 54');
+    async function readAfter(change) {
+      const path = fileWith(pack(text));
+      utimesSync(path, 1e9, 1e9);
+      const first = await readFrom(path, undefined, { most: 7 });
+      const { bookmark } = await readFrom(path, first.bookmark, { most: most - 7 });
+      change(path);
+      return (await readFrom(path, bookmark)).lines;
+    }
+    const saveAnew = (contents) => (path) => {
+      writeFileSync(`${path}.new`, pack(contents));
+      renameSync(`${path}.new`, path);
+    };
+    const overwrite = (contents) => (path) => writeFileSync(path, pack(contents));
+
+    it.each([
+      ['in place', overwrite(edited)],
+      ['and saved as a new file', saveAnew(edited)],
+      ['and saved with more lines', saveAnew(`${edited}more\n`)],
+    ])('is refused for a file that is edited in the middle %s', (_, change) =>
+      expect(readAfter(change)).rejects.toThrow(/has been edited/),
+    );
+
+    it('leads on in a file that is saved with the same lines', async () => {
+      const left = Math.max(0, 100 - most);
+      expect(await readAfter(overwrite(text))).toHaveLength(left);
+      expect(await readAfter(saveAnew(`${text}more\n`))).toHaveLength(left + 1);
+    });
+  });
+
   it('stops before a half-written line, wherever the writer is', async () => {
     const bytes = Buffer.from(pack('\ufeffé1\r\n\n😀2\n3\n'));
     const path = fileWith('');
@@ -140,6 +171,18 @@ describe.each([
     }
     expect(found).toEqual(['1:é1', '3:😀2', '4:3']);
   });
+});
+
+it('a file that is only touched between runs is read on, wherever they end', async () => {
+  const random = seededRandom(2);
+  const lineOf = (_, i) => `${i}`.padEnd(random() ** 6 * 100_000, 'é');
+  const path = fileWith(`${'\0'.repeat(70_001)}${Array.from({ length: 60 }, lineOf).join('\r\n\n')}`);
+  let count = 0;
+  for (let step = {}; step.lines?.length !== 0; count += step.lines.length) {
+    utimesSync(path, count, count);
+    step = await readFrom(path, step.bookmark, { most: 1 + Math.floor(random() * 5) });
+  }
+  expect(count).toBe(60);
 });
 
 it('a last line that was read without its newline may get one, and nothing else', async () => {

@@ -43,6 +43,13 @@ describe.runIf(process.platform !== 'win32')('/dev/stdin and /dev/stdout', () =>
       expect((await run(other, checkpoint)).errors).toMatch(/does not begin with the 4 bytes/);
   });
 
+  it('do not resume if the input differs in its middle', async () => {
+    const checkpoint = join(temporaryFolder(), 'checkpoint');
+    const around = (line) => `${'x'.repeat(5000)}\n${line}\n${'y'.repeat(5000)}\n`;
+    await run(around('a'), checkpoint);
+    expect((await run(around('b'), checkpoint)).errors).toMatch(/does not begin with the 10004 bytes/);
+  });
+
   it('end the job when the reader has gone', async () => {
     const { child, ended } = start([shout]);
     child.stdout.destroy();
