@@ -137,7 +137,7 @@ export class LineReader implements SourceReader<string, LinesPosition> {
       if (isReplaced || (!isGlob && files.length)) {
         problem = this.hasRead
           ? 'has shrunk while it was read, or has been replaced or edited'
-          : 'has been edited, or has shrunk or been replaced since the checkpoint';
+          : 'has shrunk or been replaced since the checkpoint, or has been edited';
       } else if (bookmark.hasUnread) {
         problem = 'has been removed before all of it was read';
       } else if (bookmark.hasGrown && hasSleptThrough) {

@@ -31,10 +31,15 @@ export async function survey(files: readonly LogFile[], bookmarks: readonly Book
     // A log that had only a header may have become part of another.
     if (found.has(bookmark) || (await findAmong(logs, (file) => hasPrefix(file, bookmark)))) continue;
     const { path } = bookmark;
-    const isTaken = !knownPaths.has(path) && files.some((file) => file.path === path);
-    gone.push({ bookmark, isReplaced: isTaken && !ROTATION_NUMBER.test(path) });
+    const heir = knownPaths.has(path) ? undefined : files.find((file) => file.path === path);
+    gone.push({ bookmark, isReplaced: !!heir && !(await isNextInRotation(heir, bookmark)) });
   }
   return { files, gone, entries: logs.map((log) => entryOf(log, matched.get(log))) };
+}
+
+/** A name with a number passes from log to log. But one that begins as the last did is that log, edited. */
+async function isNextInRotation(file: LogFile, { head }: Bookmark): Promise<boolean> {
+  return ROTATION_NUMBER.test(file.path) && !(head?.bytes === SAMPLE_BYTES && (await file.startsWith(head)));
 }
 
 /** Gives each bookmark the log that it is in, with no log twice. */

@@ -176,6 +176,17 @@ describe('a rotation', () => {
     await expect(runsOver(logs.at('log')).run({ onLine })).rejects.toThrow(/shrunk while it was read.*log\*/);
   });
 
+  it.each(['b50', 'longer'])('does not hide that a line of a rotated file has become %s', async (edit) => {
+    const logs = logFolder();
+    const job = runsOver(logs.at('log*'));
+    const lines = text(numbered('a', 100, 100));
+    logs.write('log.1', lines);
+    logs.write('log', 'z\n');
+    await job.run();
+    logs.write('log.1', lines.replace('a50', edit));
+    await expect(job.run()).rejects.toThrow(/log.1 has .* been edited/);
+  });
+
   it('does not repeat a copy that lacks the last lines that were read', async () => {
     const logs = logFolder();
     const job = runsOver(logs.at('log*'));
