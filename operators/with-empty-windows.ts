@@ -26,7 +26,8 @@ export type EmptyWindowsOptions<K> =
 
 /**
  * Emits windows without elements too, with the function's empty result: for charts, and for alerts on silence.
- * It is for tumbling, sliding and calendar windows, from the first that held an element up to the watermark.
+ * It is for tumbling, sliding, cumulating and calendar windows, from the first that held an element
+ * up to the watermark.
  *
  * ```text
  * in   x:a@1  W19                                 withEmptyWindows({ keys: ['x'] })
@@ -56,7 +57,7 @@ export function withEmptyWindows<R extends ElementsResult>(
     check(
       windowAfter,
       'The window before withEmptyWindows',
-      'tumbling, sliding or calendar',
+      'tumbling, sliding, cumulating or calendar',
       stage.assigner.name,
     );
     const settings = { windowAfter, listed, keepFor, fromStart };

@@ -138,7 +138,7 @@ describe('pipe()', () => {
       /deltaTrigger.* cannot: use a trigger with onMerge/,
       [session, w.withTrigger(w.anyOf(w.deltaTrigger(1, itself)))],
     ],
-    [/must be tumbling, sliding or calendar/, [session, w.withEmptyWindows({ keys: [] })]],
+    [/must be tumbling, sliding, cumulating or calendar/, [session, w.withEmptyWindows({ keys: [] })]],
   ])('throws %s', (message, operators) => expect(() => NEVER.pipe(...operators)).toThrow(message));
 });
 
