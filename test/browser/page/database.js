@@ -1,4 +1,4 @@
-// IndexedDB as it is, with no code of the package.
+// The origin's storage as it is, with no code of the package.
 const settled = (request) =>
   new Promise((resolve, reject) => {
     request.onsuccess = () => resolve(request.result);
@@ -39,3 +39,14 @@ export async function fill(databases) {
     (await settled(request)).close();
   }
 }
+
+/** The same two for all that the origin has stored. */
+export const stored = {
+  dump: async () => ({ databases: await dump(), local: { ...localStorage }, session: { ...sessionStorage } }),
+
+  async fill({ databases, local, session }) {
+    await fill(databases);
+    Object.assign(localStorage, local);
+    Object.assign(sessionStorage, session);
+  },
+};

@@ -2,7 +2,7 @@
 import { map, pipe, Subject, tap } from 'rxjs';
 import * as w from '../../../dist/index.js';
 import { acrossTabs, indexedDbStore, webStorageStore } from '../../../dist/browser.js';
-import * as database from '../page/database.js';
+import { stored } from '../page/database.js';
 
 const query = new URLSearchParams(location.search);
 if (query.has('no-locks')) delete Navigator.prototype.locks;
@@ -51,7 +51,8 @@ function run(operator) {
 }
 
 window.app = {
-  ...{ w, stores, database, clicks$, save$ },
+  ...stored,
+  ...{ w, stores, clicks$, save$ },
   results: [],
   leads: false,
   click: (...ids) => ids.forEach((id) => clicks$.next({ id, at: Date.now() })),
@@ -64,18 +65,5 @@ window.app = {
 
   startShared(section = 'visit', size = undefined) {
     run(acrossTabs(sections[section](size), { name: 'visit', onRestore: () => (window.app.leads = true) }));
-  },
-
-  /** All that the origin has stored, as plain data. */
-  dump: async () => ({
-    databases: await database.dump(),
-    local: { ...localStorage },
-    session: { ...sessionStorage },
-  }),
-
-  async fill({ databases, local, session }) {
-    await database.fill(databases);
-    Object.assign(localStorage, local);
-    Object.assign(sessionStorage, session);
   },
 };

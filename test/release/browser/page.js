@@ -2,7 +2,7 @@
 import { from, lastValueFrom, merge, NEVER, Subject, toArray } from 'rxjs';
 import * as w from 'rxjs-windowing';
 import { indexedDbStore, pageHidden, sendInBatches, webStorageStore } from 'rxjs-windowing/browser';
-import * as database from '../../browser/page/database.js';
+import { stored } from '../../browser/page/database.js';
 import { SAVED, SAVES, summarize, visits } from '../visits.js';
 
 /** Long enough for a save or a send to end. Only the recorder waits so. */
@@ -78,16 +78,4 @@ window.cases = {
   queue,
 };
 
-/** All that the origin has stored, as plain data. */
-window.stored = {
-  dump: async () => ({
-    databases: await database.dump(),
-    local: { ...localStorage },
-    session: { ...sessionStorage },
-  }),
-  async fill({ databases, local, session }) {
-    await database.fill(databases);
-    Object.assign(localStorage, local);
-    Object.assign(sessionStorage, session);
-  },
-};
+window.stored = stored;
