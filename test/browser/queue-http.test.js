@@ -30,6 +30,15 @@ const numbers = (first, count) => Array.from({ length: count }, (_, i) => first 
 const call = (page, name, ...args) => page.evaluate(([name, args]) => app[name](...args), [name, args]);
 const poll = (page, name) => expect.poll(() => page.evaluate((name) => app[name], name));
 const storedCount = (page) => page.evaluate(() => localStorage.length);
+const storedBytes = (page) =>
+  page.evaluate(
+    () =>
+      2 *
+      Object.entries(localStorage)
+        .filter(([key]) => key.startsWith('rxjs-windowing:'))
+        .flat()
+        .join('').length,
+  );
 
 describe.each(BROWSERS)('the queue over HTTP in %s', (browser) => {
   const site = useSite('test/browser/page/queue-clients.js', { browser, buildSite });
@@ -98,6 +107,22 @@ describe.each(BROWSERS)('the queue over HTTP in %s', (browser) => {
     expect([received.slice(0, 20), await storedCount(page)]).toEqual([numbers(0, 20), 20]);
   });
 
+  it.each(['a promise of a boolean', 'an Observable', 'a promise of an Observable'])(
+    'makes the request of a send that gives %s, and keeps the batch until that ends with true',
+    async (client) => {
+      answer = () => 503;
+      const page = await open(client);
+      await call(page, 'track', 0, 20);
+      await poll(page, 'failures').toBeGreaterThan(0);
+      expect(site.posts.length).toBeGreaterThan(0);
+      expect([await page.evaluate(() => app.sent), await storedCount(page)]).toEqual([[], 20]);
+
+      answer = () => {};
+      await poll(page, 'sent').toEqual(numbers(0, 20));
+      expect([received, await storedCount(page)]).toEqual([numbers(0, 20), 0]);
+    },
+  );
+
   it('makes one request against Retry-After, through hiding and a reload', async () => {
     answer = () => ({ status: 429, headers: { 'retry-after': 120 } });
     const page = await open();
@@ -110,14 +135,14 @@ describe.each(BROWSERS)('the queue over HTTP in %s', (browser) => {
     await call(page, 'blink');
 
     // A queue of another name is free, and its request follows any that the first has made.
-    await call(page, 'start', 'postJson', { name: 'other' });
+    await call(page, 'start', 'postJson', { name: 'other', size: 1 });
     await call(page, 'track', -1, 1);
     await poll(page, 'failures').toBe(1);
     expect(site.posts.map((body) => JSON.parse(body).events[0].n)).toEqual([0, -1]);
   });
 
   it('sends whole batches from a hidden tab', async () => {
-    const page = await open('postJson', { wait: '1h' });
+    const page = await open();
     await page.evaluate(async () => {
       app.become('hidden');
       for (let n = 0; n < 100; n++) await new Promise((resolve) => setTimeout(resolve, 0, app.track(n, 1)));
@@ -153,11 +178,31 @@ describe.each(BROWSERS)('the queue over HTTP in %s', (browser) => {
     expect(await storedCount(second)).toBeGreaterThan(500);
   });
 
+  it('brings three tabs that took the same room back within maxStoredBytes, and loses no event', async () => {
+    const maxStoredBytes = 100_000;
+    answer = () => 503;
+    const first = await site.open();
+    const tabs = [first, await site.openTab(first), await site.openTab(first)];
+    for (const tab of tabs) await call(tab, 'start', 'postJson', { maxStoredBytes });
+    for (const [i, tab] of tabs.entries()) await call(tab, 'trackBlindly', i * 100, 100, KILOBYTE);
+    // A tab that sees another's mark has seen all that this stored before.
+    for (const [i, tab] of tabs.entries()) {
+      await tab.evaluate((i) => localStorage.setItem(`mark${i}`, ''), i);
+      await expect.poll(() => first.evaluate((i) => `mark${i}` in localStorage, i)).toBe(true);
+    }
+    await expect.poll(() => storedBytes(first)).toBeLessThanOrEqual(maxStoredBytes);
+
+    answer = () => {};
+    for (const tab of tabs) await call(tab, 'blink');
+    await expect.poll(() => new Set(received)).toEqual(new Set(numbers(0, 300)));
+    await expect.poll(() => storedBytes(first)).toBe(0);
+  });
+
   it('sends nothing from before a logout in another tab, whether stored or in memory', async () => {
     answer = () => 503;
-    const staying = await open('postJson', { maxStoredBytes: 3000 });
+    const staying = await open('postJson', { wait: 50, maxStoredBytes: 3000 });
     const leaving = await site.openTab(staying);
-    await call(leaving, 'start', 'postJson', {});
+    await call(leaving, 'start', 'postJson', { wait: 50 });
     await call(staying, 'track', 0, 25);
     await call(leaving, 'track', 25, 5);
     await poll(staying, 'failures').toBeGreaterThan(0);

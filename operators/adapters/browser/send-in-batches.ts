@@ -5,7 +5,7 @@ import type { StreamSignal } from '../../../src/model/notifications';
 import { toCallback, type Sink } from '../../../src/model/sink';
 import { warnOnce } from '../../../src/model/warn';
 import type { SendBatch } from './batches/attempt';
-import type { DroppedEvents } from './batches/batch';
+import { DEFAULT_MAX_AGE, type DroppedEvents } from './batches/batch';
 import { Outbox, type OutboxSettings } from './batches/outbox';
 
 /** Options of {@link sendInBatches}. */
@@ -76,7 +76,7 @@ export function sendInBatches<T>(
   check(name === false || (typeof name === 'string' && name), 'name', names, name);
   checkOptions(options, OPTIONS);
   const { size = 20, wait = '5s', maxBytes = 30_000, maxStored = 10_000, timeout = '30s' } = options;
-  const { maxStoredBytes = 1_000_000, maxAge = '7d', retryIf } = options;
+  const { maxStoredBytes = 1_000_000, maxAge = DEFAULT_MAX_AGE, retryIf } = options;
   const { onDrop = warnOfDrop, scheduler = asyncScheduler } = options;
   checkCount(size, 'size');
   checkCount(maxBytes, 'maxBytes');

@@ -3,7 +3,7 @@ import '@angular/compiler';
 import { HttpClient, provideHttpClient, withFetch } from '@angular/common/http';
 import { createApplication } from '@angular/platform-browser';
 import axios from 'axios';
-import { Subject } from 'rxjs';
+import { defer, Subject } from 'rxjs';
 import { clearBatches, postJson, sendInBatches } from '../../../dist/browser.js';
 
 async function withAngular(...features) {
@@ -11,8 +11,19 @@ async function withAngular(...features) {
   return (events, { id }) => injector.get(HttpClient).post('/collect', { id, events });
 }
 
+const post = postJson('/collect');
+/** Whether the server took the batch. */
+const isTaken = (...batch) => post(...batch).then(({ ok }) => ok);
+const lazily = (...batch) => defer(() => isTaken(...batch));
+
 const clients = {
-  postJson: () => postJson('/collect'),
+  'a promise of a boolean': () => isTaken,
+  'an Observable': () => lazily,
+  'a promise of an Observable':
+    () =>
+    async (...batch) =>
+      lazily(...batch),
+  postJson: () => post,
   fetch:
     () =>
     (events, { id }) =>
@@ -48,13 +59,21 @@ window.app = {
     const send = await clients[client]();
     app.subscription?.unsubscribe();
     app.subscription = events$
-      .pipe(sendInBatches(send, { name: 'queue', wait: 50, retryIf, onDrop, ...options }))
+      .pipe(sendInBatches(send, { name: 'queue', wait: '1h', retryIf, onDrop, ...options }))
       .subscribe((events) => app.sent.push(...events.map(({ n }) => n)));
   },
 
   /** Emits events that are numbered from `first`. */
   track(first, count, text = '') {
     for (let n = first; n < first + count; n++) events$.next({ n, text });
+  },
+
+  /** The same in a tab that has yet to see what is stored, as when several write at one instant. */
+  trackBlindly(...events) {
+    const { key } = Storage.prototype;
+    Storage.prototype.key = () => 'unseen';
+    window.app.track(...events);
+    Storage.prototype.key = key;
   },
 
   /** Hides the page and shows it again, which the drivers cannot do. */

@@ -1,5 +1,8 @@
 import { randomId } from '../random-id';
 
+/** Seven days. */
+export const DEFAULT_MAX_AGE = 604_800_000;
+
 /** Events that go out together. An event joins one batch when it comes, and never another. */
 export interface Batch {
   readonly id: string;
@@ -35,8 +38,9 @@ export function newBatch(openedAt: number): Batch {
   return { id, openedAt, events: [], starts: [0], stored: true, failures: 0 };
 }
 
-export function timeInId(id: string): number {
-  return parseInt(id, 36);
+/** An id without `_` is from 0.2, which promised to send a batch at any age. */
+export function timeInId(id: string): number | undefined {
+  return id.includes('_') ? parseInt(id, 36) : undefined;
 }
 
 /** What one request carries. Its id depends on nothing but the batch and the range, so any page gives it the same. */

@@ -20,7 +20,7 @@ const utf8 = /* @__PURE__ */ new TextEncoder();
 export class Batcher {
   readonly #settings: BatcherSettings;
   readonly #keeper: Keeper;
-  #open: { batch: Batch; bytes: number; dueAt: number; timer: Subscription } | undefined = undefined;
+  #open: { batch: Batch; bytes: number; dueAt: number; timer: Subscription } | undefined;
   #lastOpenedAt = 0;
 
   constructor(settings: BatcherSettings, keeper: Keeper) {

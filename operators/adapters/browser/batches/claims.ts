@@ -41,7 +41,7 @@ export class Claims {
   }
 
   releaseAll(): void {
-    for (const id of this.#claims.keys()) this.release(id);
+    for (const claim of this.#claims.values()) claim.unsubscribe();
   }
 
   #request(id: string, onGranted: (claim: Subscription) => void, steal = false): void {

@@ -1,8 +1,15 @@
-import type { Observable, Subscriber } from 'rxjs';
+import { auditTime, type Observable, type Subscriber } from 'rxjs';
 import { kindOf } from '../../../../src/model/notifications';
 import { globalEvents, isPageHidden, onPageReturn } from '../page-events';
 import { pageHidden } from '../page-hidden';
-import { nextPart, unsentEvents, type Batch, type DroppedEvents, type DropReason } from './batch';
+import {
+  DEFAULT_MAX_AGE,
+  nextPart,
+  unsentEvents,
+  type Batch,
+  type DroppedEvents,
+  type DropReason,
+} from './batch';
 import { Batcher, type BatcherSettings } from './batcher';
 import { Claims } from './claims';
 import { clearings } from './clearing';
@@ -20,6 +27,8 @@ export interface OutboxSettings<T> extends BatcherSettings, SenderSettings<T> {
 const CLAIM_TIME = 1000;
 /** About as much as a browser goes on sending for a page that has gone. */
 const PARTING_BYTES = 64_000;
+/** How often, at most, the writes of other tabs have storage measured. */
+const MEASURE_EVERY = 100;
 
 /** One subscription to `sendInBatches`. It answers for each event until that is delivered, dropped or left in storage. */
 export class Outbox<T> {
@@ -29,18 +38,20 @@ export class Outbox<T> {
   readonly #claims: Claims;
   readonly #batcher: Batcher;
   readonly #sender: Sender<T>;
+  /** The batches that this subscription has put in storage, the oldest first. */
+  readonly #written = new Set<Batch>();
   /** The events in the sender's line. */
   #waiting = 0;
   /** A page that has been left is `'cached'` if it may come back. */
   #page: 'here' | 'cached' | 'gone' = 'here';
   #hasMadeRoom = false;
   #expectsLeftovers = false;
-  #ending: 'complete' | { error: unknown } | undefined = undefined;
+  #ending: 'complete' | { error: unknown } | undefined;
 
   constructor(settings: OutboxSettings<T>, output: Subscriber<T[]>) {
     this.#settings = settings;
     this.#output = output;
-    this.#shelf = new Shelf(settings.name);
+    this.#shelf = new Shelf(settings.name, settings.maxStoredBytes);
     this.#claims = new Claims(settings.scheduler, settings.wait);
     this.#batcher = new Batcher(settings, {
       store: (batch, json) => this.#store(batch, json),
@@ -92,9 +103,9 @@ export class Outbox<T> {
       sender.forgetFailures();
       sender.sendNext();
     });
-    on(globalEvents<StorageEvent>('storage'), ({ key, newValue }) => {
-      if (newValue) this.#claim(this.#shelf.idAt(key));
-    });
+    const writes$ = globalEvents<StorageEvent>('storage');
+    on(writes$, ({ key, newValue }) => newValue && this.#claim(this.#shelf.idAt(key)));
+    on(writes$.pipe(auditTime(MEASURE_EVERY, this.#settings.scheduler)), () => this.#giveWay());
     on(globalEvents<PageTransitionEvent>('pagehide'), ({ persisted }) => {
       this.#page = persisted === false ? 'gone' : 'cached';
       // A lock would keep the page out of the back/forward cache, or its batches from the next page.
@@ -123,15 +134,32 @@ export class Outbox<T> {
   }
 
   #store(batch: Batch, json: string): boolean {
-    const { maxStoredBytes, maxAge, scheduler } = this.#settings;
-    const stored = this.#shelf.put(batch, json, maxStoredBytes);
+    const { maxAge, scheduler } = this.#settings;
+    const stored = this.#shelf.put(batch, json);
     if (!stored && !this.#hasMadeRoom) {
       this.#hasMadeRoom = true;
-      this.#shelf.removeAbandoned(scheduler.now() - maxAge);
+      // A short `maxAge` is this queue's own, and must not cost another its events.
+      this.#shelf.removeAbandoned(scheduler.now() - Math.max(maxAge, DEFAULT_MAX_AGE));
       return this.#store(batch, json);
     }
-    if (stored && batch.events.length === 0 && this.#page === 'here') this.#claims.own(batch.id);
+    if (stored && batch.events.length === 0 && this.#page === 'here') {
+      this.#claims.own(batch.id);
+      this.#written.add(batch);
+    }
     return stored;
+  }
+
+  /**
+   * Tabs see each other's writes a moment late, so several may have taken the same room. Then each keeps its newest
+   * batches in memory, as it would have done had it known.
+   */
+  #giveWay(): void {
+    for (const batch of [...this.#written].reverse()) {
+      if (!this.#shelf.isOverfull()) return;
+      this.#shelf.remove(batch.id);
+      this.#written.delete(batch);
+      batch.stored = false;
+    }
   }
 
   #enqueue(batch: Batch): void {
@@ -245,6 +273,7 @@ export class Outbox<T> {
   }
 
   #forget(batch: Batch): void {
+    this.#written.delete(batch);
     if (this.#sender.remove(batch)) this.#waiting -= batch.events.length;
   }
 

@@ -37,7 +37,7 @@ export class Sender<T> {
   readonly line = new Set<Batch>();
   readonly #attempts = new Map<Batch, Subscription>();
   #nextPause = FIRST_PAUSE;
-  #pause: Subscription | undefined = undefined;
+  #pause: Subscription | undefined;
   #heldUntil = 0;
   #isLooping = false;
 

@@ -12,30 +12,38 @@ const DONE = '';
  */
 export class Shelf {
   readonly #name: string | false;
+  readonly #maxBytes: number;
   readonly #prefix: string;
   readonly #retryKey: string;
   /** The bytes of all queues. They are counted again once anyone else has changed the number of `items` in storage. */
-  #usage: { bytes: number; items: number } | undefined = undefined;
+  #usage: { bytes: number; items: number } | undefined;
 
-  constructor(name: string | false) {
+  constructor(name: string | false, maxBytes = 0) {
     this.#name = name;
+    this.#maxBytes = maxBytes;
     this.#prefix = `${ALL_BATCHES}${name}:`;
     this.#retryKey = `rxjs-windowing:retry-at:${name}`;
   }
 
   /** Stores the next event of a batch, if all queues together stay within `maxBytes`. It tells whether it did. */
-  put({ id, events }: Batch, json: string, maxBytes: number): boolean {
+  put({ id, events }: Batch, json: string): boolean {
     return this.#use(false, (storage) => {
       const key = this.#keyOf(id, events.length);
       if (this.#usage?.items !== storage.length)
         this.#usage = { bytes: bytesOfBatches(storage), items: storage.length };
       const bytes = this.#usage.bytes + bytesOf(key, json);
       // Without its first event, the rest of a batch would never be found.
-      if (bytes > maxBytes || (events.length > 0 && !this.has(id))) return false;
+      if (bytes > this.#maxBytes || (events.length > 0 && !this.has(id))) return false;
       storage.setItem(key, json);
       this.#usage = { bytes, items: storage.length };
       return true;
     });
+  }
+
+  /** It counts anew, since other tabs may have added as many items as they removed. */
+  isOverfull(): boolean {
+    this.#usage = undefined;
+    return this.#use(0, bytesOfBatches) > this.#maxBytes;
   }
 
   putStarts({ id, starts }: Batch): void {
@@ -50,8 +58,7 @@ export class Shelf {
     const events = this.has(id) ? this.#textsOf(id) : [];
     const starts = (this.#read(this.#keyOf(id, 'starts')) ?? '0').split(',').map(Number);
     const areSound = starts.every((start, i) => start >= 0 && start < (starts[i + 1] ?? events.length));
-    // An id without `_` is from 0.2, which promised to send a batch at any age.
-    const openedAt = id.includes('_') ? timeInId(id) : now;
+    const openedAt = timeInId(id) ?? now;
     return { id, openedAt, events, starts: areSound ? starts : [0], stored: true, failures: 0 };
   }
 
@@ -72,7 +79,7 @@ export class Shelf {
   removeAbandoned(time: number): void {
     for (const key of this.#use([], keysOfBatches)) {
       const id = key.split(':').at(-2)!;
-      if (!key.startsWith(this.#keyOf(id, '')) && timeInId(id) < time) this.#delete(key);
+      if (!key.startsWith(this.#keyOf(id, '')) && (timeInId(id) ?? time) < time) this.#delete(key);
     }
   }
 

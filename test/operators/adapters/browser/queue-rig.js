@@ -71,6 +71,7 @@ export function stubPage() {
     hide: () => become('hidden'),
     show: () => become('visible'),
     goOnline: () => window.dispatchEvent(new Event('online')),
+    hearOfWrite: () => window.dispatchEvent(new Event('storage')),
     leave: () => window.dispatchEvent(Object.assign(new Event('pagehide'), { persisted: false })),
   };
 }

@@ -3,7 +3,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { clearBatches, sendInBatches } from 'rxjs-windowing/browser';
 import { readFixture } from '../../../release/fixtures.js';
 import { visits } from '../../../release/visits.js';
-import { failing, hanging, numbers, pass, start, stubStorage, useFakeTime } from './queue-rig.js';
+import { failing, hanging, numbers, pass, start, stubPage, stubStorage, useFakeTime } from './queue-rig.js';
 
 useFakeTime();
 
@@ -31,6 +31,43 @@ describe('maxStoredBytes', () => {
     expect(items.size).toBe(0);
     queues[0].track('has room again');
     expect(items.size).toBe(1);
+  });
+
+  it("is restored after another tab's write at the same instant, by moving the newest batches to memory", async () => {
+    const [items, page] = [stubStorage(), stubPage()];
+    let answer = failing;
+    const queue = start({ name: 'a', size: 2, maxStoredBytes: 2000 }, () => answer());
+    queue.track(...numbers(7));
+    items.set('rxjs-windowing:batch:b:0:0', 'x'.repeat(650));
+    page.hearOfWrite();
+    await pass(100);
+    expect(bytesIn(items)).toBeLessThanOrEqual(2000);
+    expect([...items.values()].slice(0, -1)).toEqual(['0', '1', '2', '3']);
+
+    queue.track(7);
+    answer = () => of('ok');
+    await pass(10_000);
+    expect([queue.out.flat(), queue.dropped, items.size]).toEqual([numbers(8), [], 1]);
+  });
+
+  it('takes nothing out of storage that an earlier page left', async () => {
+    const [items, page] = [stubStorage(), stubPage()];
+    leaveBehind({ name: 'a' }, ...numbers(50));
+    const queue = start({ name: 'a', maxStoredBytes: 1000 }, failing);
+    await pass(10_000);
+    page.hearOfWrite();
+    await pass(100);
+    expect([queue.calls.length > 0, items.size]).toEqual([true, 50]);
+  });
+
+  it("spares other names' batches that have passed only this queue's maxAge, or are from 0.2", () => {
+    const items = stubStorage();
+    items.set('rxjs-windowing:batch:old:00000000-a:0', '"released"');
+    vi.setSystemTime(2 * DAY);
+    leaveBehind({ name: 'orders' }, 'order');
+    vi.setSystemTime(8 * DAY);
+    start({ name: 'moves', maxAge: '1m', maxStoredBytes: 1 }).track('move');
+    expect([...items.values()]).toEqual(['"released"', '"order"']);
   });
 
   it('is made room in by deleting what has expired under other names, and nothing else', () => {
