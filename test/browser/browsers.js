@@ -15,15 +15,19 @@ function findProgram(variable, names) {
 export const findChromium = () => findProgram('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome']);
 
 async function launchChromium() {
-  const browser = await chromium.launch({
+  const settings = {
     executablePath: findChromium(),
     args: ['--disable-background-networking', '--disable-quic'],
     ignoreDefaultArgs: ['--disable-back-forward-cache'],
-  });
+  };
+  const browser = await chromium.launch(settings);
   return {
     close: () => browser.close(),
-    async newProfile(options, { onError, onRequest }) {
-      const context = await browser.newContext(options);
+    /** A profile keeps its storage in memory, unless it is given a `folder`. Firefox's are always on disk. */
+    async newProfile({ folder, ...options }, { onError, onRequest }) {
+      const context = await (folder
+        ? chromium.launchPersistentContext(folder, { ...settings, ...options })
+        : browser.newContext(options));
       context.on('weberror', (error) => onError(error.error()));
       context.on('request', (request) => onRequest(request.url()));
       return context;

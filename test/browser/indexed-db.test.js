@@ -1,6 +1,7 @@
 /* global app */
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { temporaryFolder } from '../support.js';
 import { BROWSERS } from './browsers.js';
 import { useSite } from './rig.js';
 
@@ -174,15 +175,50 @@ describe.each(BROWSERS)('indexedDbStore in %s', (browser) => {
     }
   });
 
+  describe('with millions of characters to save as the page goes, on a disk', () => {
+    // Firefox is started with room for 10 MB, which must hold two saves.
+    const LENGTH = browser === 'firefox' ? 2e6 : 8e6;
+    const openOnDisk = () => site.open('', { folder: temporaryFolder() });
+
+    it.each(['indexedDb', 'wrapped'])('loses nothing over a reload: %s', async (kind) => {
+      const page = await openOnDisk();
+      const start = () =>
+        page.evaluate(
+          (kind) =>
+            new Promise((onRestore) => app.startCounts(kind, { on: undefined, every: '1h', onRestore })),
+          kind,
+        );
+      await start();
+      await page.evaluate((length) => app.track(app.noise(length / 50), 50), LENGTH);
+      await page.reload();
+      await start();
+      await page.evaluate(() => app.events$.complete());
+      await expect.poll(() => page.evaluate(() => app.isComplete ?? app.errors)).toBe(true);
+      expect(await page.evaluate(() => app.results.map(([, count]) => count))).toEqual(Array(50).fill(1));
+    });
+
+    it('finishes the save that waited behind those', async () => {
+      const page = await withStore(await openOnDisk());
+      await page.evaluate((length) => {
+        const large = app.noise(length);
+        document.addEventListener('visibilitychange', () => {
+          app.log.replace([large]);
+          app.neverCommit();
+          app.log.append(['end']);
+        });
+      }, LENGTH);
+      await page.reload();
+      const text = await held(page);
+      expect([text.length, text.slice(LENGTH)]).toEqual([LENGTH + 3, 'end']);
+    });
+  });
+
   it('finishes the saves that a going page had no time for, unless another tab has saved since', async () => {
     const first = await open();
     async function leaveUnfinished(page) {
       await page.evaluate(async () => {
         await app.log.replace(['head\n']);
-        // Its transactions never end, and so die with it.
-        IDBTransaction.prototype.commit = function keepBusy() {
-          this.objectStore('checkpoints').count().onsuccess = () => keepBusy.call(this);
-        };
+        app.neverCommit();
         document.addEventListener('visibilitychange', () =>
           ['a', 'b'].forEach((text) => app.log.append([text])),
         );

@@ -1,4 +1,6 @@
 import { damaged } from '../../../src/state/format/checkpoint-error';
+import { lengthOf } from '../../../src/state/tracked-table';
+import { isPageHidden } from './page-events';
 import { randomId } from './random-id';
 
 /**
@@ -12,7 +14,7 @@ export interface Head {
   readonly revision: string;
   readonly name: string;
   readonly snapshot: string;
-  /** Absent in a row from `save`, or from the first release. */
+  /** Absent in a row from a short `save`, or from the first release. */
   readonly parts?: { readonly series: string; readonly count: number };
 }
 
@@ -35,14 +37,20 @@ export interface Found {
   parts: StoredPart[];
 }
 
-/** Small pieces are joined up to this length, as each row has a cost. */
-const PART_LENGTH = 2 ** 20;
+/**
+ * Chromium puts a row of over 64 KiB in a file of its own, and aborts the transaction if its page goes before that is
+ * written. So parts are short, at up to two bytes a character.
+ */
+const PART_LENGTH = 30_000;
+/** In characters. */
+export const LONG_SAVE = 1_000_000;
 
 function newRevision(): string {
   return Date.now() + randomId();
 }
 
 export function wholeText(name: string, text: string): Change {
+  if (text.length > PART_LENGTH) return wholePieces(name, [text]);
   return { head: { revision: newRevision(), name, snapshot: text }, parts: [], replacesParts: true };
 }
 
@@ -53,7 +61,7 @@ export function wholePieces(name: string, pieces: readonly string[]): Change {
 
 export function appended(head: Head, pieces: readonly string[]): Change {
   const { series, count } = head.parts ?? { series: head.revision, count: 0 };
-  const parts = joinSmall(pieces).map((text, i): StoredPart => ({
+  const parts = cutIntoParts(pieces).map((text, i): StoredPart => ({
     revision: [head.name, series, count + i],
     text,
   }));
@@ -64,14 +72,19 @@ export function appended(head: Head, pieces: readonly string[]): Change {
   };
 }
 
-function joinSmall(pieces: readonly string[]): string[] {
-  const texts = [''];
+function cutIntoParts(pieces: readonly string[]): readonly string[] {
+  // Long rows are faster, and those that the quota refuses leave no waste on the disk.
+  if (lengthOf(pieces) > LONG_SAVE && !isPageHidden()) return pieces;
+  const texts = [];
+  let rest = '';
   for (const piece of pieces) {
-    const last = texts.length - 1;
-    if (texts[last].length + piece.length <= PART_LENGTH) texts[last] += piece;
-    else texts.push(piece);
+    rest += piece;
+    while (rest.length > PART_LENGTH) {
+      texts.push(rest.slice(0, PART_LENGTH));
+      rest = rest.slice(PART_LENGTH);
+    }
   }
-  return texts.filter((text) => text !== '');
+  return [...texts, rest];
 }
 
 /** Gives a request that counts whether the `known` head was still there. It may be run twice. */

@@ -1,4 +1,5 @@
-import type { Change } from './checkpoint-rows';
+import { lengthOf } from '../../../src/state/tracked-table';
+import { LONG_SAVE, type Change } from './checkpoint-rows';
 import { isSlotOf } from './slots';
 import { tryStorage } from './try-storage';
 
@@ -7,9 +8,6 @@ export interface StartedSave {
   readonly base: string;
   readonly change: Change;
 }
-
-/** In characters. It leaves most of `localStorage` to the page. */
-const LONGEST = 1_000_000;
 
 const PREFIX = 'rxjs-windowing:saving:';
 
@@ -20,8 +18,8 @@ export function slotsBeingSaved(store: string): string[] {
 }
 
 /**
- * Chromium may abort the transactions of a page that is going, even after `commit`. So while a hidden page's saves
- * run, a copy of them is in `localStorage`, which is synchronous, and the next page to read finishes them.
+ * When a page goes, Chromium may abort a transaction that waits behind another, even after `commit`. So while a hidden
+ * page's saves run, a copy of them is in `localStorage`, which is synchronous, and the next page to read finishes them.
  */
 export class LastSaves {
   readonly #key: string;
@@ -30,14 +28,11 @@ export class LastSaves {
     this.#key = PREFIX + name;
   }
 
+  /** A long save is not copied, which leaves most of `localStorage` to the page. */
   keep(saves: readonly StartedSave[]): void {
-    const texts = saves.flatMap(({ change }) => [
-      change.head.snapshot,
-      ...change.parts.map(({ text }) => text),
-    ]);
-    if (texts.reduce((length, text) => length + text.length, 0) > LONGEST) return;
-    const copy = JSON.stringify(saves.map(({ base, change }) => ({ base, change })));
-    tryStorage('localStorage', (storage) => storage.setItem(this.#key, copy));
+    const short = saves.filter(({ change }) => lengthOf(change.parts.map(({ text }) => text)) <= LONG_SAVE);
+    const copy = JSON.stringify(short.map(({ base, change }) => ({ base, change })));
+    if (short.length) tryStorage('localStorage', (storage) => storage.setItem(this.#key, copy));
   }
 
   find(): StartedSave[] {

@@ -9,6 +9,11 @@ import * as releasedJob from './released-job.js';
 
 const stores = {
   indexedDb: () => browser.indexedDbStore('state'),
+  /** As to encrypt. It is given whole texts. */
+  wrapped() {
+    const store = stores.indexedDb();
+    return { ...store, save: (text) => store.save(text) };
+  },
   localStorage: () => browser.webStorageStore(localStorage, 'state'),
 };
 
@@ -31,18 +36,28 @@ window.app = {
     for (let i = 0; i < count; i++) window.app.events$.next(label + i);
   },
 
+  /** Text that a browser cannot compress. */
+  noise: (length) =>
+    Array.from({ length: length / 8 }, () => Math.random().toString(36).slice(2, 10).padEnd(8)).join(''),
+
+  /** From now on the page's transactions never end, and so die with it. */
+  neverCommit() {
+    IDBTransaction.prototype.commit = function keepBusy() {
+      this.objectStore('checkpoints').count().onsuccess = () => keepBusy.call(this);
+    };
+  },
+
   beaconOnHide() {
     window.app.events$
       .pipe(w.flushOn(browser.pageHidden()), w.windowAll(w.batch({ size: 20 })), w.values())
       .subscribe(({ value }) => navigator.sendBeacon('/beacon', JSON.stringify(value)));
   },
 
-  startQueue(options) {
+  startQueue(options, send = browser.postJson('/collect')) {
     const { events$, results, errors } = window.app;
-    const post = browser.postJson('/collect');
     const onDrop = ({ reason }) => errors.push(reason);
     events$
-      .pipe(browser.sendInBatches(post, { name: 'queue', size: 10, wait: '1h', onDrop, ...options }))
+      .pipe(browser.sendInBatches(send, { name: 'queue', size: 10, wait: '1h', onDrop, ...options }))
       .subscribe((events) => results.push(...events));
   },
 
