@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { BROWSERS } from './browsers.js';
 import { followLink, goBackToCached, useSite } from './rig.js';
-import { click, close, crash, endingOf, finish, range } from './tabs/actions.js';
+import { click, close, crash, endingOf, finish, range, untilSeen } from './tabs/actions.js';
 
 const SEED = Number(process.env.SEED ?? 30);
 
@@ -53,9 +53,35 @@ describe.each(BROWSERS)('acrossTabs in %s', (browser) => {
     },
   );
 
+  it('has one visit of 5 clicks after a second tab is opened', async () => {
+    const a = await start(await site.open());
+    await click(a, ...range('a', 5));
+    await untilAllSaved(a);
+    const b = await start(await site.openTab(a));
+    expect([await finish(a), await finish(b)].flat()).toEqual([range('a', 5)]);
+  });
+
+  it('has one visit of 26 after 5 clicks in one tab, 1 in another, 20 in the first and its reload', async () => {
+    const [a, b] = await leaderAndFollower();
+    await click(a, ...range('a', 5));
+    await click(b, 'b');
+    await click(a, ...range('more', 20));
+    await a.reload();
+    await start(a);
+    const visits = [await finish(a), await finish(b)].flat();
+    // Clicks of two tabs in one millisecond have no order.
+    expect(visits.map((ids) => ids.sort())).toEqual([[...range('a', 5), 'b', ...range('more', 20)].sort()]);
+  });
+
   it('emits in the leader alone, and its successor does not emit that again', async () => {
     const [leader, follower] = await leaderAndFollower('visit', 100);
-    await click(follower, 'a', 'b');
+    await follower.evaluate(() => {
+      // The clock stands still, so that a slow machine cannot put a gap between the two.
+      const [{ now }, instant] = [Date, Date.now()];
+      Date.now = () => instant;
+      app.click('a', 'b');
+      Date.now = now;
+    });
     await expect.poll(() => resultsOf(leader)).toEqual([['a', 'b']]);
     await close(leader);
     await click(follower, 'c');
@@ -74,6 +100,7 @@ describe.each(BROWSERS)('acrossTabs in %s', (browser) => {
       app.click('an hour later');
       app.subscription.unsubscribe();
     });
+    await untilSeen(first, next);
     await next.evaluate(() => {
       const { now } = Date;
       Date.now = () => now() + 86_400_000;
@@ -88,8 +115,8 @@ describe.each(BROWSERS)('acrossTabs in %s', (browser) => {
     const clicked = range('', 40);
     for (const id of clicked.slice(0, 20)) await click([leader, follower, third][id % 3], id);
     await untilAllSaved(third);
-    const before = await resultsOf(leader);
     await leader.evaluate(() => app.subscription.unsubscribe());
+    const before = await resultsOf(leader);
     for (const id of clicked.slice(20)) await click([follower, third][id % 2], id);
     const after = [await finish(follower), await finish(third)];
     expect([before, after].flat(3).sort((a, b) => a - b)).toEqual(clicked);

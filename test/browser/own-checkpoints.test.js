@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { BROWSERS } from './browsers.js';
 import { followLink, goBackToCached, useSite } from './rig.js';
-import { click, close, crash, endingOf, finish, range, untilLocksHeld } from './tabs/actions.js';
+import { click, close, crash, endingOf, finish, range, untilLocksHeld, untilSeen } from './tabs/actions.js';
 
 describe.each(BROWSERS)("each tab's own checkpoint in %s", (browser) => {
   const site = useSite('test/browser/tabs', { browser });
@@ -58,7 +58,10 @@ describe.each(BROWSERS)("each tab's own checkpoint in %s", (browser) => {
         const blank = await site.open();
         const tabs = [];
         for (let i = 0; i < 3; i++) tabs.push(await start(await site.openTab(blank)));
-        for (const i of [1, 2, 0]) await clickAndSave(tabs[i], i);
+        for (const i of [1, 2, 0]) {
+          await clickAndSave(tabs[i], i);
+          for (const tab of tabs) await untilSeen(tabs[i], tab);
+        }
         for (const tab of tabs) await close(tab);
         const found = [];
         for (let i = 0; i < 4; i++) {
@@ -77,6 +80,7 @@ describe.each(BROWSERS)("each tab's own checkpoint in %s", (browser) => {
         const blank = await site.open();
         const first = await start(await site.openTab(blank));
         await clickAndSave(first, 'a');
+        await untilSeen(first, blank);
         await crash(first);
         await untilLocksHeld(blank, 0);
         const pages = [blank, await site.openTab(blank)];
@@ -93,6 +97,7 @@ describe.each(BROWSERS)("each tab's own checkpoint in %s", (browser) => {
       await followLink(page, '?elsewhere');
       const other = await site.openTab(page, query);
       await expect.poll(() => other.evaluate(() => Object.keys(localStorage).join())).not.toMatch(/:tab:/);
+      if (!query) await untilLocksHeld(other, 0);
       await start(other);
       await page.bringToFront();
       await goBackToCached(page);
@@ -105,6 +110,7 @@ describe.each(BROWSERS)("each tab's own checkpoint in %s", (browser) => {
       const a = await start(await site.open());
       const b = await start(await site.openTab(a));
       for (const page of [a, b]) await clickAndSave(page, 'x');
+      await untilSeen(b, a);
       await close(b);
       await a.evaluate((kind) => app.stores[kind]().clear(), kind);
       const { databases, local } = await a.evaluate(() => app.dump());

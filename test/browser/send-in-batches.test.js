@@ -77,10 +77,11 @@ describe.each(BROWSERS)('sendInBatches in %s', (browser) => {
   inChromium('sends as soon as the browser is online again, with no timer', async () => {
     const page = await site.open();
     await page.evaluate(() => {
-      app.startQueue({ scheduler: app.stoppedScheduler });
+      app.startQueue({ scheduler: app.stoppedScheduler, retryIf: () => (app.hasFailed = true) });
     });
     await page.context().setOffline(true);
-    await Promise.all([page.waitForEvent('requestfailed'), track(page, 'a', 40)]);
+    await track(page, 'a', 40);
+    await expect.poll(() => page.evaluate(() => app.hasFailed)).toBe(true);
     await page.context().setOffline(false);
     await expectExactly(page, tracked('a', 40));
   });
@@ -150,19 +151,15 @@ describe.each(BROWSERS)('sendInBatches in %s', (browser) => {
   );
 
   it('lets only one of three tabs send a batch at a time', async () => {
-    server.status = 503;
-    const first = await open({ wait: 100 });
+    const first = await site.open();
+    // It makes no request, as one that outlived the page could overlap with those of the tabs.
+    await first.evaluate(() => app.startQueue({}, () => false));
     await track(first, 'old', 25);
     await first.reload();
-    await requestsReach(3);
     const tabs = [first, await site.openTab(first), await site.openTab(first)];
 
     let openGate;
-    Object.assign(server, {
-      status: 200,
-      requests: [],
-      gate: new Promise((resolve) => (openGate = resolve)),
-    });
+    server.gate = new Promise((resolve) => (openGate = resolve));
     await Promise.all(tabs.map((tab) => started(tab, { wait: 100 })));
     await Promise.all(tabs.map((tab, i) => track(tab, `tab${i}-`, 33)));
     // Each tab has asked for every batch that it does not hold: 3 old ones and 4 from each tab.
@@ -182,7 +179,7 @@ describe.each(BROWSERS)('sendInBatches in %s', (browser) => {
     'stays fit for the back/forward cache, and on Back sends nothing that the next page delivered',
     async () => {
       server.status = 503;
-      const page = await open({ wait: 50 });
+      const page = await open({ size: 7 });
       await track(page, 'a', 7);
       await requestsReach(1);
       await followLink(page, '?b');
@@ -191,8 +188,8 @@ describe.each(BROWSERS)('sendInBatches in %s', (browser) => {
 
       await goBackToCached(page);
       server.requests = [];
-      await track(page, 'back', 10);
-      await expectExactly(page, tracked('a', 7), tracked('back', 10));
+      await track(page, 'back', 7);
+      await expectExactly(page, tracked('a', 7), tracked('back', 7));
       expect(server.requests).toHaveLength(1);
     },
   );
@@ -203,7 +200,14 @@ describe.each(BROWSERS)('sendInBatches in %s', (browser) => {
     await track(page, 'a', 7);
     await followLink(page, '?b');
     await requestsReach(1);
-    await page.evaluate(() => app.clearBatches('queue'));
+    // The cached page began to listen first, so it has been told by the time that this one has.
+    await page.evaluate(
+      () =>
+        new Promise((resolve) => {
+          new BroadcastChannel('rxjs-windowing:cleared:queue').onmessage = () => resolve();
+          app.clearBatches('queue');
+        }),
+    );
     server.status = 200;
 
     await page.evaluate(() => void setTimeout(() => history.back()));

@@ -33,6 +33,12 @@ export async function cacheable(page, browser) {
   return page;
 }
 
+/** One tab's writes to `localStorage` reach another a moment later. This waits until `reader` has those of `writer`. */
+export async function untilSeen(writer, reader) {
+  const stored = (page) => page.evaluate(() => ({ ...localStorage }));
+  await expect.poll(() => stored(reader)).toMatchObject(await stored(writer));
+}
+
 /** Waits until `page` sees that so many Web Locks are held. */
 export const untilLocksHeld = (page, count) =>
   expect.poll(() => page.evaluate(async () => (await navigator.locks.query()).held.length)).toBe(count);
