@@ -43,7 +43,7 @@ function ofWholeTexts(store: CheckpointStore): Store {
   };
 }
 
-function joinPieces(pieces: readonly string[]): string {
+export function joinPieces(pieces: readonly string[]): string {
   try {
     return pieces.join('');
   } catch (cause) {

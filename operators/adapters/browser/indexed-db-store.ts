@@ -1,7 +1,6 @@
 import { check } from '../../../src/model/checks';
-import { CheckpointError } from '../../../src/state/format/checkpoint-error';
 import type { ClearableStore, Store } from '../../../src/state/store';
-import { backedBy } from '../../../src/state/text-store';
+import { backedBy, joinPieces } from '../../../src/state/text-store';
 import { CheckpointDatabase } from './checkpoint-database';
 import { wholePieces, wholeText } from './checkpoint-rows';
 import { claimFor } from './slot-claim';
@@ -61,10 +60,5 @@ export function indexedDbStore(name: string): ClearableStore {
 }
 
 function asOneText(pieces: string[] | undefined): string | undefined {
-  try {
-    return pieces?.join('');
-  } catch (cause) {
-    const problem = 'The checkpoint is longer than the longest string: use indexedDbStore, not wrapped';
-    throw new CheckpointError('tooLarge', problem, { cause });
-  }
+  return pieces && joinPieces(pieces);
 }
