@@ -38,7 +38,7 @@ export function newBatch(openedAt: number): Batch {
   return { id, openedAt, events: [], starts: [0], stored: true, failures: 0 };
 }
 
-/** An id without `_` is from 0.2, which promised to send a batch at any age. */
+/** An id without `_` is from version 0.1, which promised to send a batch at any age. */
 export function timeInId(id: string): number | undefined {
   return id.includes('_') ? parseInt(id, 36) : undefined;
 }

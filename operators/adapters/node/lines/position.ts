@@ -11,7 +11,7 @@ export interface Prefix {
 export interface Bookmark extends Prefix {
   /** How many lines that prefix has, empty ones included. */
   readonly lines: number;
-  /** Of all those bytes. It is not known for a log that version 0.2 began to read, nor for a shorter copy. */
+  /** Of all those bytes. It is not known for a log that version 0.1 began to read, nor for a shorter copy. */
   readonly checksum?: number;
   /** Where the log was last seen, and what that file was like then. */
   readonly path: string;
@@ -35,7 +35,7 @@ export interface LinesPosition {
   readonly bookmarks: readonly Bookmark[];
 }
 
-/** What version 0.2 stored, of its one file. */
+/** What version 0.1 stored, of its one file. */
 interface OneFilePosition {
   readonly position: number;
   readonly lines: number;
