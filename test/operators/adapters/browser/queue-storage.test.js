@@ -60,7 +60,7 @@ describe('maxStoredBytes', () => {
     expect([queue.calls.length > 0, items.size]).toEqual([true, 50]);
   });
 
-  it("spares other names' batches that have passed only this queue's maxAge, or are from 0.2", () => {
+  it("spares other names' batches that have passed only this queue's maxAge, or are from 0.1", () => {
     const items = stubStorage();
     items.set('rxjs-windowing:batch:old:00000000-a:0', '"released"');
     vi.setSystemTime(2 * DAY);
@@ -171,7 +171,7 @@ describe('a pinned queue', () => {
     return { before: results, calls: queue.calls };
   }
 
-  it('of 0.2 is sent with its ids, at any age', async () => {
+  it('of 0.1 is sent with its ids, at any age', async () => {
     const { before, calls } = await resume('queue', Date.UTC(2040, 0));
     expect(calls.flatMap(({ events }) => events)).toEqual(visits.slice(10, 35));
     expect(calls.slice(0, before.length - 1)).toMatchObject(before.slice(1));

@@ -256,7 +256,7 @@ describe('a rotation', () => {
     },
   );
 
-  it('is followed from a position that version 0.2 stored', async () => {
+  it('is followed from a position that version 0.1 stored', async () => {
     const logs = logFolder();
     logs.write('log.1', 'a\nb\nc\n');
     logs.write('log', 'd\n');
