@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { filter, map, pipe, share, Subject } from 'rxjs';
 import * as w from 'rxjs-windowing';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { partitionOfKey } from '../../operators/adapters/kafka/rekey/repartition-records';
-import { address, administer, counting, event, kafka, start, valuesOf } from './rig.js';
+import { address, administer, counting, event, kafka, start, valuesOf, watchingPolls } from './rig.js';
 import { create, createTopics, readAll, using, usingGroupOffsets, write } from './topics.js';
 
 const range = (length) => Array.from({ length }, (_, i) => i);
@@ -263,6 +263,29 @@ describe('keyBy', () => {
     await job.stop();
     expect((await valuesOf(topics.output, 2)).map(({ value }) => value)).toEqual([50, 50]);
   });
+
+  // Whether the watermark is taken before or after the last commit is a race, so it is run several times.
+  it.each(range(5))(
+    "stops cleanly in a poll that brings only another partition's watermark (%i)",
+    async () => {
+      const topics = await createTopics(kafka, 2);
+      const stop = new AbortController();
+      const isReport = ({ topic, value }) => topic === repartitionOf(topics) && value[0] !== 1;
+      const client = watchingPolls(kafka, (messages) => messages.every(isReport) && stop.abort());
+      const messages = [at(0, 1), at(1, 2), ...closing(2, 10)];
+      await write(kafka, topics.input, messages);
+      const first = start({ ...topics, kafka: client, keyBy: byKey, signal: stop.signal });
+      onTestFinished(() => stop.abort());
+      // The watermarks may all have come beside other records.
+      await first.when(() => stop.signal.aborted || recordsOf(first));
+      stop.abort();
+      await expect(first.done).resolves.toBeUndefined();
+
+      const expected = inOneProcess(messages, counting);
+      expect(expected).toHaveLength(1);
+      await expectOutput(start({ ...topics, keyBy: byKey }), topics, 2, expected, recordsOf(first));
+    },
+  );
 
   it('refuses what it cannot get right', async () => {
     const topics = await createTopics(kafka, 1);

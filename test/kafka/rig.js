@@ -54,6 +54,26 @@ export function intercepting(client, method, intercept) {
   return { admin: () => client.admin(), consumer: (config) => client.consumer(config), producer };
 }
 
+/** A client whose consumers show each poll's messages to `onPoll`, just before the job gets them. */
+export function watchingPolls(client, onPoll) {
+  function consumer(config) {
+    const real = client.consumer(config);
+    const connect = real.connect.bind(real);
+    real.connect = async () => {
+      await connect();
+      const inner = real._getInternalClient();
+      const consume = inner.consume.bind(inner);
+      inner.consume = (count, done) =>
+        consume(count, (error, messages) => {
+          if (messages?.length) onPoll(messages);
+          done(error, messages);
+        });
+    };
+    return real;
+  }
+  return { admin: () => client.admin(), consumer, producer: (config) => client.producer(config) };
+}
+
 /** Gives the means to read the warnings so far, as one text. */
 export function catchWarnings() {
   const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});

@@ -58,6 +58,8 @@ export abstract class PartitionTask {
   private records: RecordsByTopic = new Map();
   private recordCount = 0;
   private hasCommitted = false;
+  /** After the last commit, a read that was under way may still move a position past markers or watermarks. */
+  private hasStopped = false;
   /** What led up to the last snapshot, until that has been committed. */
   private prepared: { records: RecordsByTopic; count: number; positions: TopicPosition[] } | undefined =
     undefined;
@@ -83,7 +85,7 @@ export abstract class PartitionTask {
   }
 
   get uncommitted(): boolean {
-    return this.changed || !!this.prepared;
+    return !!this.prepared || (this.changed && !this.hasStopped);
   }
 
   /** Whether its sources are full only for a moment, and not because it is reading another. */
@@ -121,6 +123,7 @@ export abstract class PartitionTask {
     if (this.changed) runner.stop();
     else runner.close();
     await runner.done;
+    this.hasStopped = true;
   }
 
   /** This is not the end of the input, so no window fires. */
