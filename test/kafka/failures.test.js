@@ -12,6 +12,7 @@ import {
   event,
   intercepting,
   kafka,
+  patching,
   runUpTo,
   stage,
   start,
@@ -321,19 +322,11 @@ it.each([
 /** A client whose first poll waits for `moment`, and then fails as a broken connection does. */
 function failingFirstPoll(moment) {
   let hasFailed = false;
-  function consumer(config) {
-    const real = kafka.consumer(config);
-    const connect = real.connect.bind(real);
-    real.connect = async () => {
-      await connect();
-      if (hasFailed || !config.rebalance_cb) return;
-      hasFailed = true;
-      real._getInternalClient().consume = (_count, done) =>
-        moment().then(() => done({ message: 'As arranged', code: -195 }));
-    };
-    return real;
-  }
-  return { admin: () => kafka.admin(), consumer, producer: (config) => kafka.producer(config) };
+  return patching(kafka, 'consumer', (inner, config) => {
+    if (hasFailed || !config.rebalance_cb) return;
+    hasFailed = true;
+    inner.consume = (_count, done) => moment().then(() => done({ message: 'As arranged', code: -195 }));
+  });
 }
 
 it.each(['cooperative-sticky', 'range'])(

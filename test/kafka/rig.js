@@ -38,40 +38,43 @@ export function deleteTopic(topic) {
   });
 }
 
-/** A client whose producers call `intercept(proceed, done)` in place of a method of their librdkafka client. */
-export function intercepting(client, method, intercept) {
-  function producer(config) {
-    const real = client.producer(config);
+/** A client that calls `patch(inner, config)` with the librdkafka client of each `'producer'` or `'consumer'` that connects. */
+export function patching(client, kind, patch) {
+  function patched(config) {
+    const real = client[kind](config);
     const connect = real.connect.bind(real);
     real.connect = async () => {
       await connect();
-      const inner = real._getInternalClient();
-      const call = inner[method].bind(inner);
-      inner[method] = (...args) => intercept(() => call(...args), args.at(-1));
+      patch(real._getInternalClient(), config);
     };
     return real;
   }
-  return { admin: () => client.admin(), consumer: (config) => client.consumer(config), producer };
+  return {
+    admin: () => client.admin(),
+    consumer: (config) => client.consumer(config),
+    producer: (config) => client.producer(config),
+    [kind]: patched,
+  };
+}
+
+/** A client whose producers call `intercept(proceed, done)` in place of a method of their librdkafka client. */
+export function intercepting(client, method, intercept) {
+  return patching(client, 'producer', (inner) => {
+    const call = inner[method].bind(inner);
+    inner[method] = (...args) => intercept(() => call(...args), args.at(-1));
+  });
 }
 
 /** A client whose consumers show each poll's messages to `onPoll`, just before the job gets them. */
 export function watchingPolls(client, onPoll) {
-  function consumer(config) {
-    const real = client.consumer(config);
-    const connect = real.connect.bind(real);
-    real.connect = async () => {
-      await connect();
-      const inner = real._getInternalClient();
-      const consume = inner.consume.bind(inner);
-      inner.consume = (count, done) =>
-        consume(count, (error, messages) => {
-          if (messages?.length) onPoll(messages);
-          done(error, messages);
-        });
-    };
-    return real;
-  }
-  return { admin: () => client.admin(), consumer, producer: (config) => client.producer(config) };
+  return patching(client, 'consumer', (inner) => {
+    const consume = inner.consume.bind(inner);
+    inner.consume = (count, done) =>
+      consume(count, (error, messages) => {
+        if (messages?.length) onPoll(messages);
+        done(error, messages);
+      });
+  });
 }
 
 /** Gives the means to read the warnings so far, as one text. */
